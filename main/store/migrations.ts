@@ -1,0 +1,53 @@
+/**
+ * Entry N takes the schema from version N to N + 1. Append only: a released entry never changes.
+ * Times are milliseconds since 1970. Text that comes from a device is stored as JSON, which escapes NULs.
+ */
+export const MIGRATIONS: readonly string[] = [
+  `
+  CREATE TABLE settings (key TEXT PRIMARY KEY, value TEXT NOT NULL);
+
+  -- A device that was only ever addressed directly has saved = 0, and its address for a name.
+  CREATE TABLE devices (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    name TEXT NOT NULL UNIQUE,
+    saved INTEGER NOT NULL,
+    definition TEXT NOT NULL
+  );
+
+  -- The symbol store. The id is the hash of the unstripped module, and the name of its blob.
+  CREATE TABLE builds (
+    id TEXT PRIMARY KEY,
+    code_hash TEXT NOT NULL,
+    kept_at INTEGER NOT NULL,
+    details TEXT NOT NULL
+  );
+  CREATE INDEX builds_by_code ON builds (code_hash);
+
+  CREATE TABLE installs (
+    device_id INTEGER NOT NULL REFERENCES devices ON DELETE CASCADE,
+    applet TEXT NOT NULL,
+    installed_at INTEGER NOT NULL,
+    details TEXT NOT NULL,
+    PRIMARY KEY (device_id, applet)
+  );
+
+  CREATE TABLE log_segments (
+    device_id INTEGER NOT NULL REFERENCES devices ON DELETE CASCADE,
+    first_line INTEGER NOT NULL,
+    first_time INTEGER NOT NULL,
+    PRIMARY KEY (device_id, first_line)
+  );
+
+  -- An applet that traps on every tick repeats one stack, so crashes share them.
+  CREATE TABLE stacks (id TEXT PRIMARY KEY, signature TEXT NOT NULL, details TEXT NOT NULL);
+
+  -- Crashes outlive their device, so they hold its name.
+  CREATE TABLE crashes (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    time INTEGER NOT NULL,
+    device TEXT NOT NULL,
+    stack_id TEXT NOT NULL REFERENCES stacks,
+    details TEXT NOT NULL
+  );
+  `,
+];

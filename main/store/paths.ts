@@ -1,0 +1,57 @@
+import { createHash } from 'node:crypto';
+import { lstatSync, mkdirSync } from 'node:fs';
+import { homedir, tmpdir, userInfo } from 'node:os';
+import { basename, dirname, join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { DockError } from '../../shared/errors.ts';
+
+/** The bundles in `dist/` that run as processes or threads of their own. */
+export type Program = 'core' | 'analysis-worker' | 'simulator' | 'simulator-worker';
+
+/** macOS allows 104 bytes in a socket's path, and Linux 108. */
+const MAX_SOCKET_PATH_BYTES = 100;
+
+/** The per-user folder that holds all stored data. */
+export function homeFolder(): string {
+  const { WASMDOCK_HOME, APPDATA, XDG_DATA_HOME } = process.env;
+  if (WASMDOCK_HOME) return resolve(WASMDOCK_HOME);
+  if (process.platform === 'win32') return join(APPDATA || join(homedir(), 'AppData', 'Roaming'), 'wasmdock');
+  if (process.platform === 'darwin') return join(homedir(), 'Library', 'Application Support', 'wasmdock');
+  return join(XDG_DATA_HOME || join(homedir(), '.local', 'share'), 'wasmdock');
+}
+
+/**
+ * A file of the installed product. In a packaged app it is the unpacked copy beside the archive, which is a real file
+ * to child processes, worker threads and native modules alike.
+ */
+export function productPath(...parts: string[]): string {
+  const here = dirname(fileURLToPath(import.meta.url));
+  const root = resolve(here, basename(here) === 'dist' ? '..' : '../..');
+  return join(root.replace(/\.asar$/, '.asar.unpacked'), ...parts);
+}
+
+export function programPath(program: Program): string {
+  return productPath('dist', `${program}.mjs`);
+}
+
+/** Inside Electron, `process.execPath` is Electron, and runs a script only when told to act as Node. */
+export function nodeEnvironment(): NodeJS.ProcessEnv {
+  return { ...process.env, ELECTRON_RUN_AS_NODE: '1' };
+}
+
+function privateFolder(path: string): string {
+  mkdirSync(path, { recursive: true, mode: 0o700 });
+  const stats = lstatSync(path);
+  if (stats.isDirectory() && stats.uid === userInfo().uid && (stats.mode & 0o022) === 0) return path;
+  throw new DockError('store-unusable', `Other users can write to ${path}.`, 'Remove that folder, then try again.');
+}
+
+/** A local socket that only this user can reach. The same folder and name always give the same path. */
+export function socketPath(folder: string, name: string): string {
+  const key = createHash('sha256').update(`${folder}\0${name}`).digest('hex').slice(0, 20);
+  if (process.platform === 'win32') return `\\\\.\\pipe\\wasmdock-${key}`;
+  const fits = (path: string): boolean => Buffer.byteLength(join(path, key)) <= MAX_SOCKET_PATH_BYTES;
+  const shared = `wasmdock-${userInfo().uid}`;
+  const place = [join(folder, 'run'), join(tmpdir(), shared)].find(fits) ?? join('/tmp', shared);
+  return join(privateFolder(place), key);
+}

@@ -1,0 +1,83 @@
+import type { Duplex } from 'node:stream';
+import { deferred, throwIfCancelled, type Wait, within } from '../../shared/async.ts';
+import { DockError } from '../../shared/errors.ts';
+import { formatDuration } from '../../shared/units.ts';
+
+export type Receiver = (bytes: Uint8Array) => void | Promise<void>;
+
+/** An open, ordered byte stream to a device. Every transport gives one, and passes the same contract tests. */
+export interface Link {
+  /** The port, for messages. */
+  readonly name: string;
+  /** Resolves when the link is closed, by either side, with the error to give anyone who still wanted it. */
+  readonly closed: Promise<DockError>;
+  /** Starts delivery. Nothing that came earlier is lost, and reading pauses while the receiver's promise is pending. */
+  receive(receiver: Receiver): void;
+  /** Resolves once the system has taken the bytes. Cancelling ends the wait, but does not take the bytes back. */
+  write(bytes: Uint8Array, wait: Wait): Promise<void>;
+  close(): Promise<void>;
+}
+
+export function linkLost(name: string): DockError {
+  return new DockError(
+    'link-lost',
+    `The link to ${name} was lost.`,
+    'Check that the device is powered and connected, then try again.',
+  );
+}
+
+/** A link over a Node stream. `release` must make the stream emit `close`. */
+export class StreamLink implements Link {
+  private readonly ended = deferred<DockError>();
+  private open = true;
+  readonly closed = this.ended.promise;
+
+  constructor(
+    readonly name: string,
+    private readonly stream: Duplex,
+    private readonly release: () => void,
+  ) {
+    stream.on('error', release);
+    stream.once('close', () => {
+      this.open = false;
+      this.ended.resolve(linkLost(name));
+    });
+  }
+
+  receive(receiver: Receiver): void {
+    this.stream.on('data', (bytes: Uint8Array) => {
+      const busy = receiver(bytes);
+      if (!busy) return;
+      this.stream.pause();
+      void busy.finally(() => this.stream.resume());
+    });
+  }
+
+  async write(bytes: Uint8Array, wait: Wait): Promise<void> {
+    throwIfCancelled(wait.signal);
+    if (!this.open) throw linkLost(this.name);
+    const written = deferred();
+    // A serial port that closes never calls back.
+    const lose = (): void => written.reject(linkLost(this.name));
+    this.stream.once('close', lose);
+    this.stream.write(bytes, (error) => (error ? lose() : written.resolve()));
+    try {
+      await within(written.promise, wait, () => this.stalled(wait));
+    } finally {
+      this.stream.off('close', lose);
+    }
+  }
+
+  async close(): Promise<void> {
+    if (this.open) this.release();
+    await this.closed;
+  }
+
+  private stalled({ timeoutMs }: Wait): DockError {
+    return new DockError(
+      'no-answer',
+      `${this.name} took no data for ${formatDuration(timeoutMs)}.`,
+      'The device has stopped reading. Restart it, then try again.',
+    );
+  }
+}

@@ -1,0 +1,18 @@
+import type { Endpoint } from '../../shared/address.ts';
+import { throwIfCancelled, type Wait } from '../../shared/async.ts';
+import type { Link } from './link.ts';
+import { openSerial } from './serial.ts';
+import { accept, dial } from './socket.ts';
+
+export async function openLink(endpoint: Endpoint, wait: Wait): Promise<Link> {
+  throwIfCancelled(wait.signal);
+  switch (endpoint.kind) {
+    case 'tcp':
+    case 'unix':
+      return dial(endpoint, wait);
+    case 'listen':
+      return accept(endpoint, wait);
+    case 'serial':
+      return openSerial(endpoint, wait);
+  }
+}

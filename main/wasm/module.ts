@@ -1,0 +1,210 @@
+import { hex } from '../../shared/units.ts';
+import { readInstruction } from './instructions.ts';
+import { FormatError, Reader } from './reader.ts';
+import { readSections, type Section, type SectionKind } from './sections.ts';
+
+export const PAGE_BYTES = 65536;
+
+const EXTERNAL_KINDS = ['function', 'table', 'memory', 'global', 'tag'] as const;
+export type ExternalKind = (typeof EXTERNAL_KINDS)[number];
+
+const VALUE_TYPES: Record<number, string> = {
+  127: 'i32',
+  126: 'i64',
+  125: 'f32',
+  124: 'f64',
+  123: 'v128',
+  112: 'funcref',
+  111: 'externref',
+};
+
+export interface MemoryLimits {
+  initial: number;
+  maximum: number | null;
+  shared: boolean;
+}
+
+export interface Import {
+  module: string;
+  name: string;
+  kind: ExternalKind;
+  /** As in `(i32, i32) -> i32` for a function, and `f64` or `mut i32` for a global. */
+  type: string;
+  limits: MemoryLimits | null;
+  /** The entry as it is in the file. */
+  encoded: Uint8Array;
+}
+
+export interface Export {
+  name: string;
+  kind: ExternalKind;
+  index: number;
+}
+
+export interface Global {
+  type: string;
+  /** Its initial value, if that is an i32 constant. */
+  value: number | null;
+}
+
+/** File offsets. A body starts at its local declarations, after its size. */
+export interface Body {
+  start: number;
+  end: number;
+}
+
+export function signature(parameters: readonly string[], results: readonly string[]): string {
+  return `(${parameters.join(', ')})${results.length ? ` -> ${results.join(', ')}` : ''}`;
+}
+
+function readValueType(reader: Reader): string {
+  const code = reader.u8();
+  const type = VALUE_TYPES[code];
+  if (!type) throw new FormatError(`value type ${hex(code)} is not supported`);
+  return type;
+}
+
+function readKind(reader: Reader): ExternalKind {
+  const kind = EXTERNAL_KINDS[reader.u8()];
+  if (!kind) throw new FormatError(`the import or export at ${hex(reader.offset)} is of an unknown kind`);
+  return kind;
+}
+
+function readLimits(reader: Reader): MemoryLimits {
+  const flags = reader.u8();
+  return { initial: reader.uleb(), maximum: flags & 1 ? reader.uleb() : null, shared: Boolean(flags & 2) };
+}
+
+function readGlobalType(reader: Reader): string {
+  const type = readValueType(reader);
+  return reader.u8() ? `mut ${type}` : type;
+}
+
+function lazy<T>(compute: () => T): () => T {
+  let cached: { value: T } | undefined;
+  return () => {
+    cached ??= { value: compute() };
+    return cached.value;
+  };
+}
+
+/** A module's structure. Each part is read when it is first asked for, and throws `FormatError` if it is damaged. */
+export class WasmModule {
+  readonly sections: Section[];
+
+  constructor(readonly bytes: Uint8Array) {
+    this.sections = [...readSections(bytes)];
+  }
+
+  section(kind: SectionKind): Section | undefined {
+    return this.sections.find((section) => section.kind === kind);
+  }
+
+  custom(name: string): Uint8Array | undefined {
+    const section = this.sections.find((candidate) => candidate.kind === 'custom' && candidate.name === name);
+    return section && this.bytes.subarray(section.start, section.end);
+  }
+
+  readonly types = this.entries('type', (reader) => {
+    if (reader.u8() !== 0x60) throw new FormatError('a type is not a function type');
+    const list = (): string[] => reader.vector(() => readValueType(reader));
+    return signature(list(), list());
+  });
+
+  readonly imports = this.entries('import', (reader): Import => {
+    const start = reader.offset;
+    const [module, name, kind] = [reader.name(), reader.name(), readKind(reader)];
+    let type: string = kind;
+    let limits: MemoryLimits | null = null;
+    if (kind === 'tag' || kind === 'table') reader.u8();
+    if (kind === 'function' || kind === 'tag') type = this.types()[reader.uleb()] ?? kind;
+    else if (kind === 'global') type = readGlobalType(reader);
+    else limits = readLimits(reader);
+    return { module, name, kind, type, limits, encoded: this.bytes.subarray(start, reader.offset) };
+  });
+
+  readonly exports = this.entries(
+    'export',
+    (reader): Export => ({ name: reader.name(), kind: readKind(reader), index: reader.uleb() }),
+  );
+
+  readonly bodies = this.entries('code', (reader): Body => {
+    const start = reader.skip(reader.uleb());
+    return { start, end: reader.offset };
+  });
+
+  readonly importedFunctions = lazy(() => this.imports().filter(({ kind }) => kind === 'function'));
+
+  /** By index, so imported ones come first. */
+  readonly globals = lazy((): Global[] => [
+    ...this.imports().flatMap(({ kind, type }) => (kind === 'global' ? [{ type, value: null }] : [])),
+    ...this.ownGlobals(),
+  ]);
+
+  readonly memory = lazy(
+    (): MemoryLimits | null =>
+      this.imports().find(({ kind }) => kind === 'memory')?.limits ?? this.ownMemories()[0] ?? null,
+  );
+
+  /** The name section's function names, by index. A damaged section gives the names before the damage. */
+  readonly functionNames = lazy(() => {
+    const names = new Map<number, string>();
+    try {
+      for (const reader = new Reader(this.custom('name') ?? new Uint8Array()); !reader.done; ) {
+        const id = reader.u8();
+        const part = new Reader(reader.take(reader.uleb()));
+        if (id === 1) part.vector(() => names.set(part.uleb(), part.name()));
+      }
+    } catch (error) {
+      if (!(error instanceof FormatError)) throw error;
+    }
+    return names;
+  });
+
+  private readonly functionTypeIndices = this.entries('function', (reader) => reader.uleb());
+  private readonly ownMemories = this.entries('memory', readLimits);
+  private readonly ownGlobals = this.entries('global', (reader): Global => {
+    const type = readGlobalType(reader);
+    const value = this.bytes[reader.offset] === 0x41 ? new Reader(this.bytes, reader.offset + 1).sleb() >>> 0 : null;
+    while (readInstruction(reader) !== 0x0b);
+    return { type, value };
+  });
+
+  get functionCount(): number {
+    return this.importedFunctions().length + this.bodies().length;
+  }
+
+  get startFunction(): number | null {
+    const section = this.section('start');
+    return section ? new Reader(this.bytes, section.start, section.end).uleb() : null;
+  }
+
+  /** Undefined for an imported function, and for an index that the module does not have. */
+  body(functionIndex: number): Body | undefined {
+    return this.bodies()[functionIndex - this.importedFunctions().length];
+  }
+
+  functionType(index: number): string | undefined {
+    const imported = this.importedFunctions();
+    return imported[index]?.type ?? this.types()[this.functionTypeIndices()[index - imported.length] ?? -1];
+  }
+
+  exported(name: string, kind: ExternalKind): Export | undefined {
+    return this.exports().find((entry) => entry.name === name && entry.kind === kind);
+  }
+
+  /** Undefined if no function of that name is exported. */
+  exportType(name: string): string | undefined {
+    const entry = this.exported(name, 'function');
+    return entry && this.functionType(entry.index);
+  }
+
+  private entries<T>(kind: SectionKind, read: (reader: Reader) => T): () => T[] {
+    return lazy(() => {
+      const section = this.section(kind);
+      if (!section) return [];
+      const reader = new Reader(this.bytes, section.start, section.end);
+      return reader.vector(() => read(reader));
+    });
+  }
+}

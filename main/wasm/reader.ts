@@ -1,0 +1,98 @@
+import { fromUtf8, viewOf } from '../../shared/bytes.ts';
+import { hex } from '../../shared/units.ts';
+
+/** The bytes do not follow their format. Callers that know the file's name turn it into a message for users. */
+export class FormatError extends Error {}
+
+/** A cursor over little-endian bytes. Every read is checked against `end`. */
+export class Reader {
+  private cachedView: DataView | undefined;
+  readonly end: number;
+
+  constructor(
+    readonly bytes: Uint8Array,
+    public offset: number = 0,
+    end: number = bytes.length,
+  ) {
+    this.end = Math.min(end, bytes.length);
+  }
+
+  get done(): boolean {
+    return this.offset >= this.end;
+  }
+
+  /** Moves past `count` bytes, and returns where they start. */
+  skip(count: number): number {
+    const start = this.offset;
+    if (count < 0 || !(start + count <= this.end)) throw new FormatError(`data ends early at ${hex(this.end)}`);
+    this.offset += count;
+    return start;
+  }
+
+  u8(): number {
+    return this.bytes[this.skip(1)] as number;
+  }
+
+  u16(): number {
+    return this.view.getUint16(this.skip(2), true);
+  }
+
+  u32(): number {
+    return this.view.getUint32(this.skip(4), true);
+  }
+
+  /** An unsigned integer of any width; exact up to 2^53. */
+  uint(size: number): number {
+    const start = this.skip(size);
+    let value = 0;
+    for (let at = start + size - 1; at >= start; at--) value = value * 256 + (this.bytes[at] as number);
+    return value;
+  }
+
+  uleb(): number {
+    let value = 0;
+    for (let scale = 1; scale < 2 ** 70; scale *= 128) {
+      const byte = this.u8();
+      value += (byte & 0x7f) * scale;
+      if (byte < 0x80) return value;
+    }
+    throw new FormatError(`a number at ${hex(this.offset)} is too long`);
+  }
+
+  sleb(): number {
+    const start = this.offset;
+    const value = this.uleb();
+    const negative = (this.bytes[this.offset - 1] as number) & 0x40;
+    return negative ? value - 128 ** (this.offset - start) : value;
+  }
+
+  take(count: number): Uint8Array {
+    const start = this.skip(count);
+    return this.bytes.subarray(start, this.offset);
+  }
+
+  /** UTF-8 behind its length. */
+  name(): string {
+    return fromUtf8(this.take(this.uleb()));
+  }
+
+  /** UTF-8 up to a NUL. */
+  cString(): string {
+    const nul = this.bytes.indexOf(0, this.offset);
+    const text = fromUtf8(this.take((nul < 0 ? this.end : nul) - this.offset));
+    this.skip(1);
+    return text;
+  }
+
+  /** Items behind their count. Each takes a byte or more, which bounds a false count. */
+  vector<T>(item: () => T): T[] {
+    const count = this.uleb();
+    if (count > this.end - this.offset) throw new FormatError(`a count at ${hex(this.offset)} is too large`);
+    return Array.from({ length: count }, item);
+  }
+
+  private get view(): DataView {
+    this.cachedView ??= viewOf(this.bytes);
+    return this.cachedView;
+  }
+}

@@ -1,0 +1,18 @@
+import { concatBytes } from '../../shared/bytes.ts';
+import type { WasmModule } from './module.ts';
+import { WASM_HEADER } from './sections.ts';
+
+const FOR_TOOLS_ONLY =
+  /^(\.debug_.*|reloc\..*|name|linking|producers|target_features|sourceMappingURL|external_debug_info)$/;
+
+/** The module without the sections that only tools read. The rest is copied byte for byte, `build_id` included. */
+export function stripDebugSections(module: WasmModule): Uint8Array {
+  const kept = module.sections.filter(({ kind, name }) => kind !== 'custom' || !FOR_TOOLS_ONLY.test(name));
+  return concatBytes([WASM_HEADER, ...kept.map(({ header, end }) => module.bytes.subarray(header, end))]);
+}
+
+/** The code section's contents, which identify a build whatever was stripped from around them. */
+export function codeOf(module: WasmModule): { start: number; bytes: Uint8Array } {
+  const { start = 0, end = 0 } = module.section('code') ?? {};
+  return { start, bytes: module.bytes.subarray(start, end) };
+}

@@ -1,0 +1,53 @@
+/** The operations that the window, the browser interface and the CLI all call. Their inputs are in `schemas.ts`. */
+import type { Applet, Example, InstallProgress, InstallResult, ModuleReport } from './model/applets.ts';
+import type { Crash, CrashGroup, DecodedTrace, SourceFile } from './model/crashes.ts';
+import type { Device, SerialPortInfo } from './model/devices.ts';
+import type { LogPage, LogRange } from './model/logs.ts';
+import type { AppletResponse, SubscriptionUpdate } from './model/messages.ts';
+import type { Call, Gives, Streams } from './rpc/contract.ts';
+import type { Inputs } from './schemas.ts';
+
+interface Results {
+  'devices.list': Gives<{ devices: Device[] }>;
+  'devices.watch': Streams<Device[]>;
+  /** Keeps every saved device connected, and its console recorded, until it is cancelled. */
+  'devices.keepConnected': Streams<never>;
+  /** Lists serial ports without opening them. */
+  'devices.ports': Gives<{ ports: SerialPortInfo[] }>;
+  'devices.add': Gives<Device>;
+  'devices.simulate': Gives<Device>;
+  'devices.remove': Gives<{ name: string }>;
+  /** Saves a simulated device if this is the interface's first start. */
+  'devices.welcome': Gives<null>;
+
+  'modules.inspect': Gives<ModuleReport>;
+  'modules.examples': Gives<{ examples: Example[] }>;
+
+  'applets.list': Gives<{ applets: Applet[] }>;
+  'applets.install': Gives<InstallResult, InstallProgress>;
+  'applets.uninstall': Gives<{ name: string }>;
+  'applets.restart': Gives<Omit<InstallResult, 'report'>, InstallProgress>;
+  'applets.request': Gives<AppletResponse>;
+  'applets.subscribe': Streams<SubscriptionUpdate>;
+  'applets.unsubscribe': Gives<{ key: string }>;
+  /** Fires at once, then whenever this core installs or removes an applet. */
+  'applets.watch': Streams<null>;
+
+  'logs.read': Gives<LogPage>;
+  /** Opens and records the console. It reports growth and the reader pulls pages, so a slow one holds no memory. */
+  'logs.watch': Streams<LogRange>;
+
+  'crashes.list': Gives<{ crashes: CrashGroup[] }>;
+  'crashes.watch': Streams<CrashGroup[]>;
+  'crashes.get': Gives<Crash>;
+
+  'traces.decode': Gives<{ traces: DecodedTrace[] }>;
+
+  'sources.read': Gives<SourceFile>;
+  'sources.attach': Gives<null>;
+  /** Lists the folders that sources may be read from, after adding or removing one. */
+  'sources.folders': Gives<{ folders: string[] }>;
+}
+
+export type Operations = { [Name in keyof Inputs]: Results[Name] & { input: Inputs[Name] } };
+export type Api = Call<Operations>;

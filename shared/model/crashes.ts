@@ -1,0 +1,49 @@
+import type { Trace } from './traces.ts';
+
+/** A build in the symbol store. */
+export interface BuildRef {
+  id: string;
+  fileName: string;
+}
+
+/** A trace, and the build that it was decoded against. */
+export interface DecodedTrace extends Trace {
+  build: BuildRef | null;
+}
+
+export interface Crash {
+  id: number;
+  time: string;
+  device: string;
+  applet: string | null;
+  /** The URL of the request that the applet was handling, if the console told. */
+  request: string | null;
+  /** The trace as the device printed it. */
+  text: string;
+  trace: DecodedTrace;
+}
+
+/** Crashes with the same exception and the same top frames. */
+export interface CrashGroup {
+  /** The latest crash's, which `crashes show` takes. */
+  id: number;
+  /** The same for as long as the group exists. */
+  signature: string;
+  count: number;
+  firstSeen: string;
+  lastSeen: string;
+  devices: string[];
+  applet: string | null;
+  exception: string | null;
+  function: string | null;
+  file: string | null;
+  line: number | null;
+}
+
+export interface SourceFile {
+  /** Where it was read, or null if it came inside the debug information or with the module. */
+  path: string | null;
+  text: string;
+  /** The file was saved after the build was kept, so its lines may have moved. */
+  newerThanBuild: boolean;
+}

@@ -1,0 +1,36 @@
+import type { LinkRole } from '../address.ts';
+import type { ErrorData } from '../errors.ts';
+
+export const PLATFORMS = ['wamr'] as const;
+export type Platform = (typeof PLATFORMS)[number];
+
+export const PLATFORM_NAMES: Record<Platform, string> = { wamr: 'WAMR' };
+
+/** `idle` means that nothing is using the device, so wasmdock has not tried to reach it. */
+export type LinkStatus = 'idle' | 'connecting' | 'online' | 'offline';
+
+export interface LinkInfo {
+  role: LinkRole;
+  /** Null for a simulated device, whose sockets are private and change at each start. */
+  address: string | null;
+  status: LinkStatus;
+  /** Why the link is offline. */
+  problem: ErrorData | null;
+}
+
+export interface Device {
+  name: string;
+  /** Null for a device that has only a console. */
+  platform: Platform | null;
+  simulated: boolean;
+  /** That of its first link. */
+  status: LinkStatus;
+  /** The applet link comes first. */
+  links: LinkInfo[];
+}
+
+export interface SerialPortInfo {
+  path: string;
+  manufacturer: string | null;
+  serialNumber: string | null;
+}
