@@ -16,7 +16,8 @@ export interface Crash {
   time: string;
   device: string;
   applet: string | null;
-  /** The URL of the request that the applet was handling, if the console told. */
+  /** The export that was running, and the URL of the request that it was handling, if the console told. */
+  handler: string | null;
   request: string | null;
   /** The trace as the device printed it. */
   text: string;
