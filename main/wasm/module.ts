@@ -193,6 +193,12 @@ export class WasmModule {
     return this.exports().find((entry) => entry.name === name && entry.kind === kind);
   }
 
+  /** The name that a function is imported or exported by. */
+  linkName(functionIndex: number): string | undefined {
+    const isIt = ({ kind, index }: Export): boolean => kind === 'function' && index === functionIndex;
+    return (this.importedFunctions()[functionIndex] ?? this.exports().find(isIt))?.name;
+  }
+
   /** Undefined if no function of that name is exported. */
   exportType(name: string): string | undefined {
     const entry = this.exported(name, 'function');

@@ -1,0 +1,39 @@
+import { type RawFrame, type RawTrace, type TraceParser, UNKNOWN_ORIGIN } from './raw-trace.ts';
+
+/** Names hold spaces and brackets, so only this part can be relied on. */
+const WASM_POSITION = /wasm-function\[(\d+)\]:0x([0-9a-f]{1,8})/i;
+const V8_FRAME = /(?:^|\s)at (?:(.*) \()?/;
+const SCRIPT_FRAME = /(?::\d+:\d+\)?|\((?:<anonymous>|native|index \d+)\))$/;
+const MESSAGE = /Error(?: \[\w+\])?: (.*)/;
+
+/** V8 (Node, Chrome, Electron) and Firefox. JavaScript frames, before and between the wasm ones, are passed over. */
+export class BrowserTraceParser implements TraceParser {
+  private frames: RawFrame[] = [];
+  private lines: string[] = [];
+  private exception: string | null = null;
+  private format: 'v8' | 'firefox' = 'v8';
+
+  push(line: string): RawTrace | null {
+    const position = WASM_POSITION.exec(line);
+    if (position) {
+      const v8 = V8_FRAME.exec(line.slice(0, position.index));
+      this.format = v8 ? 'v8' : 'firefox';
+      const [, index, offset = ''] = position;
+      this.frames.push({ address: Number.parseInt(offset, 16), functionIndex: Number(index), name: v8?.[1] ?? null });
+      this.lines.push(line);
+      return null;
+    }
+    const message = MESSAGE.exec(line)?.[1];
+    if (message === undefined && (!line || (this.lines.length > 0 && SCRIPT_FRAME.test(line)))) return null;
+    const ended = this.flush();
+    if (message !== undefined) [this.exception, this.lines] = [message, [line]];
+    return ended;
+  }
+
+  flush(): RawTrace | null {
+    if (this.lines.length === 0) return null;
+    const { format, exception, frames, lines } = this;
+    [this.frames, this.lines, this.exception] = [[], [], null];
+    return frames.length > 0 ? { format, exception, frames, lines, origin: UNKNOWN_ORIGIN } : null;
+  }
+}
