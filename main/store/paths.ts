@@ -46,12 +46,12 @@ function privateFolder(path: string): string {
   throw new DockError('store-unusable', `Other users can write to ${path}.`, 'Remove that folder, then try again.');
 }
 
-/** A local socket that only this user can reach. The same folder and name always give the same path. */
-export function socketPath(folder: string, name: string): string {
+/** A local socket that only this user can reach. It lies in `folder` if that fits, and else in a temporary one. */
+export function socketPath(folder: string | null, name: string): string {
   const key = createHash('sha256').update(`${folder}\0${name}`).digest('hex').slice(0, 20);
   if (process.platform === 'win32') return `\\\\.\\pipe\\wasmdock-${key}`;
   const fits = (path: string): boolean => Buffer.byteLength(join(path, key)) <= MAX_SOCKET_PATH_BYTES;
   const shared = `wasmdock-${userInfo().uid}`;
-  const place = [join(folder, 'run'), join(tmpdir(), shared)].find(fits) ?? join('/tmp', shared);
+  const place = [...(folder ? [join(folder, 'run')] : []), join(tmpdir(), shared)].find(fits) ?? join('/tmp', shared);
   return join(privateFolder(place), key);
 }

@@ -44,7 +44,7 @@ function functionOf({ functionIndex, name, address }: RawFrame, symbols: SymbolF
   const matches = (known: string | undefined): boolean =>
     known === name || (name.endsWith('...') && Boolean(known?.startsWith(name.slice(0, -3))));
   // Names need not be unique, and a stripped copy prints other names than its original, so the offset comes first.
-  const byAddress = address ? symbols.functionAt(address - codeShift - 1) : null;
+  const byAddress = address ? symbols.module.functionAt(address - codeShift - 1) : null;
   if (byAddress !== null && matches(module.functionNames().get(byAddress))) return byAddress;
   const exported = module.exported(name, 'function')?.index;
   if (exported !== undefined) return exported;
@@ -72,7 +72,7 @@ function placeWith(
     const instruction = symbols.instructionAt(functionIndex, offset);
     const atCall = instruction && isCall(instruction) && position === (bias ? instruction.end : instruction.start);
     // The top frame can be at any instruction, or, when the stack ran out, before the first.
-    if (depth === 0 ? symbols.functionAt(offset) === functionIndex : atCall) return { functionIndex, offset };
+    if (depth === 0 ? symbols.module.functionAt(offset) === functionIndex : atCall) return { functionIndex, offset };
     misfits.push(depth);
     return { functionIndex, offset: null };
   });

@@ -1,13 +1,13 @@
 import { NO_BYTES } from '../../shared/bytes.ts';
 import type { DebugInfoKind } from '../../shared/model/applets.ts';
 import type { SourceLocation } from '../../shared/model/traces.ts';
+import { countLeading } from '../../shared/search.ts';
 import { type Instruction, instructionsOf } from '../wasm/instructions.ts';
-import type { Body, WasmModule } from '../wasm/module.ts';
+import type { WasmModule } from '../wasm/module.ts';
 import { FormatError } from '../wasm/reader.ts';
 import { codeOf } from '../wasm/strip.ts';
 import { demangle } from './demangle.ts';
 import { Dwarf } from './dwarf/dwarf.ts';
-import { countLeading } from './dwarf/ranges.ts';
 import { SourceMap } from './source-map.ts';
 
 export const NOWHERE = { file: null, line: null, column: null } as const;
@@ -82,12 +82,6 @@ export class SymbolFile {
     const all = this.instructionsOf(functionIndex);
     const instruction = all[countLeading(all.length, (index) => (all[index] as Instruction).end <= offset)];
     return instruction && instruction.start <= offset ? instruction : undefined;
-  }
-
-  functionAt(offset: number): number | null {
-    const bodies = this.module.bodies();
-    const position = countLeading(bodies.length, (index) => (bodies[index] as Body).end <= offset);
-    return (bodies[position]?.start ?? Infinity) <= offset ? this.module.importedFunctions().length + position : null;
   }
 
   private get dwarf(): Dwarf {

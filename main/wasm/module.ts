@@ -1,3 +1,4 @@
+import { countLeading } from '../../shared/search.ts';
 import { hex } from '../../shared/units.ts';
 import { readInstruction } from './instructions.ts';
 import { FormatError, Reader } from './reader.ts';
@@ -106,7 +107,7 @@ export class WasmModule {
   }
 
   readonly types = this.entries('type', (reader) => {
-    if (reader.u8() !== 0x60) throw new FormatError('a type is not a function type');
+    if (reader.u8() !== 0x60) throw new FormatError('invalid type flag');
     const list = (): string[] => reader.vector(() => readValueType(reader));
     return signature(list(), list());
   });
@@ -182,6 +183,13 @@ export class WasmModule {
   /** Undefined for an imported function, and for an index that the module does not have. */
   body(functionIndex: number): Body | undefined {
     return this.bodies()[functionIndex - this.importedFunctions().length];
+  }
+
+  /** The index of the function whose body holds a file offset. */
+  functionAt(offset: number): number | null {
+    const bodies = this.bodies();
+    const position = countLeading(bodies.length, (index) => (bodies[index] as Body).end <= offset);
+    return (bodies[position]?.start ?? Infinity) <= offset ? this.importedFunctions().length + position : null;
   }
 
   functionType(index: number): string | undefined {

@@ -1,6 +1,7 @@
+import { countLeading } from '../../../shared/search.ts';
 import { Reader } from '../../wasm/reader.ts';
 import type { LineHeader } from './line-header.ts';
-import { countLeading, type Range, RangeIndex } from './ranges.ts';
+import { type Range, RangeIndex } from './ranges.ts';
 import type { Unit } from './unit.ts';
 
 export interface Row {

@@ -1,3 +1,4 @@
+import { countLeading } from '../../../shared/search.ts';
 import { FormatError, Reader } from '../../wasm/reader.ts';
 import { Attribute } from './constants.ts';
 import { type Entry, isAddressForm, type Unit } from './unit.ts';
@@ -63,17 +64,6 @@ function recordedRanges(unit: Unit, entry: Entry): Range[] {
 /** The code that an entry covers, without what the linker removed. */
 export function liveRanges(unit: Unit, entry: Entry): Range[] {
   return recordedRanges(unit, entry).filter(({ start, end }) => start < end && !unit.isTombstone(start));
-}
-
-/** How many leading items pass a test that, once failed, fails for the rest. */
-export function countLeading(length: number, passes: (index: number) => boolean): number {
-  let [low, high] = [0, length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (passes(middle)) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }
 
 /** Finds the range that holds an address. Where ranges overlap, the one that starts last wins. */

@@ -1,0 +1,38 @@
+/** The control link: what a simulated device takes that no wire protocol carries. */
+import type { Platform } from '../../shared/model/devices.ts';
+import type { Gives } from '../../shared/rpc/contract.ts';
+import type { SocketEndpoint } from '../transports/socket.ts';
+import type { ClockKind } from './scheduler/clock.ts';
+import type { StopReason } from './scheduler/scheduler.ts';
+
+export interface DeviceSettings {
+  platform: Platform;
+  clock: ClockKind;
+  /** Start with the clock held, until `clock.run`. */
+  held: boolean;
+  /** Print the device's routine messages beside the applets' own output. */
+  verbose: boolean;
+  /** Where installed applets are kept. With none, they end with the process. */
+  stateFolder: string | null;
+  watchdogMs: number;
+  memoryLimitBytes: number;
+}
+
+export interface DevicePorts {
+  applets: SocketEndpoint;
+  console: SocketEndpoint;
+}
+
+export interface LoadedModule {
+  applet: string;
+  bytes: Uint8Array;
+}
+
+export interface ControlOperations {
+  /** Boots the device, and gives the ports as they were really bound. */
+  start: Gives<DevicePorts> & { input: { settings: DeviceSettings; ports: DevicePorts } };
+  /** Lets the clock run until nothing more can happen or the time is up, then holds it again. */
+  'clock.run': Gives<StopReason> & { input: { forMs: number | null } };
+  /** The latest modules that the device was sent, newest first, for decoding their crashes. */
+  modules: Gives<LoadedModule[]> & { input: null };
+}

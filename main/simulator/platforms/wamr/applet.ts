@@ -1,0 +1,170 @@
+import { type HandlerName, handlerExport } from '../../../protocols/wamr/abi.ts';
+import { encodeRequest, encodeResponse, type Request, type Response } from '../../../protocols/wamr/packets.ts';
+import type { WasmModule } from '../../../wasm/module.ts';
+import type { Board } from '../../board/board.ts';
+import type { Fault } from '../../scheduler/faults.ts';
+import { Mailbox } from '../../scheduler/mailbox.ts';
+import { describeFault } from './crash-report.ts';
+import type { AppletSettings } from './install-request.ts';
+import { type GuestFunction, Instance } from './instance.ts';
+import type { Recipient, Router } from './router.ts';
+import type { SensorClient, Sensors } from './sensors.ts';
+import { Timers } from './timers.ts';
+
+export const QUEUE_LENGTH = 50;
+
+/** What applets share. */
+export interface Device {
+  board: Board;
+  router: Router;
+  sensors: Sensors;
+}
+
+/** An installed applet's life cycle, and the delivery of its events, one at a time. */
+export class Applet implements Recipient, SensorClient {
+  readonly name: string;
+  readonly timers: Timers;
+  private readonly instance: Instance;
+  private readonly mailbox: Mailbox;
+  private readonly handlers = new Map<HandlerName, GuestFunction | undefined>();
+  /** It is still listed and keeps its URLs, but none of its code will run again. */
+  private stopped = false;
+
+  constructor(
+    readonly id: number,
+    readonly settings: AppletSettings,
+    private readonly module: WasmModule,
+    readonly device: Device,
+  ) {
+    const { scheduler } = device.board;
+    this.name = settings.name;
+    this.mailbox = new Mailbox(scheduler, QUEUE_LENGTH);
+    this.timers = new Timers(scheduler, settings.timers, (timer) =>
+      this.mailbox.post(() => this.call('on_timer_callback', (handler) => handler(timer))),
+    );
+    this.instance = new Instance(module, this);
+    device.router.join(this);
+  }
+
+  /** Runs the start function and the constructors. `next` gets the exception, if one of them fails. */
+  construct(next: (exception: string | null) => void): void {
+    this.supervise(
+      () => this.instance.construct(),
+      (fault) => next(fault && this.report('start', fault)),
+    );
+  }
+
+  /** Runs `on_init`, ahead of any message. */
+  start(): void {
+    const { console } = this.device.board;
+    console.routine(`WASM app '${this.name}' started`);
+    if (!this.handler('on_init')) {
+      console.line('Cannot find function on_init().');
+      this.stop();
+      return;
+    }
+    this.call(
+      'on_init',
+      (handler) => handler(),
+      (fault) => fault && this.destroy(() => {}),
+    );
+  }
+
+  /** Runs `on_destroy`, unless the applet has already stopped. */
+  destroy(next: () => void): void {
+    const wasRunning = !this.stopped;
+    this.stop();
+    if (wasRunning && this.handler('on_destroy')) this.call('on_destroy', (handler) => handler(), next);
+    else next();
+  }
+
+  /** Gives back all that it holds on the device. */
+  release(): void {
+    this.stop();
+    this.device.router.leave(this);
+  }
+
+  takeRequest(request: Request): void {
+    const { console } = this.device.board;
+    this.mailbox.post(() => {
+      console.routine(`App ${this.name} got request, url ${request.url}, action ${request.action}`);
+      this.callWithBuffer('on_request', [], encodeRequest(request), (fault) => {
+        if (!fault) console.routine('Wasm app process request success.');
+      });
+    });
+  }
+
+  takeResponse(response: Response): void {
+    this.mailbox.post(() => this.callWithBuffer('on_response', [], encodeResponse(response)));
+  }
+
+  takeReading(sensor: number, reading: Uint8Array): void {
+    this.mailbox.post(() => this.callWithBuffer('on_sensor_event', [sensor], reading));
+  }
+
+  private stop(): void {
+    this.stopped = true;
+    this.mailbox.close();
+    this.timers.close();
+    this.device.sensors.closeAll(this);
+  }
+
+  private handler(name: HandlerName): GuestFunction | undefined {
+    if (!this.handlers.has(name)) this.handlers.set(name, this.instance.exported(handlerExport(this.module, name)));
+    return this.handlers.get(name);
+  }
+
+  /** The bytes are lent in the applet's own heap. If they do not fit, the message is dropped. */
+  private callWithBuffer(
+    name: HandlerName,
+    first: number[],
+    bytes: Uint8Array,
+    next?: (fault: Fault | null) => void,
+  ): void {
+    const { heap, memory } = this.instance;
+    const lend = (handler: GuestFunction): void => {
+      const address = heap.allocate(bytes.length);
+      if (address === 0) return;
+      try {
+        memory.write(address, bytes);
+        handler(...first, address, bytes.length);
+      } finally {
+        heap.free(address);
+      }
+    };
+    this.call(name, lend, next);
+  }
+
+  private call(name: HandlerName, enter: (handler: GuestFunction) => void, next?: (fault: Fault | null) => void): void {
+    const handler = this.handler(name);
+    if (!handler) {
+      this.device.board.console.line(`Cannot find function ${name === 'on_request' ? 'onRequest' : name}`);
+      return;
+    }
+    this.supervise(
+      () => enter(handler),
+      (fault) => {
+        if (fault) this.report(name, fault);
+        // After a trap an applet carries on, as on a real device. One that hung would only hang again.
+        if (fault?.kind === 'hang') this.stop();
+        next?.(fault);
+      },
+    );
+  }
+
+  private supervise(enter: () => void, next: (fault: Fault | null) => void): void {
+    const { supervisor, settings } = this.device.board;
+    supervisor.call(this.settings.watchdogMs ?? settings.watchdogMs, enter, next);
+  }
+
+  /** Prints the fault as a device built with call stacks does, and returns its exception. */
+  private report(handler: HandlerName | 'start', fault: Fault): string {
+    const { frames, exception } = describeFault(fault, this.module, this.instance.adapted);
+    const wasm = ['start', 'on_init', 'on_destroy'].includes(handler) ? 'WASM' : 'wasm';
+    const heading = `App ${this.name} ${fault.kind === 'hang' ? 'hung' : 'trapped'} in ${handler}`;
+    this.device.board.console.line(
+      [heading, ...frames, `Got exception running ${wasm} code: Exception: ${exception}`].join('\n'),
+    );
+    return exception;
+  }
+}

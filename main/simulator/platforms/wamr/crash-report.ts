@@ -1,0 +1,67 @@
+/** Says what V8 saw in WAMR's words: its trap texts, and its classic interpreter's frames, which `addr2line.py` reads. */
+import { hex } from '../../../../shared/units.ts';
+import { firstImmediate, instructionAt, Opcode } from '../../../wasm/instructions.ts';
+import type { WasmModule } from '../../../wasm/module.ts';
+import type { Fault } from '../../scheduler/faults.ts';
+import type { Adapted } from './adapt.ts';
+
+const OPERAND_STACK_OVERFLOW = 'wasm operand stack overflow';
+/** Runaway recursion is thousands of frames deep here, and the first few show the cycle. */
+const OVERFLOW_FRAMES = 32;
+
+const ENGINE_TRAPS: [v8: RegExp, wamr: string][] = [
+  [/memory access out of bounds|data segment/, 'out of bounds memory access'],
+  [/by zero/, 'integer divide by zero'],
+  [/divide result unrepresentable/, 'integer overflow'],
+  [/float unrepresentable/, 'invalid conversion to integer'],
+  [/table index/, 'undefined element'],
+  [/null function or/, 'uninitialized element or indirect call type mismatch'],
+  [/null function/, 'uninitialized element'],
+  [/signature mismatch/, 'indirect call type mismatch'],
+  [/Maximum call stack/, OPERAND_STACK_OVERFLOW],
+];
+
+interface Frame {
+  functionIndex: number;
+  /** Just past the instruction. */
+  offset: number;
+}
+
+function exceptionText({ kind, message }: Fault, inStackGuard: boolean): string {
+  if (kind === 'hang') return `watchdog: the applet ${message}`;
+  if (kind === 'host') return message;
+  const text = ENGINE_TRAPS.find(([v8]) => v8.test(message))?.[1];
+  return text ?? (inStackGuard ? 'wasm auxiliary stack overflow' : message);
+}
+
+function framesAt(module: WasmModule, position: number, isTop: boolean): Frame[] {
+  const functionIndex = module.functionAt(position);
+  const body = functionIndex === null ? undefined : module.body(functionIndex);
+  if (functionIndex === null || !body) return [];
+  let instruction = instructionAt(module.bytes, body, position);
+  // V8 stops a loop at its header, which compilers give the line before it, or none.
+  while (instruction?.opcode === Opcode.loop) instruction = instructionAt(module.bytes, body, instruction.end);
+  const frame = { functionIndex, offset: instruction?.end ?? 0 };
+  // V8 shows no frame for an import, but WAMR does.
+  const callee = isTop && instruction?.opcode === Opcode.call ? firstImmediate(module.bytes, instruction) : Infinity;
+  return callee < module.importedFunctions().length ? [{ functionIndex: callee, offset: 0 }, frame] : [frame];
+}
+
+export function describeFault(
+  fault: Fault,
+  module: WasmModule,
+  { shift }: Adapted,
+): { frames: string[]; exception: string } {
+  const positions = fault.stack.map((offset) => offset - shift);
+  // The guard is the one function that the module itself does not have.
+  const inStackGuard = positions.length > 0 && module.functionAt(positions[0] as number) === null;
+  const exception = exceptionText(fault, inStackGuard);
+  const frames = positions
+    .slice(0, exception === OPERAND_STACK_OVERFLOW ? OVERFLOW_FRAMES : undefined)
+    .flatMap((position, depth) => framesAt(module, position, depth === 0))
+    .map(({ functionIndex, offset }, depth) => {
+      const name = module.linkName(functionIndex) ?? `$f${functionIndex}`;
+      return `#${String(depth).padStart(2, '0')}: ${hex(offset, 4)} - ${name}`;
+    });
+  return { frames, exception };
+}

@@ -1,0 +1,61 @@
+import type { Caller, Group, HostFunction } from './group.ts';
+
+type Name =
+  | `is${'alpha' | 'digit' | 'space' | 'xdigit' | 'upper' | 'alnum' | 'graph' | 'print'}`
+  | `to${'lower' | 'upper'}`
+  | 'atoi'
+  | 'strtol'
+  | 'strtoul';
+
+const LONG_MAX = 2n ** 63n - 1n;
+const ULONG_MAX = 2n ** 64n - 1n;
+
+function matching(pattern: RegExp): (code: number) => boolean {
+  return (code) => code < 0x80 && pattern.test(String.fromCharCode(code));
+}
+
+const [isUpper, isLower] = [matching(/[A-Z]/), matching(/[a-z]/)];
+
+/** As C reads it, in the 64 bits of the reference device, which then hands the applet the low 32. */
+function parseInteger(text: string, askedBase: number, signed: boolean): { value: number; length: number } {
+  const [lead = '', sign] = /^[ \t-\r]*([+-]?)/.exec(text) ?? [];
+  const hexPrefix = (askedBase === 0 || askedBase === 16) && /^0x[\da-f]/i.test(text.slice(lead.length));
+  const base = hexPrefix ? 16 : askedBase || (text[lead.length] === '0' ? 8 : 10);
+  const start = lead.length + (hexPrefix ? 2 : 0);
+  let [magnitude, end] = [0n, start];
+  for (; end < text.length; end++) {
+    const digit = Number.parseInt(text.charAt(end), base);
+    if (Number.isNaN(digit)) break;
+    if (magnitude <= ULONG_MAX) magnitude = magnitude * BigInt(base) + BigInt(digit);
+  }
+  const overflows = magnitude > (signed ? LONG_MAX : ULONG_MAX);
+  const saturated = signed ? (sign === '-' ? -LONG_MAX - 1n : LONG_MAX) : ULONG_MAX;
+  const value = overflows ? saturated : sign === '-' ? -magnitude : magnitude;
+  return { value: Number(BigInt.asIntN(32, value)), length: end > start ? end : 0 };
+}
+
+export function conversionImports({ memory }: Caller): Group<Name> {
+  const toInteger =
+    (signed: boolean): HostFunction =>
+    (text, end, base) => {
+      const { value, length } = parseInteger(memory.string(text), base, signed);
+      // A device stores the end even through a null pointer.
+      memory.bytes(end, 4).writeUint32LE(text + length);
+      return value;
+    };
+  return {
+    atoi: (text) => parseInteger(memory.string(text), 10, true).value,
+    strtol: toInteger(true),
+    strtoul: toInteger(false),
+    isalpha: matching(/[a-z]/i),
+    isdigit: matching(/\d/),
+    isspace: matching(/\s/),
+    isxdigit: matching(/[\da-f]/i),
+    isupper: isUpper,
+    isalnum: matching(/[\da-z]/i),
+    isgraph: matching(/[!-~]/),
+    isprint: matching(/[ -~]/),
+    tolower: (code) => (isUpper(code) ? code + 32 : code),
+    toupper: (code) => (isLower(code) ? code - 32 : code),
+  };
+}

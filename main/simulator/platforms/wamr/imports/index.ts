@@ -1,0 +1,26 @@
+import type { ImportName } from '../../../../protocols/wamr/abi.ts';
+import { abortImports } from './abort.ts';
+import { connectionImports } from './connections.ts';
+import { conversionImports } from './conversions.ts';
+import type { Caller, Group } from './group.ts';
+import { heapImports } from './heap.ts';
+import { messageImports } from './messages.ts';
+import { sensorImports } from './sensors.ts';
+import { stdioImports } from './stdio.ts';
+import { stringImports } from './strings.ts';
+import { timeImports } from './time.ts';
+
+/** The return type makes the compiler check that no import of the device is left out. */
+export function hostFunctions(caller: Caller): Group<ImportName> {
+  return {
+    ...messageImports(caller),
+    ...timeImports(caller),
+    ...sensorImports(caller),
+    ...connectionImports(caller),
+    ...stdioImports(caller),
+    ...heapImports(caller),
+    ...stringImports(caller),
+    ...conversionImports(caller),
+    ...abortImports(),
+  };
+}

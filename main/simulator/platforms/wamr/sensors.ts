@@ -1,0 +1,76 @@
+import { encodeContainer } from '../../../protocols/wamr/container.ts';
+import type { Alarm, Scheduler } from '../../scheduler/scheduler.ts';
+import { millisecondsFromNow } from './timers.ts';
+
+export interface SensorClient {
+  takeReading(sensor: number, reading: Uint8Array): void;
+}
+
+interface Sensor {
+  id: number;
+  name: string;
+  /** The interval that each client asked for, in milliseconds. */
+  clients: Map<SensorClient, number>;
+  alarm: Alarm | null;
+  lastRead: number;
+}
+
+const DEFAULT_INTERVAL_MS = 1000;
+
+/** All that the two test sensors of the real device ever report. */
+const TEST_READING = encodeContainer({
+  tag: 'read test sensor data',
+  attributes: [{ key: 'name', type: 'string', value: 'read test sensor' }],
+});
+
+/** A sensor is read at the shortest interval among its clients, and every client gets every reading. */
+export class Sensors {
+  private readonly sensors: Sensor[] = ['sensor_test1', 'sensor_test2'].map((name, index) => ({
+    id: index + 1,
+    name,
+    clients: new Map(),
+    alarm: null,
+    lastRead: -Infinity,
+  }));
+
+  constructor(private readonly scheduler: Scheduler) {}
+
+  /** -1 if there is no such sensor, or this client has it open. */
+  open(client: SensorClient, name: string, instance: number): number {
+    const sensor = this.sensors.find((candidate) => candidate.name === name && instance === 0);
+    if (!sensor || sensor.clients.has(client)) return -1;
+    sensor.clients.set(client, DEFAULT_INTERVAL_MS);
+    this.reschedule(sensor);
+    return sensor.id;
+  }
+
+  configure(client: SensorClient, id: number, intervalMs: number): boolean {
+    const sensor = this.sensors[id - 1];
+    if (!sensor?.clients.has(client)) return false;
+    sensor.clients.set(client, intervalMs);
+    this.reschedule(sensor);
+    return true;
+  }
+
+  close(client: SensorClient, id: number): boolean {
+    const sensor = this.sensors[id - 1];
+    if (sensor?.clients.delete(client)) this.reschedule(sensor);
+    return sensor !== undefined;
+  }
+
+  closeAll(client: SensorClient): void {
+    for (const { id } of this.sensors) this.close(client, id);
+  }
+
+  private reschedule(sensor: Sensor): void {
+    const { scheduler } = this;
+    scheduler.cancelAlarm(sensor.alarm);
+    const intervalMs = Math.min(...sensor.clients.values());
+    if (intervalMs === 0 || intervalMs === Infinity) return;
+    sensor.alarm = scheduler.setAlarm(Math.max(sensor.lastRead + intervalMs * 1000, 0), () => {
+      sensor.lastRead = millisecondsFromNow(scheduler, 0);
+      for (const client of sensor.clients.keys()) client.takeReading(sensor.id, TEST_READING);
+      this.reschedule(sensor);
+    });
+  }
+}

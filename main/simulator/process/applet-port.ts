@@ -1,0 +1,67 @@
+import { createServer, type Server, type Socket } from 'node:net';
+import { LIMITS } from '../../../shared/limits.ts';
+import type { ToWorker } from './messages.ts';
+
+/** host_tool takes one frame from each read and discards the rest, so frames are spaced out. */
+const FRAME_GAP_MS = 10;
+/** Beyond this many waiting frames, spacing would only make a busy device fall behind. */
+const MAX_SPACED_FRAMES = 8;
+
+class Host {
+  private readonly waiting: Uint8Array[] = [];
+  private gap: NodeJS.Timeout | undefined;
+
+  constructor(readonly socket: Socket) {}
+
+  send(frame: Uint8Array): void {
+    this.waiting.push(frame);
+    if (!this.gap) this.sendNext();
+    else if (this.waiting.length > MAX_SPACED_FRAMES) this.write(this.waiting.shift() as Uint8Array);
+  }
+
+  /** A host that asks again has read what it was sent. */
+  heard(): void {
+    if (this.waiting.length > 0) return;
+    clearTimeout(this.gap);
+    this.gap = undefined;
+  }
+
+  private sendNext(): void {
+    const frame = this.waiting.shift();
+    this.gap = frame && setTimeout(() => this.sendNext(), FRAME_GAP_MS);
+    if (frame) this.write(frame);
+  }
+
+  private write(frame: Uint8Array): void {
+    const stoppedReading = this.socket.writableLength > 2 * LIMITS.frameBytes;
+    if (stoppedReading) this.socket.destroy();
+    else this.socket.write(frame);
+  }
+}
+
+/** The device's end of the applet link. Any number of hosts may connect, and each hears every frame. */
+export class AppletPort {
+  readonly server: Server;
+  private readonly hosts = new Set<Host>();
+  private nextId = 1;
+
+  constructor(toDevice: (message: ToWorker) => void) {
+    this.server = createServer({ noDelay: true }, (socket) => {
+      const [host, id] = [new Host(socket), this.nextId++];
+      this.hosts.add(host);
+      socket.on('data', (bytes) => {
+        host.heard();
+        toDevice({ type: 'received', host: id, bytes });
+      });
+      socket.on('error', () => socket.destroy());
+      socket.on('close', () => {
+        this.hosts.delete(host);
+        toDevice({ type: 'disconnected', host: id });
+      });
+    });
+  }
+
+  send(frame: Uint8Array): void {
+    for (const host of this.hosts) host.send(frame);
+  }
+}

@@ -1,0 +1,39 @@
+import { createServer, type Server, type Socket } from 'node:net';
+import { deferred } from '../../../shared/async.ts';
+
+const MAX_GUEST_BACKLOG_BYTES = 16 * 1024 * 1024;
+
+/**
+ * The device's console. Its first reader is the process that started it: that one gets everything since boot, and sets
+ * the pace. Later readers get what follows, and are dropped if they fall far behind.
+ */
+export class ConsolePort {
+  readonly server: Server;
+  private readonly firstReader = deferred<Socket>();
+  private readonly readers = new Set<Socket>();
+
+  constructor() {
+    this.server = createServer({ noDelay: true }, (socket) => {
+      this.firstReader.resolve(socket);
+      this.readers.add(socket);
+      socket.on('error', () => socket.destroy());
+      socket.on('close', () => this.readers.delete(socket)).resume();
+    });
+  }
+
+  /** Resolves when the first reader has taken the bytes. */
+  async send(bytes: Uint8Array): Promise<void> {
+    const first = await this.firstReader.promise;
+    for (const reader of this.readers) {
+      if (reader === first) continue;
+      if (reader.writableLength > MAX_GUEST_BACKLOG_BYTES) reader.destroy();
+      else reader.write(bytes);
+    }
+    await new Promise((resolve) => first.write(bytes, resolve));
+  }
+
+  /** Resolves when all that was sent has left this process. */
+  async drain(): Promise<void> {
+    if (this.readers.size > 0) await this.send(new Uint8Array());
+  }
+}

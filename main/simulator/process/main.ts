@@ -1,0 +1,80 @@
+/** A simulated device's process. This thread has the sockets, the control link and the watchdog; a worker has the rest. */
+import { Worker } from 'node:worker_threads';
+import { deferred, sleep } from '../../../shared/async.ts';
+import { fromErrorData } from '../../../shared/errors.ts';
+import { Callee, dispatchTo } from '../../../shared/rpc/callee.ts';
+import { programPath } from '../../store/paths.ts';
+import { listen } from '../../transports/socket.ts';
+import type { ControlOperations, DeviceSettings, LoadedModule } from '../control.ts';
+import { Heartbeat } from '../scheduler/heartbeat.ts';
+import type { StopReason } from '../scheduler/scheduler.ts';
+import { AppletPort } from './applet-port.ts';
+import { ConsolePort } from './console-port.ts';
+import type { FromWorker, ToWorker, WorkerSetup } from './messages.ts';
+import { runWatchdog } from './watchdog.ts';
+
+const MODULES_REMEMBERED = 8;
+/** Lets the worker finish the slice that it is in, and hand over what it printed. */
+const LAST_WORDS_MS = 20;
+
+let worker: Worker | undefined;
+let held = deferred<StopReason>();
+let modules: LoadedModule[] = [];
+
+const toWorker = (message: ToWorker): void => worker?.postMessage(message);
+const appletPort = new AppletPort(toWorker);
+const consolePort = new ConsolePort();
+
+async function deliverConsole(bytes: Uint8Array, backlog: Int32Array): Promise<void> {
+  await consolePort.send(bytes);
+  Atomics.sub(backlog, 0, bytes.length);
+  Atomics.notify(backlog, 0);
+}
+
+function boot(settings: DeviceSettings): Promise<void> {
+  const booted = deferred();
+  const heartbeat = new Heartbeat();
+  const consoleBacklog = new Int32Array(new SharedArrayBuffer(4));
+  const workerData: WorkerSetup = { settings, heartbeat: heartbeat.buffer, consoleBacklog };
+  worker = new Worker(programPath('simulator-worker'), { workerData });
+  worker.on('message', (message: FromWorker) => {
+    if (message.type === 'frame') appletPort.send(message.bytes);
+    else if (message.type === 'console') void deliverConsole(message.bytes, consoleBacklog);
+    else if (message.type === 'module') modules = [message.module, ...modules].slice(0, MODULES_REMEMBERED);
+    else if (message.type === 'held') held.resolve(message.reason);
+    else if (message.type === 'boot-failed') booted.reject(fromErrorData(message.error));
+    else booted.resolve();
+  });
+  void runWatchdog(worker, heartbeat);
+  return booted.promise;
+}
+
+const control = new Callee(
+  dispatchTo<ControlOperations>({
+    async start({ settings, ports }) {
+      await boot(settings);
+      return {
+        applets: await listen(appletPort.server, ports.applets),
+        console: await listen(consolePort.server, ports.console),
+      };
+    },
+    'clock.run'({ forMs }) {
+      held = deferred();
+      toWorker({ type: 'run', forMs });
+      return held.promise;
+    },
+    modules: () => modules,
+  }),
+  (message) => process.send?.(message, () => {}),
+);
+
+process.on('message', (message) => control.receive(message));
+// Ctrl-C reaches the whole process group. The owner decides when to stop, after it has read the console.
+process.on('SIGINT', () => {});
+process.on('disconnect', async () => {
+  await sleep(LAST_WORDS_MS);
+  await consolePort.drain();
+  appletPort.server.close();
+  consolePort.server.close();
+  process.exit(0);
+});

@@ -1,0 +1,25 @@
+import { messageOf } from '../../../shared/errors.ts';
+
+/** Thrown by a host function to trap the applet that called it. */
+export class Trap extends Error {}
+
+/** Thrown by a host function when the watchdog has run out. */
+export class Overdue extends Error {}
+
+/** How a call into an applet ended, when it did not return. */
+export interface Fault {
+  /** `engine`: V8 trapped, and `message` is in its words. `host`: a host function did. `hang`: the watchdog. */
+  kind: 'engine' | 'host' | 'hang';
+  message: string;
+  /** Offsets in the module as V8 compiled it, innermost first. */
+  stack: number[];
+}
+
+export const MAX_STACK_FRAMES = 1024;
+
+export function toFault(error: unknown): Fault {
+  const positions = String((error as Error).stack).matchAll(/wasm-function\[\d+\]:(0x[0-9a-f]+)/g);
+  const stack = [...positions].slice(0, MAX_STACK_FRAMES).map(([, offset]) => Number(offset));
+  const kind = error instanceof Overdue ? 'hang' : error instanceof Trap ? 'host' : 'engine';
+  return { kind, message: messageOf(error), stack };
+}

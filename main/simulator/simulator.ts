@@ -1,0 +1,91 @@
+import { type ChildProcess, fork } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
+import type { Address } from '../../shared/address.ts';
+import { deferred, within } from '../../shared/async.ts';
+import { DockError } from '../../shared/errors.ts';
+import { LIMITS } from '../../shared/limits.ts';
+import { Caller } from '../../shared/rpc/caller.ts';
+import type { Call, CalleeMessage } from '../../shared/rpc/contract.ts';
+import { nodeEnvironment, programPath, socketPath } from '../store/paths.ts';
+import type { SocketEndpoint } from '../transports/socket.ts';
+import type { ControlOperations, DevicePorts, DeviceSettings } from './control.ts';
+
+const START_TIMEOUT_MS = 20_000;
+const STOP_TIMEOUT_MS = 3000;
+
+const DEFAULT_SETTINGS = {
+  clock: 'real',
+  held: false,
+  verbose: true,
+  stateFolder: null,
+  watchdogMs: LIMITS.watchdogMs,
+  memoryLimitBytes: LIMITS.appletMemoryBytes,
+} as const;
+
+export type SimulatorOptions = Pick<DeviceSettings, 'platform'> & Partial<DeviceSettings>;
+
+/** A simulated device, which is a process of its own. To everything else it is a device like any other, at `addresses`. */
+export interface Simulator {
+  addresses: [applets: Address, console: Address];
+  control: Call<ControlOperations>;
+  /** Resolves when the process has ended, for whatever reason. */
+  exited: Promise<void>;
+  /** Its console is delivered to the end before the link closes. */
+  stop(): Promise<void>;
+}
+
+export function simulatorStopped(): DockError {
+  return new DockError(
+    'link-lost',
+    'The simulated device stopped unexpectedly.',
+    'Try again. If it stops again, please report it.',
+  );
+}
+
+function privateSocket(): SocketEndpoint {
+  return { kind: 'unix', path: socketPath(null, randomUUID()) };
+}
+
+function spawnDevice(): ChildProcess {
+  return fork(programPath('simulator'), {
+    env: nodeEnvironment(),
+    execArgv: [],
+    serialization: 'advanced',
+    stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
+  });
+}
+
+/** With no ports given, it listens on local sockets that only this user can reach. */
+export async function startSimulator(options: SimulatorOptions, listenOn?: DevicePorts): Promise<Simulator> {
+  const ports = listenOn ?? { applets: privateSocket(), console: privateSocket() };
+  const child = spawnDevice();
+  const exited = deferred();
+  const caller = new Caller<ControlOperations>((message) => child.send(message, () => {}));
+  const end = (): void => {
+    caller.close(simulatorStopped());
+    exited.resolve();
+  };
+  child.on('message', (message) => caller.receive(message as CalleeMessage));
+  child.on('exit', end).on('error', end);
+
+  // Losing the control link is the signal to stop, so the device also ends when its owner is killed.
+  const stop = async (): Promise<void> => {
+    if (child.connected) child.disconnect();
+    const insist = setTimeout(() => child.kill('SIGKILL'), STOP_TIMEOUT_MS);
+    await exited.promise;
+    clearTimeout(insist);
+  };
+
+  try {
+    const starting = caller.call('start', { settings: { ...DEFAULT_SETTINGS, ...options }, ports });
+    const bound = await within(starting, { timeoutMs: START_TIMEOUT_MS }, simulatorStopped);
+    const addresses: Simulator['addresses'] = [
+      { protocol: options.platform, endpoint: bound.applets },
+      { protocol: 'console', endpoint: bound.console },
+    ];
+    return { addresses, control: caller.call, exited: exited.promise, stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
