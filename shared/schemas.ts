@@ -86,7 +86,10 @@ export const INPUT_SCHEMAS = {
     limit: z.int().positive().max(10_000),
     filter: logFilter.optional(),
   }),
-  'logs.watch': onDevice,
+  'logs.watch': onDevice.extend({
+    /** Fail if the console does not open, instead of waiting for it. */
+    mustConnect: z.boolean().optional(),
+  }),
 
   'crashes.list': onDevice,
   'crashes.watch': nothing,
@@ -94,7 +97,8 @@ export const INPUT_SCHEMAS = {
 
   'traces.decode': z.object({
     trace: file,
-    ...moduleFiles.partial().shape,
+    module: file.optional(),
+    companions: moduleFiles.shape.companions,
     mode: z.enum(TRACE_MODES).optional(),
     ignoreAddresses: z.boolean().optional(),
   }),

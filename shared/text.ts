@@ -40,6 +40,14 @@ export function printable(text: string): string {
   });
 }
 
+// biome-ignore lint/suspicious/noControlCharactersInRegex: colour codes are what this matches
+const COLOUR_CODE = /(\x1b\[[0-9;]{0,64}m)/;
+
+/** Like `printable`, but colour codes stay. */
+export function printableInColour(text: string): string {
+  return text.split(COLOUR_CODE).map((part, index) => (index % 2 ? part : printable(part))).join('');
+}
+
 export function baseName(path: string): string {
   return path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1);
 }

@@ -20,6 +20,17 @@ export function homeFolder(): string {
   return join(XDG_DATA_HOME || join(homedir(), '.local', 'share'), 'wasmdock');
 }
 
+/** What is where in the data folder. */
+export function layoutOf(home: string): Record<'database' | 'blobs' | 'devices' | 'lock' | 'coreLog', string> {
+  return {
+    database: join(home, 'wasmdock.db'),
+    blobs: join(home, 'blobs'),
+    devices: join(home, 'devices'),
+    lock: join(home, 'core.lock'),
+    coreLog: join(home, 'core.log'),
+  };
+}
+
 /**
  * A file of the installed product. In a packaged app it is the unpacked copy beside the archive, which is a real file
  * to child processes, worker threads and native modules alike.

@@ -80,7 +80,9 @@ export function decodeTrace(trace: RawTrace, symbols: SymbolFile, options: Decod
 /** 2 if the trace fits the build to the byte, 1 if only its calls agree with it, and 0 if it cannot be from it. */
 export function fitOf(trace: RawTrace, symbols: SymbolFile, options: DecodeOptions): 0 | 1 | 2 {
   const placement = placeFrames(trace, symbols, options);
+  const placed = placement.misfits.length === 0 ? placement.frames.filter(({ offset }) => offset !== null).length : 0;
+  // Several offsets that are each at a call are proof enough, even where the trace has lost a frame between them.
+  if (placed > 2) return 2;
   if (!callsAgree(symbols, placement)) return 0;
-  const exact = placement.misfits.length === 0 && placement.frames.some(({ offset }) => offset !== null);
-  return exact ? 2 : 1;
+  return placed > 0 ? 2 : 1;
 }

@@ -1,4 +1,4 @@
-import type { Trace } from './traces.ts';
+import { culprit, type Trace } from './traces.ts';
 
 /** A build in the symbol store. */
 export interface BuildRef {
@@ -47,4 +47,11 @@ export interface SourceFile {
   text: string;
   /** The file was saved after the build was kept, so its lines may have moved. */
   newerThanBuild: boolean;
+}
+
+/** As in `crasher crashed in settle_bill: unreachable`. */
+export function crashHeadline({ applet, trace }: Pick<Crash, 'applet' | 'trace'>): string {
+  const top = culprit(trace);
+  const verb = trace.exception?.startsWith('watchdog:') ? 'hung' : 'crashed';
+  return `${applet ?? 'An applet'} ${verb}${top ? ` in ${top.name}` : ''}${trace.exception ? `: ${trace.exception}` : ''}`;
 }

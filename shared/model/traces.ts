@@ -71,3 +71,9 @@ export function formatStack(trace: Trace): string[] {
   }
   return lines;
 }
+
+/** The row to look at first: the innermost that has a source line. Above it can be an import, or a library. */
+export function culprit(trace: Trace): StackRow | undefined {
+  const rows = stackRows(trace);
+  return rows.find(({ location }) => location.line !== null) ?? rows[0];
+}

@@ -1,0 +1,32 @@
+/** The work that reads whole files, and so runs on a thread of its own. It writes blobs but never the database. */
+import type { ModuleReport } from '../../../shared/model/applets.ts';
+import type { DecodedTrace, SourceFile } from '../../../shared/model/crashes.ts';
+import type { Gives } from '../../../shared/rpc/contract.ts';
+import type { FileInput, ModuleFiles, Upload } from '../../../shared/schemas.ts';
+import type { Candidate, Match } from '../../crashes/matching.ts';
+import type { SourceQuery } from '../../crashes/sources.ts';
+import type { Build } from '../../crashes/symbol-store.ts';
+import type { DecodeOptions } from '../../symbols/placement.ts';
+import type { RawTrace } from '../../symbols/traces/raw-trace.ts';
+
+export interface Staged {
+  report: ModuleReport;
+  build: Build | null;
+  /** The hash of the copy to send. */
+  sent: string;
+  sentCodeStart: number | null;
+}
+
+export interface AnalysisOperations {
+  inspect: Gives<ModuleReport> & { input: ModuleFiles };
+  /** Files away the build and the copy to send. Unless forced, a module with a blocker is refused first. */
+  stage: Gives<Staged> & { input: ModuleFiles & { force?: boolean | undefined } };
+  keepBuild: Gives<Build> & { input: ModuleFiles };
+  keepSources: Gives<Build['sources']> & { input: Upload[] };
+  match: Gives<Match> & { input: { raw: RawTrace; candidates: Candidate[] } };
+  /** Against the one build given, or against whichever of several fits each trace. */
+  decodeFile: Gives<DecodedTrace[]> & {
+    input: { trace: FileInput; against: Build | Candidate[]; options: DecodeOptions };
+  };
+  findSource: Gives<SourceFile> & { input: SourceQuery };
+}

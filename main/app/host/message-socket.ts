@@ -1,0 +1,31 @@
+/** Messages on the core's socket: a 32-bit length, then CBOR. */
+import type { Socket } from 'node:net';
+import { viewOf } from '../../../shared/bytes.ts';
+import { decodeMessage, encodeMessage } from '../../../shared/rpc/wire.ts';
+import { ByteQueue } from '../../transports/byte-queue.ts';
+
+const LENGTH_BYTES = 4;
+
+/** The core's first message. A client that does not get it has reached a core that was just closing. */
+export const GREETING = 'wasmdock';
+
+export function sendMessage(socket: Socket, message: unknown): void {
+  if (!socket.writable) return;
+  const body = encodeMessage(message);
+  const length = Buffer.alloc(LENGTH_BYTES);
+  length.writeUint32BE(body.length);
+  socket.write(length);
+  socket.write(body);
+}
+
+export function onMessage(socket: Socket, listener: (message: unknown) => void): void {
+  const queue = new ByteQueue();
+  socket.on('data', (bytes) => {
+    queue.push(bytes);
+    while (queue.size >= LENGTH_BYTES) {
+      const size = LENGTH_BYTES + viewOf(queue.peek(LENGTH_BYTES)).getUint32(0);
+      if (queue.size < size) return;
+      listener(decodeMessage(queue.take(size).subarray(LENGTH_BYTES)));
+    }
+  });
+}

@@ -1,0 +1,71 @@
+/**
+ * The core's process. The first front end that needs it starts it, and it ends when the last one leaves. So ports,
+ * simulated devices and the log have one owner however many windows and commands there are, and a frame that is being
+ * sent is finished even if the command that asked for it is killed.
+ */
+import { rmSync } from 'node:fs';
+import { createServer, type Socket } from 'node:net';
+import { type ErrorData, toErrorData } from '../../../shared/errors.ts';
+import { Callee } from '../../../shared/rpc/callee.ts';
+import { tryLock } from '../../store/lock.ts';
+import { layoutOf, socketPath } from '../../store/paths.ts';
+import { listen } from '../../transports/socket.ts';
+import { openCore } from '../core.ts';
+import { GREETING, onMessage, sendMessage } from './message-socket.ts';
+
+/** What the process tells the one that started it. `taken` means that another core has the folder. */
+export type StartReport = { outcome: 'ready' | 'taken' } | { outcome: 'failed'; error: ErrorData };
+
+/** In case its starter died before connecting. */
+const FIRST_CLIENT_TIMEOUT_MS = 10_000;
+
+async function serve(home: string, unlock: () => void): Promise<void> {
+  const core = openCore(home);
+  const path = socketPath(home, 'core');
+  let clients = 0;
+
+  const stopIfUnused = async (): Promise<void> => {
+    if (clients > 0 || !server.listening) return;
+    server.close();
+    await core.close();
+    unlock();
+    // The last client waits for its socket to close, which this does.
+    process.exit(0);
+  };
+
+  const attend = (socket: Socket): void => {
+    clients++;
+    const callee = new Callee(core.dispatch, (message) => sendMessage(socket, message));
+    onMessage(socket, (message) => callee.receive(message));
+    sendMessage(socket, GREETING);
+    void new Promise((left) => socket.on('end', left).on('error', left).on('close', left)).then(async () => {
+      await callee.close();
+      clients--;
+      await stopIfUnused();
+      socket.destroy();
+    });
+  };
+
+  const server = createServer({ allowHalfOpen: true }, attend);
+  // Holding the lock proves that a socket file here is a dead core's.
+  if (process.platform !== 'win32') rmSync(path, { force: true });
+  await listen(server, { kind: 'unix', path });
+  setTimeout(stopIfUnused, FIRST_CLIENT_TIMEOUT_MS);
+}
+
+async function start(home: string): Promise<StartReport> {
+  try {
+    const unlock = tryLock(layoutOf(home).lock);
+    if (!unlock) return { outcome: 'taken' };
+    await serve(home, unlock);
+    return { outcome: 'ready' };
+  } catch (error) {
+    return { outcome: 'failed', error: toErrorData(error) };
+  }
+}
+
+// One operation's bug must not take every device down with it. Standard error is the folder's core.log.
+process.on('unhandledRejection', (error) => console.error(error));
+
+const report = await start(process.argv[2] as string);
+process.send?.(report, () => report.outcome === 'ready' || process.exit(0));

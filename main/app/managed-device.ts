@@ -1,0 +1,95 @@
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { Emitter, TaskQueue } from '../../shared/async.ts';
+import { DockError } from '../../shared/errors.ts';
+import type { Device } from '../../shared/model/devices.ts';
+import { type Install, Installs } from '../devices/installs.ts';
+import type { DeviceRecord } from '../devices/registry.ts';
+import { DeviceSession, describeDevice } from '../devices/session.ts';
+import { DeviceLog } from '../logs/device-log.ts';
+import { locatorFor } from './locator.ts';
+import { Recorder } from './recorder.ts';
+import type { Services } from './services.ts';
+
+/** All that the core holds for one device. Its ports are open only while something is using it. */
+export class ManagedDevice {
+  readonly installs: Installs;
+  readonly recorder: Recorder;
+  readonly appletsChanged = new Emitter();
+  /** Installs and uninstalls take turns, since each is several exchanges. */
+  readonly management = new TaskQueue();
+  /** The install under way, whose applet can crash before the device has confirmed it. */
+  installing: Install | null = null;
+
+  private readonly folder: string;
+  private readonly removal = new AbortController();
+  private session: DeviceSession | undefined;
+  private users = 0;
+  private closing: Promise<void> = Promise.resolve();
+
+  constructor(
+    services: Services,
+    readonly record: DeviceRecord,
+    private readonly onStatus: () => void,
+  ) {
+    this.folder = services.deviceFolder(record.id);
+    this.installs = new Installs(services.database, record.id);
+    const log = new DeviceLog(services.database, record.id, join(this.folder, 'log'));
+    this.recorder = new Recorder(services, record.name, log, () => [
+      ...(this.installing ? [this.installing] : []),
+      ...this.installs.all(),
+    ]);
+  }
+
+  /** Aborts when the device is removed. */
+  get removed(): AbortSignal {
+    return this.removal.signal;
+  }
+
+  describe(): Device {
+    return describeDevice(this.record, this.session);
+  }
+
+  /** The last user to finish closes the ports, and returns only when they are free and the log is written. */
+  async use<T>(work: (session: DeviceSession) => Promise<T>): Promise<T> {
+    this.users++;
+    try {
+      await this.closing;
+      if (this.removed.aborted) throw new DockError('no-device', `${this.record.name} was removed.`, 'Choose another device.');
+      this.session ??= this.openSession();
+      return await work(this.session);
+    } finally {
+      if (--this.users === 0) await this.closeSession();
+    }
+  }
+
+  /** Ends what is using the device, and deletes its log and state. */
+  async erase(): Promise<void> {
+    this.removal.abort();
+    await this.closeSession();
+    rmSync(this.folder, { recursive: true, force: true });
+  }
+
+  private openSession(): DeviceSession {
+    return new DeviceSession(this.record, locatorFor(this.record, join(this.folder, 'state')), {
+      onConsole: this.recorder.reader.write,
+      onLinkChange: (role, now, before) => {
+        if (role === 'console' && before.status === 'online') {
+          void this.recorder.reader.flush();
+          this.recorder.mark('The console was lost');
+        } else if (role === 'console' && before.status === 'offline' && now.status === 'online') {
+          this.recorder.mark('The console is connected');
+        }
+        this.onStatus();
+      },
+    });
+  }
+
+  private closeSession(): Promise<void> {
+    const { session } = this;
+    this.session = undefined;
+    if (session) this.closing = session.close().then(() => this.recorder.reader.flush());
+    this.onStatus();
+    return this.closing;
+  }
+}

@@ -1,0 +1,96 @@
+import { cancellable, sleep, throwIfCancelled, type Wait } from '../../shared/async.ts';
+import { type ErrorData, toErrorData } from '../../shared/errors.ts';
+import type { LinkStatus } from '../../shared/model/devices.ts';
+import type { Link } from '../transports/link.ts';
+
+/** Whatever owns an open link. */
+export interface Connection {
+  link: Link;
+  close(): Promise<void>;
+}
+
+export interface LinkState {
+  status: LinkStatus;
+  problem: ErrorData | null;
+}
+
+const RETRY_TIMEOUT_MS = 3000;
+/** From the start of one attempt to the start of the next. */
+const RETRY_INTERVAL_MS = 1000;
+
+/** One of a device's links: opened when it is first wanted, shared by all who want it, and opened again after a loss. */
+export class Connector<T extends Connection> {
+  state: LinkState = { status: 'idle', problem: null };
+  private current: T | null = null;
+  private attempt: Promise<T> | null = null;
+  private readonly closing = new AbortController();
+
+  constructor(
+    private readonly open: (wait: Wait) => Promise<T>,
+    private readonly onChange: (now: LinkState, before: LinkState) => void,
+  ) {}
+
+  async get({ timeoutMs, signal }: Wait): Promise<T> {
+    // Someone else's attempt has its own deadline, so its failure is not yet ours.
+    if (this.attempt)
+      await cancellable(
+        this.attempt.catch(() => {}),
+        signal,
+      );
+    throwIfCancelled(signal);
+    if (this.current) return this.current;
+    this.attempt ??= this.connect(timeoutMs);
+    return cancellable(this.attempt, signal);
+  }
+
+  /** Keeps the link up until the signal aborts or the connector is closed. */
+  async keep(until: AbortSignal): Promise<void> {
+    const signal = AbortSignal.any([until, this.closing.signal]);
+    while (!signal.aborted) {
+      const interval = sleep(RETRY_INTERVAL_MS, signal);
+      // A failure is already in `state`.
+      await this.get({ timeoutMs: RETRY_TIMEOUT_MS, signal })
+        .then(({ link }) => cancellable(link.closed, signal))
+        .catch(() => {});
+      await interval;
+    }
+  }
+
+  /** Stops opening and reporting. The link stays as it is until `close`, and is returned. */
+  async retire(): Promise<T | null> {
+    this.closing.abort();
+    await this.attempt?.catch(() => {});
+    return this.current;
+  }
+
+  async close(): Promise<void> {
+    await (await this.retire())?.close();
+  }
+
+  private async connect(timeoutMs: number): Promise<T> {
+    // A device that is offline stays so while it is retried, instead of flickering.
+    if (this.state.status === 'idle') this.set({ status: 'connecting', problem: null });
+    try {
+      const connection = await this.open({ timeoutMs, signal: this.closing.signal });
+      this.current = connection;
+      this.set({ status: 'online', problem: null });
+      void connection.link.closed.then((error) => {
+        this.current = null;
+        this.set({ status: 'offline', problem: toErrorData(error) });
+      });
+      return connection;
+    } catch (error) {
+      this.set({ status: 'offline', problem: toErrorData(error) });
+      throw error;
+    } finally {
+      this.attempt = null;
+    }
+  }
+
+  private set(state: LinkState): void {
+    const before = this.state;
+    this.state = state;
+    const same = state.status === before.status && state.problem?.message === before.problem?.message;
+    if (!same && !this.closing.signal.aborted) this.onChange(state, before);
+  }
+}

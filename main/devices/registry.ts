@@ -1,0 +1,140 @@
+import {
+  type Address,
+  formatAddress,
+  LINK_ROLES,
+  looksLikeAddress,
+  parseAddress,
+  portName,
+} from '../../shared/address.ts';
+import { Emitter } from '../../shared/async.ts';
+import { DockError } from '../../shared/errors.ts';
+import type { Platform } from '../../shared/model/devices.ts';
+import type { Database } from '../store/database.ts';
+
+export type Definition = { simulates: Platform } | { addresses: string[] };
+
+export interface DeviceRecord {
+  id: number;
+  name: string;
+  definition: Definition;
+}
+
+/** These are addresses to Wasefire's own tools. */
+const RESERVED_NAMES = ['usb', 'tcp', 'unix'];
+const NAME = /^[\p{L}\p{N}_][\p{L}\p{M}\p{N}_. -]{0,63}(?<! )$/u;
+
+export function addressesOf({ definition }: Pick<DeviceRecord, 'definition'>): Address[] {
+  return 'addresses' in definition ? definition.addresses.map(parseAddress) : [];
+}
+
+function sameName(a: string, b: string): boolean {
+  return a.normalize().toLowerCase() === b.normalize().toLowerCase();
+}
+
+function checkName(name: string): void {
+  if (RESERVED_NAMES.some((reserved) => sameName(reserved, name))) {
+    throw new DockError('bad-usage', `The name "${name}" is reserved for addresses.`, 'Choose another.');
+  }
+  if (!NAME.test(name)) {
+    const hint = 'Use up to 64 letters, digits, spaces, dots, dashes and underscores, starting with a letter or digit.';
+    throw new DockError('bad-usage', `"${name}" cannot be the name of a device.`, hint);
+  }
+}
+
+/** The applet link first, and each in its one spelling. */
+export function defineLinks(texts: readonly string[]): Definition {
+  const addresses = texts.map(parseAddress);
+  const withRole = (role: string): Address[] => addresses.filter(({ protocol }) => LINK_ROLES[protocol] === role);
+  const [applets, consoles] = [withRole('applets'), withRole('console')];
+  if (applets.length > 1 || consoles.length > 1) {
+    const message = `A device has one ${applets.length > 1 ? 'applet link' : 'console'}, but more were given.`;
+    throw new DockError('bad-address', message, 'Give one applet link, one console, or one of each.');
+  }
+  return { addresses: [...applets, ...consoles].map(formatAddress) };
+}
+
+/** The saved devices, and those that were only ever addressed directly, which have a log and installs too. */
+export class DeviceRegistry {
+  readonly changed = new Emitter();
+
+  constructor(private readonly database: Database) {}
+
+  saved(): DeviceRecord[] {
+    return this.select('saved = 1');
+  }
+
+  named(name: string): DeviceRecord {
+    const device = this.saved().find((candidate) => sameName(candidate.name, name));
+    if (device) return device;
+    const hint = '`wasmdock devices` lists them. An address looks like wamr+tcp://127.0.0.1:8888.';
+    throw new DockError('no-device', `No device is saved as "${name}".`, hint);
+  }
+
+  /** Takes a name or an address; or nothing, when there is only one device to mean. */
+  resolve(selector: string | undefined): DeviceRecord {
+    if (selector === undefined) return this.only();
+    if (!looksLikeAddress(selector)) return this.named(selector);
+    const address = parseAddress(selector);
+    const name = formatAddress(address);
+    const owner = this.ownerOf(address);
+    if (owner) {
+      if (addressesOf(owner).some((link) => formatAddress(link) === name)) return owner;
+      const message = `${portName(address.endpoint)} belongs to the saved device "${owner.name}", with other settings.`;
+      throw new DockError('port-busy', message, 'Use that name, or remove that device first.');
+    }
+    return this.select('name = ?', name)[0] ?? this.insert(name, 0, { addresses: [name] });
+  }
+
+  add(name: string, definition: Definition): DeviceRecord {
+    checkName(name);
+    if (this.saved().some((device) => sameName(device.name, name))) {
+      throw new DockError(
+        'already-exists',
+        `A device named "${name}" is already saved.`,
+        'Choose another name, or remove it first.',
+      );
+    }
+    for (const address of addressesOf({ definition })) {
+      const owner = this.ownerOf(address);
+      if (!owner) continue;
+      const message = `${portName(address.endpoint)} already belongs to the device "${owner.name}".`;
+      throw new DockError('already-exists', message, 'A port has one owner. Remove that device first.');
+    }
+    const device = this.insert(name, 1, definition);
+    this.changed.emit();
+    return device;
+  }
+
+  remove({ id }: DeviceRecord): void {
+    this.database.run('DELETE FROM devices WHERE id = ?', id);
+    this.changed.emit();
+  }
+
+  private only(): DeviceRecord {
+    const [first, ...others] = this.saved();
+    if (!first) {
+      const hint = 'Give one with --device ADDRESS, or make one with `wasmdock sim create NAME --platform wamr`.';
+      throw new DockError('no-device', 'No device is saved.', hint);
+    }
+    if (others.length === 0) return first;
+    const names = [first, ...others].map(({ name }) => name).join(', ');
+    throw new DockError('bad-usage', `Several devices are saved: ${names}.`, 'Choose one with --device NAME.');
+  }
+
+  private ownerOf({ endpoint }: Address): DeviceRecord | undefined {
+    return this.saved().find((device) =>
+      addressesOf(device).some((link) => portName(link.endpoint) === portName(endpoint)),
+    );
+  }
+
+  private insert(name: string, saved: 0 | 1, definition: Definition): DeviceRecord {
+    const sql = 'INSERT INTO devices (name, saved, definition) VALUES (?, ?, ?)';
+    return { id: this.database.run(sql, name, saved, JSON.stringify(definition)), name, definition };
+  }
+
+  private select(condition: string, ...values: string[]): DeviceRecord[] {
+    const sql = `SELECT id, name, definition FROM devices WHERE ${condition} ORDER BY id`;
+    const rows = this.database.all<{ id: number; name: string; definition: string }>(sql, ...values);
+    return rows.map(({ id, name, definition }) => ({ id, name, definition: JSON.parse(definition) }));
+  }
+}
