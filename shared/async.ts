@@ -101,7 +101,7 @@ export async function follow(
   source: Emitter,
   intervalMs: number,
   signal: AbortSignal,
-  send: () => void,
+  send: () => void | Promise<void>,
 ): Promise<void> {
   let changed = deferred();
   const wake = (): void => changed.resolve();
@@ -110,7 +110,7 @@ export async function follow(
   try {
     while (!signal.aborted) {
       changed = deferred();
-      send();
+      await send();
       await Promise.all([changed.promise, sleep(intervalMs, signal)]);
     }
   } finally {

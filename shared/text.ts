@@ -45,7 +45,10 @@ const COLOUR_CODE = /(\x1b\[[0-9;]{0,64}m)/;
 
 /** Like `printable`, but colour codes stay. */
 export function printableInColour(text: string): string {
-  return text.split(COLOUR_CODE).map((part, index) => (index % 2 ? part : printable(part))).join('');
+  return text
+    .split(COLOUR_CODE)
+    .map((part, index) => (index % 2 ? part : printable(part)))
+    .join('');
 }
 
 export function baseName(path: string): string {

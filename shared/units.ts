@@ -16,3 +16,20 @@ export function plural(count: number, noun: string, nouns: string = `${noun}s`):
 export function hex(value: number, digits: number = 0): string {
   return `0x${value.toString(16).padStart(digits, '0')}`;
 }
+
+function twoDigits(...values: number[]): string[] {
+  return values.map((value) => String(value).padStart(2, '0'));
+}
+
+/** Local time, as in `14:03:07.250`. */
+export function clockTime(isoTime: string): string {
+  const date = new Date(isoTime);
+  const milliseconds = String(date.getMilliseconds()).padStart(3, '0');
+  return `${twoDigits(date.getHours(), date.getMinutes(), date.getSeconds()).join(':')}.${milliseconds}`;
+}
+
+/** Local time, as in `2026-03-01 14:03:07`. */
+export function dateAndTime(isoTime: string): string {
+  const date = new Date(isoTime);
+  return `${twoDigits(date.getFullYear(), date.getMonth() + 1, date.getDate()).join('-')} ${clockTime(isoTime).slice(0, 8)}`;
+}

@@ -55,7 +55,8 @@ export class ManagedDevice {
     this.users++;
     try {
       await this.closing;
-      if (this.removed.aborted) throw new DockError('no-device', `${this.record.name} was removed.`, 'Choose another device.');
+      if (this.removed.aborted)
+        throw new DockError('no-device', `${this.record.name} was removed.`, 'Choose another device.');
       this.session ??= this.openSession();
       return await work(this.session);
     } finally {

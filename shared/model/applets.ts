@@ -64,6 +64,7 @@ export interface Example {
   name: string;
   about: string;
   path: string;
-  /** Requests worth trying once it is installed. */
+  /** What is worth requesting, and subscribing to, once it is installed. */
   urls: string[];
+  events: string[];
 }

@@ -63,7 +63,7 @@ export function formatStack(trace: Trace): string[] {
   for (let at = 0; at < rows.length; ) {
     const { frame, name, place } = rows[at] as StackRow;
     const label = frame === null ? '' : `#${frame}`;
-    lines.push(`  ${label.padEnd(4)}${name}${place && ` at ${place}`}${frame === null ? ' (inlined)' : ''}`);
+    lines.push(`  ${label.padEnd(3)} ${name}${place && ` at ${place}`}${frame === null ? ' (inlined)' : ''}`);
     let run = 1;
     while (rows[at + run]?.name === name && rows[at + run]?.place === place) run++;
     if (run > 3) lines.push(`      ... the same frame ${run - 1} more times`);

@@ -1,0 +1,34 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { DockError } from '../../../shared/errors.ts';
+import { productPath } from '../../store/paths.ts';
+import { findElectron } from '../electron-binary.ts';
+import type { Invocation } from '../invocation.ts';
+import { note } from '../output.ts';
+import serve from './serve.ts';
+
+/** An app that fails sooner than this never opened, for want of a display or of its sandbox. */
+const STARTUP_MS = 10_000;
+
+async function runElectron(binary: string, signal: AbortSignal): Promise<boolean> {
+  // Editors built on Electron leave this set in their terminals.
+  const { ELECTRON_RUN_AS_NODE: _, ...env } = process.env;
+  const startedAt = performance.now();
+  const [code] = await once(spawn(binary, [productPath()], { stdio: 'inherit', env, signal }), 'exit').catch(() => [1]);
+  return code === 0 || signal.aborted || performance.now() - startedAt > STARTUP_MS;
+}
+
+export default async function openApp({
+  operands: [command],
+  options,
+  signal,
+}: Invocation<unknown, [string?]>): Promise<void> {
+  if (command !== undefined)
+    throw new DockError('bad-usage', `There is no command "${command}".`, '`wasmdock --help` lists them.');
+  const binary = findElectron();
+  if (binary && (await runElectron(binary, signal))) return;
+  note(
+    `${binary ? 'The desktop app did not start' : "Electron's binary is not installed"}, so the interface is served to your browser instead.`,
+  );
+  await serve({ operands: [], options: { ...options, open: true }, signal });
+}

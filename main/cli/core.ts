@@ -1,0 +1,20 @@
+import type { Api } from '../../shared/api.ts';
+import { CoreClient } from '../app/host/client.ts';
+import type { Invocation } from './invocation.ts';
+import { deviceSelector } from './values.ts';
+
+type AnyInvocation = Invocation<unknown, unknown[]>;
+
+/** Runs `work` against the core, starting one if none is running. Its calls are cancelled by Ctrl-C. */
+export async function withCore<T>({ signal }: AnyInvocation, work: (api: Api) => Promise<T>): Promise<T> {
+  const core = new CoreClient();
+  try {
+    return await work((name, input, options) => core.call(name, input, { signal, ...options }));
+  } finally {
+    await core.close();
+  }
+}
+
+export function targetOf({ options }: AnyInvocation): { device: string | undefined; timeoutMs: number | undefined } {
+  return { device: options.device ? deviceSelector(options.device) : undefined, timeoutMs: options.timeout };
+}

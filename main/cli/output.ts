@@ -1,0 +1,82 @@
+/** Results go to stdout, and all else to stderr. Text from a device or a file reaches a terminal only as text. */
+import { once } from 'node:events';
+import { styleText } from 'node:util';
+import type { ErrorData } from '../../shared/errors.ts';
+import type { Crash } from '../../shared/model/crashes.ts';
+import { crashHeadline } from '../../shared/model/crashes.ts';
+import { formatStack } from '../../shared/model/traces.ts';
+import { printable } from '../../shared/text.ts';
+
+type Colour = 'red' | 'yellow' | 'dim' | 'bold';
+
+export function paint(colour: Colour, text: string, stream: NodeJS.WriteStream = process.stdout): string {
+  return stream.isTTY && stream.hasColors() ? styleText(colour, text) : text;
+}
+
+export function print(...lines: string[]): void {
+  if (lines.length > 0) process.stdout.write(`${printable(lines.join('\n'))}\n`);
+}
+
+/** For output that can outrun its reader. The text must already be safe. */
+export async function stream(text: string | Uint8Array): Promise<void> {
+  if (process.stdout.writable && !process.stdout.write(text)) await once(process.stdout, 'drain').catch(() => {});
+}
+
+/** JSON escapes the low control characters itself, but not the others that a terminal acts on. */
+export function toJson(value: unknown, indent: number = 0): string {
+  const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return JSON.stringify(value, null, indent).replace(/[\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g, escaped);
+}
+
+export function printJson(value: unknown): void {
+  process.stdout.write(`${toJson(value, process.stdout.isTTY ? 2 : 0)}\n`);
+}
+
+export function printJsonLine(value: unknown): void {
+  process.stdout.write(`${toJson(value)}\n`);
+}
+
+/** Prints a result as JSON, or as the lines that `describe` makes of it. */
+export function report<T>(json: boolean | undefined, result: T, describe: (result: T) => string[]): void {
+  if (json) printJson(result);
+  else print(...describe(result));
+}
+
+export function note(text: string): void {
+  process.stderr.write(`${printable(text)}\n`);
+}
+
+export function warn(text: string): void {
+  process.stderr.write(`${paint('yellow', 'warning:', process.stderr)} ${printable(text)}\n`);
+}
+
+/** Nothing for no rows, so that a script can count lines. */
+export function table(headings: string[], rows: string[][]): string[] {
+  if (rows.length === 0) return [];
+  const cells = [headings, ...rows].map((row) => row.map((cell) => printable(cell).replaceAll('\n', ' ')));
+  const widths = headings.map((_, column) => Math.max(...cells.map((row) => row[column]?.length ?? 0)));
+  return cells.map((row) =>
+    row
+      .map((cell, column) => cell.padEnd(widths[column] ?? 0))
+      .join('  ')
+      .trimEnd(),
+  );
+}
+
+export function crashLines(crash: Pick<Crash, 'applet' | 'trace'>): string[] {
+  return [
+    crashHeadline(crash),
+    ...formatStack(crash.trace),
+    ...crash.trace.warnings.map((warning) => `  note: ${warning}`),
+  ];
+}
+
+export function printFailure(error: ErrorData, json: boolean): void {
+  if (json) {
+    printJsonLine({ error });
+    return;
+  }
+  process.stderr.write(`${paint('red', 'error:', process.stderr)} ${printable(error.message)}\n`);
+  for (const line of error.crash ? crashLines(error.crash).slice(1) : []) note(line);
+  process.stderr.write(`${paint('dim', 'hint:', process.stderr)} ${printable(error.hint)}\n`);
+}

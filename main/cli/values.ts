@@ -1,0 +1,78 @@
+/** Parsers for option values. Commander names the option in front of their messages. */
+import { isAbsolute, resolve } from 'node:path';
+import { InvalidArgumentError } from 'commander';
+import { formatAddress, looksLikeAddress, parseAddress } from '../../shared/address.ts';
+import { MAX_TIMER_MS } from '../../shared/limits.ts';
+
+const TIME_UNITS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3_600_000, d: 86_400_000 };
+const SIZE_UNITS: Record<string, number> = { '': 1, k: 1024, m: 1024 ** 2, g: 1024 ** 3 };
+
+/** In milliseconds. A bare number is refused: it is milliseconds to host_tool, and seconds to most other tools. */
+export function duration(text: string): number {
+  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?(ms|s|m|min|h|d)$/.exec(text.trim().toLowerCase()) ?? [];
+  if (amount === undefined && text !== '0')
+    throw new InvalidArgumentError('Give a number and a unit, as in 500ms, 10s, 5m or 1h.');
+  return Math.round(Number(amount ?? 0) * (TIME_UNITS[unit] ?? 0));
+}
+
+/** A duration that a timer will wait for. */
+export function delay(text: string): number {
+  const ms = duration(text);
+  if (ms < 1 || ms > MAX_TIMER_MS) throw new InvalidArgumentError('Give a time from 1ms to 24d.');
+  return ms;
+}
+
+/** host_tool's `--watchdog` takes bare milliseconds, so ours does too. */
+export function millisecondsOrDelay(text: string): number {
+  return delay(/^\d+$/.test(text) ? `${text}ms` : text);
+}
+
+/** Milliseconds since 1970, from a time or from how long ago it was. */
+export function moment(text: string): number {
+  const time = /^\d{4}-\d\d-\d\d/.test(text) ? Date.parse(text.length === 10 ? `${text}T00:00` : text) : null;
+  if (Number.isNaN(time)) throw new InvalidArgumentError('Give a time as in 2026-03-01T14:30, or an age as in 10m.');
+  return time ?? Date.now() - duration(text);
+}
+
+export function wholeNumber(min: number, max: number): (text: string) => number {
+  return (text) => {
+    const value = /^\d+$/.test(text) ? Number(text) : Number.NaN;
+    if (value >= min && value <= max) return value;
+    throw new InvalidArgumentError(`Give a whole number from ${min} to ${max}.`);
+  };
+}
+
+export function size(text: string): number {
+  const [, amount, unit = ''] = /^(\d+) ?([kmg]?)(?:i?b)?$/.exec(text.trim().toLowerCase()) ?? [];
+  if (amount === undefined) throw new InvalidArgumentError('Give a number of bytes, as in 8192, 64k or 2M.');
+  return Number(amount) * (SIZE_UNITS[unit] ?? 1);
+}
+
+/** Takes any letter case, and gives the choice as it is spelled here. */
+export function oneOf<Choice extends string>(choices: readonly Choice[]): (text: string) => Choice {
+  return (text) => {
+    const choice = choices.find((candidate) => candidate.toLowerCase() === text.toLowerCase());
+    if (!choice) throw new InvalidArgumentError(`Choose from ${choices.join(', ')}.`);
+    return choice;
+  };
+}
+
+export function repeated(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
+}
+
+export function regularExpression(text: string): RegExp {
+  try {
+    return new RegExp(text);
+  } catch (error) {
+    throw new InvalidArgumentError(`${(error as Error).message}.`);
+  }
+}
+
+/** A name or an address. The core has another working folder, so a path in an address is made absolute here. */
+export function deviceSelector(text: string): string {
+  if (!looksLikeAddress(text)) return text;
+  const { protocol, endpoint } = parseAddress(text);
+  const isRelative = 'path' in endpoint && !isAbsolute(endpoint.path) && !/^COM\d+$/i.test(endpoint.path);
+  return formatAddress({ protocol, endpoint: isRelative ? { ...endpoint, path: resolve(endpoint.path) } : endpoint });
+}

@@ -1,0 +1,50 @@
+/** The Electron shell. It holds no product logic: it shows the interface and relays its calls to the core. */
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { app, BrowserWindow, dialog, Menu, session } from 'electron';
+import { toErrorData } from '../../shared/errors.ts';
+import { CoreClient } from '../app/host/client.ts';
+import { homeFolder } from '../store/paths.ts';
+import { relayIpc } from './ipc.ts';
+import { menuTemplate } from './menu.ts';
+import { declareScheme, serveScheme } from './scheme.ts';
+import { openWindow } from './window.ts';
+
+function showWindow(): void {
+  const window = BrowserWindow.getAllWindows()[0] ?? openWindow();
+  if (window.isMinimized()) window.restore();
+  window.focus();
+}
+
+function start(): void {
+  const core = new CoreClient();
+  const quitting = new AbortController();
+  session.defaultSession.setPermissionRequestHandler((_contents, permission, decide) =>
+    decide(permission === 'clipboard-sanitized-write'),
+  );
+  serveScheme();
+  relayIpc(core.relay);
+  Menu.setApplicationMenu(Menu.buildFromTemplate(menuTemplate(process.platform)));
+  showWindow();
+  app.on('second-instance', showWindow).on('activate', showWindow);
+  app.on('window-all-closed', () => process.platform === 'darwin' || app.quit());
+  // The core notices that we have gone, and finishes what it was sending on its own.
+  app.on('before-quit', () => quitting.abort());
+  core.keepDevicesConnected(quitting.signal).catch((error) => {
+    const { message, hint } = toErrorData(error);
+    dialog.showErrorBox(message, hint);
+  });
+}
+
+// The lock is per user-data folder, so each WASMDOCK_HOME gets its own window.
+const userData = join(homeFolder(), 'desktop');
+mkdirSync(userData, { recursive: true, mode: 0o700 });
+app.setPath('userData', userData);
+if (app.requestSingleInstanceLock()) {
+  app.enableSandbox();
+  declareScheme();
+  // Not awaited: Electron becomes ready only after this module has finished loading.
+  void app.whenReady().then(start);
+} else {
+  app.quit();
+}

@@ -1,0 +1,36 @@
+import { join } from 'node:path';
+import { app, BrowserWindow, nativeTheme, screen } from 'electron';
+import { productPath } from '../store/paths.ts';
+import { PAGE_URL } from './scheme.ts';
+import { loadWindowState, MINIMUM_SIZE, saveWindowState } from './window-state.ts';
+
+export function openWindow(): BrowserWindow {
+  const statePath = join(app.getPath('userData'), 'window.json');
+  const { bounds, maximized } = loadWindowState(
+    statePath,
+    screen.getAllDisplays().map(({ workArea }) => workArea),
+  );
+  const window = new BrowserWindow({
+    ...bounds,
+    minWidth: MINIMUM_SIZE.width,
+    minHeight: MINIMUM_SIZE.height,
+    title: 'wasmdock',
+    backgroundColor: nativeTheme.shouldUseDarkColors ? '#14161b' : '#ffffff',
+    webPreferences: {
+      preload: productPath('dist', 'preload.cjs'),
+      sandbox: true,
+      contextIsolation: true,
+      nodeIntegration: false,
+      spellcheck: false,
+    },
+  });
+  if (maximized) window.maximize();
+  // A file dropped beside a drop zone would otherwise replace the page.
+  window.webContents.on('will-navigate', (event) => event.preventDefault());
+  window.webContents.setWindowOpenHandler(() => ({ action: 'deny' }));
+  window.on('close', () =>
+    saveWindowState(statePath, { bounds: window.getNormalBounds(), maximized: window.isMaximized() }),
+  );
+  void window.loadURL(PAGE_URL);
+  return window;
+}
