@@ -4,11 +4,13 @@ import { culprit, stackRows } from '../../shared/model/traces.ts';
 import { sha256 } from '../store/blobs.ts';
 import type { Database } from '../store/database.ts';
 
+type NewCrash = Omit<Crash, 'id' | 'signature'>;
+
 const SIGNATURE_ROWS = 3;
 const MAX_GROUPS = 500;
 
 /** Lines are left out, so that a crash stays in its group while the code around it is edited. */
-function signatureOf({ applet, trace }: Omit<Crash, 'id'>): string {
+function signatureOf({ applet, trace }: NewCrash): string {
   const top = stackRows(trace)
     .slice(0, SIGNATURE_ROWS)
     .map(({ name, location }) => [name, location.file]);
@@ -29,28 +31,30 @@ export class CrashInbox {
 
   constructor(private readonly database: Database) {}
 
-  add(crash: Omit<Crash, 'id'>): Crash {
+  add(crash: NewCrash): Crash {
     const { time, device, text, trace, ...origin } = crash;
     const stack = JSON.stringify(trace);
-    const stackId = sha256(stack);
+    const signature = signatureOf(crash);
+    const stackId = sha256(signature + stack);
     const id = this.database.transaction(() => {
-      this.database.run('INSERT OR IGNORE INTO stacks VALUES (?, ?, ?)', stackId, signatureOf(crash), stack);
+      this.database.run('INSERT OR IGNORE INTO stacks VALUES (?, ?, ?)', stackId, signature, stack);
       const sql = 'INSERT INTO crashes (time, device, stack_id, details) VALUES (?, ?, ?, ?)';
       return this.database.run(sql, Date.parse(time), device, stackId, JSON.stringify({ ...origin, text }));
     });
     this.added.emit();
-    return { id, ...crash };
+    return { id, signature, ...crash };
   }
 
   get(id: number): Crash | undefined {
-    const row = this.database.get<{ time: number; device: string; details: string; stack: string }>(
-      `SELECT time, device, crashes.details, stacks.details AS stack
+    const row = this.database.get<{ signature: string; time: number; device: string; details: string; stack: string }>(
+      `SELECT signature, time, device, crashes.details, stacks.details AS stack
        FROM crashes JOIN stacks ON stacks.id = stack_id WHERE crashes.id = ?`,
       id,
     );
     return (
       row && {
         id,
+        signature: row.signature,
         time: new Date(row.time).toISOString(),
         device: row.device,
         ...JSON.parse(row.details),

@@ -15,8 +15,8 @@ export function succeeds(command, args, options = {}) {
 }
 
 /** Hands the terminal to a Node script, and ends with its exit code. */
-export async function handOver(args, env = {}) {
-  const child = spawn(process.execPath, args, { cwd: ROOT, stdio: 'inherit', env: { ...process.env, ...env } });
+export async function handOver(args) {
+  const child = spawn(process.execPath, args, { cwd: ROOT, stdio: 'inherit' });
   // A terminal sends Ctrl-C to the child itself, and a second one would cut its clean-up short.
   process.on('SIGINT', () => process.stdin.isTTY || child.kill('SIGINT'));
   process.on('SIGTERM', () => child.kill('SIGTERM'));

@@ -13,6 +13,8 @@ export interface DecodedTrace extends Trace {
 
 export interface Crash {
   id: number;
+  /** That of its group. */
+  signature: string;
   time: string;
   device: string;
   applet: string | null;

@@ -1,0 +1,70 @@
+import { DockError } from '../../shared/errors.ts';
+import { checkSize, LIMITS } from '../../shared/limits.ts';
+import type { FileInput, ModuleFiles, Upload } from '../../shared/schemas.ts';
+import { baseName } from '../../shared/text.ts';
+import { desktop } from './desktop.ts';
+
+export function isModuleFile({ name }: File): boolean {
+  return /\.(wasm|aot)$/i.test(name);
+}
+
+export function nameOf(input: FileInput): string {
+  return 'path' in input ? baseName(input.path) : input.name;
+}
+
+export async function toUpload(file: File, limit: number = LIMITS.moduleBytes): Promise<Upload> {
+  checkSize(file.name, file.size, limit);
+  const contents = await file.arrayBuffer().catch(() => {
+    throw new DockError(
+      'file-unreadable',
+      `${file.name} cannot be read.`,
+      'If it is a folder, use a file from inside it.',
+    );
+  });
+  return { name: file.name, bytes: new Uint8Array(contents) };
+}
+
+/** The desktop app knows where a file is, which lets the core find its source map and sources. A browser does not. */
+export async function toFileInput(file: File, limit?: number): Promise<FileInput> {
+  const path = desktop?.pathOf(file);
+  return path ? { path } : toUpload(file, limit);
+}
+
+/** One module, with its source map and sources if they came too. A `.wasm` beside an `.aot` is its symbols. */
+export async function toModuleFiles(files: readonly File[]): Promise<ModuleFiles> {
+  const modules = files.length === 1 ? [...files] : files.filter(isModuleFile);
+  const [module, symbols] = modules.sort((a, b) => Number(/\.aot$/i.test(b.name)) - Number(/\.aot$/i.test(a.name)));
+  if (!module || modules.length > (/\.aot$/i.test(module.name) ? 2 : 1)) {
+    const hint = 'Give one .wasm or .aot file at a time. Its source map and source files may come with it.';
+    throw new DockError(
+      'bad-usage',
+      module ? 'Several of these files are modules.' : 'None of these files is a module.',
+      hint,
+    );
+  }
+  return {
+    module: await toFileInput(module),
+    symbols: symbols && (await toFileInput(symbols)),
+    companions: await Promise.all(files.filter((file) => !modules.includes(file)).map((file) => toUpload(file))),
+  };
+}
+
+/** Opens the browser's file chooser. Empty if the user closes it. */
+export function pickFiles(multiple: boolean): Promise<File[]> {
+  return new Promise((resolve) => {
+    const input = Object.assign(document.createElement('input'), { type: 'file', multiple });
+    input.onchange = () => resolve([...(input.files ?? [])]);
+    input.oncancel = () => resolve([]);
+    input.click();
+  });
+}
+
+/** Asks for a module, with the system's own dialog where there is one. Null if the user closes it. */
+export async function pickModule(): Promise<ModuleFiles | null> {
+  if (desktop) {
+    const path = await desktop.choose('module');
+    return path ? { module: { path } } : null;
+  }
+  const files = await pickFiles(true);
+  return files.length > 0 ? toModuleFiles(files) : null;
+}

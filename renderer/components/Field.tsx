@@ -1,0 +1,60 @@
+import { ToggleGroup } from 'radix-ui';
+import { type ComponentProps, type ReactNode, useId } from 'react';
+
+interface FieldProps extends Omit<ComponentProps<'input'>, 'onChange'> {
+  label: string;
+  help?: string;
+  onChange(value: string): void;
+}
+
+export function Field({ label, help, onChange, ...input }: FieldProps): ReactNode {
+  const id = useId();
+  return (
+    <div className="field">
+      <label htmlFor={id}>{label}</label>
+      <input
+        id={id}
+        aria-describedby={help && `${id}-help`}
+        spellCheck={false}
+        onChange={(event) => onChange(event.target.value)}
+        {...input}
+      />
+      {help && (
+        <p id={`${id}-help`} className="muted">
+          {help}
+        </p>
+      )}
+    </div>
+  );
+}
+
+interface SegmentedProps<Value> {
+  label: string;
+  value: Value;
+  /** With an icon, the label is only a tooltip. */
+  options: { value: Value; label: string; icon?: ReactNode }[];
+  onChange(value: NoInfer<Value>): void;
+}
+
+export function Segmented<Value extends string>({ label, value, options, onChange }: SegmentedProps<Value>): ReactNode {
+  return (
+    <ToggleGroup.Root
+      type="single"
+      className="segmented"
+      aria-label={label}
+      value={value}
+      onValueChange={(next) => next && onChange(next as Value)}
+    >
+      {options.map((option) => (
+        <ToggleGroup.Item
+          key={option.value}
+          value={option.value}
+          aria-label={option.label}
+          title={option.icon ? option.label : undefined}
+        >
+          {option.icon ?? option.label}
+        </ToggleGroup.Item>
+      ))}
+    </ToggleGroup.Root>
+  );
+}

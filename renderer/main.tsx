@@ -1,0 +1,7 @@
+import './styles/tokens.css';
+import './styles/base.css';
+import './components/components.css';
+import { createRoot } from 'react-dom/client';
+import { App } from './app/App.tsx';
+
+createRoot(document.getElementById('root') as HTMLElement).render(<App />);

@@ -1,0 +1,93 @@
+import './sidebar.css';
+import { Bug, Monitor, Moon, Plus, Sun } from 'lucide-react';
+import type { ReactNode } from 'react';
+import logo from '../../resources/icons/wasmdock.svg';
+import type { CrashGroup } from '../../shared/model/crashes.ts';
+import { type Device, PLATFORM_NAMES } from '../../shared/model/devices.ts';
+import { toModuleFiles } from '../api/files.ts';
+import { navigate, showDevice, useNavigation } from '../app/navigation.ts';
+import { type Theme, usePreferences } from '../app/preferences.ts';
+import { beginInstall } from '../applets/install-flow.ts';
+import { Badge, STATUS_TEXT, StatusDot } from '../components/Badge.tsx';
+import { IconButton } from '../components/Button.tsx';
+import { Segmented } from '../components/Field.tsx';
+import { useDrop } from '../components/use-drop.ts';
+
+const THEMES: { value: Theme; label: string; icon: ReactNode }[] = [
+  { value: 'system', label: 'System theme', icon: <Monitor size={14} /> },
+  { value: 'light', label: 'Light theme', icon: <Sun size={14} /> },
+  { value: 'dark', label: 'Dark theme', icon: <Moon size={14} /> },
+];
+
+function DeviceItem({ device, current }: { device: Device; current: boolean }): ReactNode {
+  const { name, platform, status } = device;
+  const drop = useDrop((files) => {
+    navigate({ device: name, screen: 'applets' });
+    void beginInstall(name, toModuleFiles(files));
+  });
+  return (
+    <li>
+      <button
+        type="button"
+        className="sidebar-item"
+        aria-current={current && 'page'}
+        onClick={() => showDevice(name)}
+        {...(platform && drop)}
+      >
+        <StatusDot status={status} />
+        <span className="grow">
+          <span className="sidebar-name clip">{name}</span>
+          <span className="sidebar-detail clip">
+            {platform ? PLATFORM_NAMES[platform] : 'Console'} · {STATUS_TEXT[status]}
+          </span>
+        </span>
+      </button>
+    </li>
+  );
+}
+
+interface SidebarProps {
+  devices: Device[];
+  current: Device | null;
+  crashes: CrashGroup[];
+}
+
+export function Sidebar({ devices, current, crashes }: SidebarProps): ReactNode {
+  const onCrashes = useNavigation(({ screen }) => screen === 'crashes');
+  const theme = usePreferences((preferences) => preferences.theme);
+  return (
+    <nav className="sidebar" aria-label="Devices and crashes">
+      <div className="sidebar-brand row">
+        <img src={logo} alt="" width={22} height={22} />
+        wasmdock
+      </div>
+      <div className="sidebar-heading row">
+        <h2 className="section-title grow">Devices</h2>
+        <IconButton icon={Plus} label="Add device" onClick={() => navigate({ addingDevice: true })} />
+      </div>
+      <ul className="sidebar-devices">
+        {devices.map((device) => (
+          <DeviceItem key={device.name} device={device} current={device === current} />
+        ))}
+      </ul>
+      <button
+        type="button"
+        className="sidebar-item"
+        aria-current={onCrashes && 'page'}
+        onClick={() => navigate({ screen: 'crashes', crash: null })}
+      >
+        <Bug size={14} />
+        <span className="sidebar-name grow">Crashes</span>
+        {crashes.length > 0 && <Badge tone="bad">{crashes.length}</Badge>}
+      </button>
+      <footer className="sidebar-footer">
+        <Segmented
+          label="Theme"
+          value={theme}
+          options={THEMES}
+          onChange={(next) => usePreferences.setState({ theme: next })}
+        />
+      </footer>
+    </nav>
+  );
+}

@@ -1,0 +1,52 @@
+import { readFileSync } from 'node:fs';
+import { basename } from 'node:path';
+import { type Browser, chromium, type Locator } from 'playwright-core';
+import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
+import { findChromium } from '../../scripts/lib/test-tools.mjs';
+
+/** Starts one Chromium for a test file. The result opens pages, and fails a test whose page logged an error. */
+export function useBrowser() {
+  let browser: Browser;
+  beforeAll(async () => {
+    const args = [
+      '--disable-gpu',
+      '--disable-quic',
+      '--disable-background-networking',
+      '--disable-component-update',
+      '--disable-sync',
+    ];
+    browser = await chromium.launch({ executablePath: findChromium(), args });
+  });
+  afterAll(() => browser.close());
+  return async (options = {}) => {
+    const page = await browser.newPage({ viewport: { width: 1280, height: 820 }, ...options });
+    page.setDefaultTimeout(15_000);
+    const errors: string[] = [];
+    page.on('pageerror', (error) => errors.push(error.message));
+    page.on(
+      'console',
+      (message) => message.type() === 'error' && !message.text().startsWith('WebSocket') && errors.push(message.text()),
+    );
+    onTestFinished(async () => {
+      await page.close();
+      expect(errors).toEqual([]);
+    });
+    return page;
+  };
+}
+
+/** Drops files on an element, as from a file manager. */
+export async function dropFiles(target: Locator, ...paths: string[]) {
+  const files = paths.map((path) => ({ name: basename(path), bytes: [...readFileSync(path)] }));
+  const dataTransfer = await target.page().evaluateHandle((dropped) => {
+    const transfer = new DataTransfer();
+    for (const { name, bytes } of dropped) transfer.items.add(new File([new Uint8Array(bytes)], name));
+    return transfer;
+  }, files);
+  await target.dispatchEvent('dragover', { dataTransfer });
+  await target.dispatchEvent('drop', { dataTransfer });
+}
+
+export function textOf(locator: Locator) {
+  return expect.poll(async () => (await locator.allInnerTexts()).join('\n').replace(/\s+/g, ' '));
+}

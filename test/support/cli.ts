@@ -1,0 +1,87 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { join } from 'node:path';
+import { expect, onTestFinished } from 'vitest';
+import { ROOT, tempFolder } from './files.ts';
+
+/** A program that is stopped when the test ends, if it has not ended by then. */
+export function launch(command: string, args: string[], options = {}) {
+  const child = spawn(command, args, options);
+  const output = { stdout: '', stderr: '' };
+  for (const name of ['stdout', 'stderr'] as const) {
+    child[name].setEncoding('utf8').on('data', (text) => {
+      output[name] += text;
+    });
+  }
+  child.stdin.on('error', () => {});
+  const ended = once(child, 'close').then(([code]) => ({ code, ...output }));
+  const stop = (signal: NodeJS.Signals = 'SIGTERM') => {
+    child.kill(signal);
+    return ended;
+  };
+  onTestFinished(async () => void (await stop()));
+  const waitFor = async (pattern: RegExp, name: keyof typeof output = 'stdout') => {
+    await expect.poll(() => output[name], { interval: 20 }).toMatch(pattern);
+    return pattern.exec(output[name]);
+  };
+  return { child, output, ended, stop, waitFor };
+}
+
+/** The built CLI, with a data folder of its own. */
+export function wasmdock(entry = join(ROOT, 'dist/cli.mjs')) {
+  const home = tempFolder();
+  const env = { ...process.env, WASMDOCK_HOME: home, WASMDOCK_DEVICE: '', DISPLAY: '', WAYLAND_DISPLAY: '' };
+  const start = (...args: string[]) => launch(process.execPath, [entry, ...args], { env, cwd: home });
+  const pipe = (input: string | Uint8Array, ...args: string[]) => {
+    const running = start(...args);
+    running.child.stdin.end(input);
+    return running.ended;
+  };
+  const run = (...args: string[]) => pipe('', ...args);
+  /** Expects success, and gives the result. */
+  const json = async (...args: string[]) => {
+    const { code, stdout, stderr } = await run(...args, '--json');
+    expect(code, stdout + stderr).toBe(0);
+    return JSON.parse(stdout);
+  };
+  /** Expects a failure with an exit code, and gives the error. */
+  const failure = async (exitCode: number, ...args: string[]) => {
+    const { code, stdout, stderr } = await run(...args, '--json');
+    expect(code, stdout + stderr).toBe(exitCode);
+    expect(stdout + stderr).not.toMatch(/\.mjs:\d+|node:internal/);
+    const { error } = JSON.parse(stdout.trim().split('\n').at(-1));
+    expect(error).toMatchObject({ message: expect.stringMatching(/\w/), hint: expect.stringMatching(/\w/) });
+    return error;
+  };
+  const serve = async () => {
+    const running = start('serve');
+    return { ...running, url: (await running.waitFor(/http:\S+/))[0] };
+  };
+  const simStart = async (...args: string[]) => {
+    const running = start('sim', 'start', '--platform', 'wamr', '--listen', '127.0.0.1:0', ...args);
+    const [, applets, port, console] = await running.waitFor(/^listening on (\S+:(\d+))\nlistening on (\S+)\n/);
+    return { ...running, applets, port, console };
+  };
+  return { home, env, start, pipe, run, json, failure, serve, simStart };
+}
+
+/** The same, with one saved simulated device, named `demo`. */
+export async function withDemo() {
+  const cli = wasmdock();
+  await cli.json('sim', 'create', 'demo', '--platform', 'wamr');
+  return cli;
+}
+
+/** A decoded trace as `function file:line`, one for each location. */
+export function places(trace) {
+  return trace.frames.flatMap(({ locations }) =>
+    locations.map((at) => `${at.function} ${at.file?.split('/').at(-1)}:${at.line}`),
+  );
+}
+
+export const CRASHER_STACK = [
+  'settle_bill crasher.c:19',
+  'price_order crasher.c:23',
+  'take_order crasher.c:27',
+  'on_request crasher.c:41',
+];
