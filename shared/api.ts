@@ -15,6 +15,8 @@ interface Results {
   /** Lists serial ports without opening them. */
   'devices.ports': Gives<{ ports: SerialPortInfo[] }>;
   'devices.add': Gives<Device>;
+  /** Replaces a real device's links, and keeps its log and installs. */
+  'devices.link': Gives<Device>;
   'devices.simulate': Gives<Device>;
   'devices.remove': Gives<{ name: string }>;
   /** Saves a simulated device if this is the interface's first start. */

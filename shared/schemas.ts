@@ -57,6 +57,7 @@ export const INPUT_SCHEMAS = {
   'devices.keepConnected': nothing,
   'devices.ports': nothing,
   'devices.add': z.object({ name, addresses: z.array(name).min(1) }),
+  'devices.link': z.object({ name, addresses: z.array(name).min(1) }),
   'devices.simulate': z.object({ name, platform: z.enum(PLATFORMS) }),
   'devices.remove': z.object({ name }),
   'devices.welcome': nothing,

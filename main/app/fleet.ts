@@ -1,6 +1,7 @@
-import { Emitter } from '../../shared/async.ts';
+import { rmSync } from 'node:fs';
+import { Emitter, TaskQueue } from '../../shared/async.ts';
 import type { Device } from '../../shared/model/devices.ts';
-import type { DeviceRecord } from '../devices/registry.ts';
+import type { Definition, DeviceRecord } from '../devices/registry.ts';
 import { describeDevice } from '../devices/session.ts';
 import { ManagedDevice } from './managed-device.ts';
 import type { Services } from './services.ts';
@@ -10,6 +11,7 @@ export class Fleet {
   /** A device was added or removed, or one of its links changed state. */
   readonly changed = new Emitter();
   private readonly managed = new Map<number, ManagedDevice>();
+  private readonly edits = new TaskQueue();
 
   constructor(private readonly services: Services) {
     services.registry.changed.on(() => this.changed.emit());
@@ -32,9 +34,24 @@ export class Fleet {
     return device;
   }
 
-  async remove(record: DeviceRecord): Promise<void> {
-    await this.get(record).erase();
-    this.managed.delete(record.id);
-    this.services.registry.remove(record);
+  /** Saves a device, or changes the links of `replaced`. What was recorded under its addresses comes with it. */
+  save(name: string, definition: Definition, replaced?: DeviceRecord): Promise<Device> {
+    const { registry } = this.services;
+    return this.edits.run(async () => {
+      registry.check(name, definition, replaced);
+      const forerunners = [...(replaced ? [replaced] : []), ...registry.unsavedAt(definition)];
+      await Promise.all(forerunners.map((record) => this.get(record).retire()));
+      for (const { id } of forerunners) this.managed.delete(id);
+      return this.get(registry.save(name, definition, forerunners)).describe();
+    });
+  }
+
+  remove(record: DeviceRecord): Promise<void> {
+    return this.edits.run(async () => {
+      await this.get(record).retire();
+      this.managed.delete(record.id);
+      this.services.registry.remove(record);
+      rmSync(this.services.deviceFolder(record.id), { recursive: true, force: true });
+    });
   }
 }

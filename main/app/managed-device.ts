@@ -1,4 +1,3 @@
-import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { Emitter, TaskQueue } from '../../shared/async.ts';
 import { DockError } from '../../shared/errors.ts';
@@ -22,7 +21,7 @@ export class ManagedDevice {
   installing: Install | null = null;
 
   private readonly folder: string;
-  private readonly removal = new AbortController();
+  private readonly retirement = new AbortController();
   private session: DeviceSession | undefined;
   private users = 0;
   private closing: Promise<void> = Promise.resolve();
@@ -41,9 +40,18 @@ export class ManagedDevice {
     ]);
   }
 
-  /** Aborts when the device is removed. */
-  get removed(): AbortSignal {
-    return this.removal.signal;
+  /** Aborts when the device is removed, or its links are changed. */
+  get retired(): AbortSignal {
+    return this.retirement.signal;
+  }
+
+  throwIfRetired(): void {
+    if (!this.retired.aborted) return;
+    throw new DockError(
+      'no-device',
+      `${this.record.name} was removed, or its links were changed.`,
+      '`wasmdock devices` lists what is saved now.',
+    );
   }
 
   describe(): Device {
@@ -55,8 +63,7 @@ export class ManagedDevice {
     this.users++;
     try {
       await this.closing;
-      if (this.removed.aborted)
-        throw new DockError('no-device', `${this.record.name} was removed.`, 'Choose another device.');
+      this.throwIfRetired();
       this.session ??= this.openSession();
       return await work(this.session);
     } finally {
@@ -64,11 +71,10 @@ export class ManagedDevice {
     }
   }
 
-  /** Ends what is using the device, and deletes its log and state. */
-  async erase(): Promise<void> {
-    this.removal.abort();
+  /** Ends what is using the device, and frees its ports for good. */
+  async retire(): Promise<void> {
+    this.retirement.abort();
     await this.closeSession();
-    rmSync(this.folder, { recursive: true, force: true });
   }
 
   private openSession(): DeviceSession {

@@ -37,6 +37,12 @@ function declareDevices(program: Command, declare: Declare): void {
   );
   declare(
     devices,
+    'link <name> <address...>',
+    "replace a device's links, and keep its log",
+    () => import('./commands/devices-link.ts'),
+  );
+  declare(
+    devices,
     'remove <name>',
     'forget a device, its log and its simulated state',
     () => import('./commands/devices-remove.ts'),

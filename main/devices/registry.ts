@@ -85,9 +85,10 @@ export class DeviceRegistry {
     return this.select('name = ?', name)[0] ?? this.insert(name, 0, { addresses: [name] });
   }
 
-  add(name: string, definition: Definition): DeviceRecord {
+  /** Throws if a device cannot be saved so. `replaced` is the one whose links are being changed. */
+  check(name: string, definition: Definition, replaced?: DeviceRecord): void {
     checkName(name);
-    if (this.saved().some((device) => sameName(device.name, name))) {
+    if (!replaced && this.saved().some((device) => sameName(device.name, name))) {
       throw new DockError(
         'already-exists',
         `A device named "${name}" is already saved.`,
@@ -96,13 +97,36 @@ export class DeviceRegistry {
     }
     for (const address of addressesOf({ definition })) {
       const owner = this.ownerOf(address);
-      if (!owner) continue;
+      if (!owner || owner.id === replaced?.id) continue;
       const message = `${portName(address.endpoint)} already belongs to the device "${owner.name}".`;
       throw new DockError('already-exists', message, 'A port has one owner. Remove that device first.');
     }
-    const device = this.insert(name, 1, definition);
+  }
+
+  /** Those that stood for any of these links while it was addressed directly; the console's first. */
+  unsavedAt(definition: Definition): DeviceRecord[] {
+    return addressesOf({ definition })
+      .reverse()
+      .flatMap((address) => this.select('name = ?', formatAddress(address)));
+  }
+
+  /** The first of `forerunners` becomes the saved device, with its log, and takes over the installs of the rest. */
+  save(name: string, definition: Definition, forerunners: readonly DeviceRecord[] = []): DeviceRecord {
+    const { database } = this;
+    const id = database.transaction(() => {
+      const { id: heir } = forerunners[0] ?? this.insert(name, 1, definition);
+      database.run(
+        'UPDATE devices SET name = ?, saved = 1, definition = ? WHERE id = ?',
+        name,
+        JSON.stringify(definition),
+        heir,
+      );
+      for (const other of forerunners.slice(1))
+        database.run('UPDATE OR IGNORE installs SET device_id = ? WHERE device_id = ?', heir, other.id);
+      return heir;
+    });
     this.changed.emit();
-    return device;
+    return { id, name, definition };
   }
 
   remove({ id }: DeviceRecord): void {

@@ -125,7 +125,7 @@ export class DeviceSession {
       role === 'applets'
         ? ['applet link', 'wamr+tcp://HOST:PORT']
         : ['console, and its applet link carries no log', 'serial://PATH'];
-    const hint = `Save it with both links (\`wasmdock devices add NAME APPLET-LINK CONSOLE\`); this one looks like ${example}.`;
+    const hint = `Give it one, such as ${example}, with \`wasmdock devices add\` or \`wasmdock devices link\`.`;
     throw new DockError('unsupported', `${this.record.name} has no ${what}.`, hint);
   }
 

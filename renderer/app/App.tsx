@@ -12,7 +12,7 @@ import { Button } from '../components/Button.tsx';
 import { Empty, Loading } from '../components/Empty.tsx';
 import { ErrorNotice } from '../components/Notice.tsx';
 import { CrashesScreen } from '../crashes/CrashesScreen.tsx';
-import { AddDeviceDialog } from '../device/AddDeviceDialog.tsx';
+import { DeviceDialog } from '../device/DeviceDialog.tsx';
 import { DeviceScreen } from '../device/DeviceScreen.tsx';
 import { Sidebar } from '../sidebar/Sidebar.tsx';
 import { navigate, useNavigation } from './navigation.ts';
@@ -21,7 +21,7 @@ import { usePreferences } from './preferences.ts';
 function NoDevices(): ReactNode {
   return (
     <Empty icon={Cpu} title="No devices" text="Add a board by its address, or a simulated one that needs no hardware.">
-      <Button variant="primary" icon={Plus} onClick={() => navigate({ addingDevice: true })}>
+      <Button variant="primary" icon={Plus} onClick={() => navigate({ deviceDialog: 'add' })}>
         Add a device
       </Button>
     </Empty>
@@ -30,7 +30,7 @@ function NoDevices(): ReactNode {
 
 function useMenu(device: Device | undefined): void {
   const obey = useEffectEvent((command: MenuCommand) => {
-    if (command === 'add-device') navigate({ addingDevice: true });
+    if (command === 'add-device') navigate({ deviceDialog: 'add' });
     else if (command === 'show-crashes') navigate({ screen: 'crashes' });
     else navigate({ screen: command === 'show-logs' ? 'logs' : 'applets' });
     if (command === 'install' && device?.platform) void beginInstall(device.name, pickModule());
@@ -70,7 +70,12 @@ export function App(): ReactNode {
         {problem && <ErrorNotice error={problem} banner />}
         {content()}
       </main>
-      {navigation.addingDevice && <AddDeviceDialog onClose={() => navigate({ addingDevice: false })} />}
+      {navigation.deviceDialog && (
+        <DeviceDialog
+          device={(navigation.deviceDialog === 'edit' && device) || null}
+          onClose={() => navigate({ deviceDialog: null })}
+        />
+      )}
     </div>
   );
 }

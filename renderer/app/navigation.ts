@@ -8,14 +8,14 @@ interface Navigation {
   device: string | null;
   /** The crash that was chosen. If none was, the latest is shown. */
   crash: number | null;
-  addingDevice: boolean;
+  deviceDialog: 'add' | 'edit' | null;
 }
 
 export const useNavigation = create<Navigation>(() => ({
   screen: 'applets',
   device: null,
   crash: null,
-  addingDevice: false,
+  deviceDialog: null,
 }));
 
 export const navigate = useNavigation.setState;

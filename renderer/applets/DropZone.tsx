@@ -34,7 +34,7 @@ function Options({ settings, onSettings }: Omit<DropZoneProps, 'onChoose'>): Rea
         <Field
           label="Applet name"
           value={settings.name ?? ''}
-          placeholder="the file’s"
+          placeholder="from the file’s name"
           onChange={(name) => change({ name: name || undefined })}
         />
         {NUMBER_FIELDS.map(({ key, ...field }) => (
@@ -51,7 +51,7 @@ function Options({ settings, onSettings }: Omit<DropZoneProps, 'onChoose'>): Rea
       <div className="row">
         <Button onClick={() => picking.run(pickSymbols)}>Symbols…</Button>
         <span className="muted clip">
-          {settings.symbols ? nameOf(settings.symbols) : 'The unstripped build of a stripped or .aot file'}
+          {settings.symbols ? nameOf(settings.symbols) : 'For a stripped or .aot file'}
         </span>
         {settings.symbols && (
           <IconButton icon={X} label="Use no symbols file" onClick={() => change({ symbols: undefined })} />

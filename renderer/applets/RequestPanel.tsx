@@ -37,7 +37,11 @@ function toPayload(kind: PayloadKind, text: string): PayloadInput | undefined {
 }
 
 function OutcomeView({ outcome, onCancel }: { outcome: Outcome; onCancel(): void }): ReactNode {
-  if (outcome === null) return null;
+  if (outcome === null) {
+    return (
+      <p className="card response muted">The response appears here. If the applet crashes instead, its stack does.</p>
+    );
+  }
   if (outcome === 'waiting') {
     return (
       <div className="row muted" role="status">

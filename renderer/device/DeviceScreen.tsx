@@ -1,5 +1,5 @@
 import './device.css';
-import { Cable, Trash2 } from 'lucide-react';
+import { Cable, Pencil, Trash2 } from 'lucide-react';
 import { Tabs } from 'radix-ui';
 import { type ReactNode, useState } from 'react';
 import type { LinkRole } from '../../shared/address.ts';
@@ -8,7 +8,7 @@ import { api } from '../api/api.ts';
 import { navigate, type Screen } from '../app/navigation.ts';
 import { AppletsScreen } from '../applets/AppletsScreen.tsx';
 import { Badge, STATUS_TEXT, StatusDot } from '../components/Badge.tsx';
-import { IconButton } from '../components/Button.tsx';
+import { Button, IconButton } from '../components/Button.tsx';
 import { Empty } from '../components/Empty.tsx';
 import { FormDialog } from '../components/FormDialog.tsx';
 import { Notice } from '../components/Notice.tsx';
@@ -61,6 +61,9 @@ export function DeviceScreen({ device, screen }: { device: Device; screen: Exclu
             <LinkSummary key={link.role} link={link} />
           ))}
         </div>
+        {!device.simulated && (
+          <IconButton icon={Pencil} label="Edit links" onClick={() => navigate({ deviceDialog: 'edit' })} />
+        )}
         <IconButton icon={Trash2} label="Remove device" onClick={() => setRemoving(true)} />
       </header>
       {problem && <Notice tone="warn" banner title={problem.message} hint={`${problem.hint} wasmdock keeps trying.`} />}
@@ -71,8 +74,10 @@ export function DeviceScreen({ device, screen }: { device: Device; screen: Exclu
           <Empty
             icon={Cable}
             title="No applet link"
-            text="This device has only a console. To manage its applets, add it again with an applet link too."
-          />
+            text="This device has only a console, so its applets cannot be managed."
+          >
+            <Button onClick={() => navigate({ deviceDialog: 'edit' })}>Add an applet link…</Button>
+          </Empty>
         )}
         <LogDock device={device} />
       </Tabs.Content>

@@ -6,7 +6,7 @@ import type { LogLevel } from '../../shared/model/logs.ts';
 import type { LogFilter } from '../../shared/schemas.ts';
 import { navigate } from '../app/navigation.ts';
 import { usePreferences } from '../app/preferences.ts';
-import { IconButton } from '../components/Button.tsx';
+import { Button, IconButton } from '../components/Button.tsx';
 import { Empty } from '../components/Empty.tsx';
 import { Segmented } from '../components/Field.tsx';
 import { LogView } from './LogView.tsx';
@@ -21,11 +21,9 @@ const LEVELS: { value: LogLevel; label: string }[] = [
 function DeviceLog({ device, filter }: { device: Device; filter: LogFilter }): ReactNode {
   if (device.links.some(({ role }) => role === 'console')) return <LogView device={device.name} filter={filter} />;
   return (
-    <Empty
-      icon={Unplug}
-      title="No console"
-      text="Logs and crashes do not travel on the applet link. To see them, add this device again with its console."
-    />
+    <Empty icon={Unplug} title="No console" text="Logs and crashes do not travel on the applet link.">
+      <Button onClick={() => navigate({ deviceDialog: 'edit' })}>Add its console…</Button>
+    </Empty>
   );
 }
 

@@ -63,7 +63,7 @@ export function Sidebar({ devices, current, crashes }: SidebarProps): ReactNode 
       </div>
       <div className="sidebar-heading row">
         <h2 className="section-title grow">Devices</h2>
-        <IconButton icon={Plus} label="Add device" onClick={() => navigate({ addingDevice: true })} />
+        <IconButton icon={Plus} label="Add device" onClick={() => navigate({ deviceDialog: 'add' })} />
       </div>
       <ul className="sidebar-devices">
         {devices.map((device) => (

@@ -94,7 +94,8 @@ export function appletOperations({ analyst, symbols, blobs }: Services, fleet: F
       }),
 
     async 'applets.watch'({ device }, { signal, emit }) {
-      await follow(fleet.select(device).appletsChanged, CHANGE_INTERVAL_MS, signal, () => emit(null));
+      const { appletsChanged, retired } = fleet.select(device);
+      await follow(appletsChanged, CHANGE_INTERVAL_MS, AbortSignal.any([signal, retired]), () => emit(null));
       return null;
     },
   };

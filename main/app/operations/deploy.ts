@@ -21,9 +21,9 @@ export interface Deployed {
 type Report = (progress: InstallProgress) => void;
 
 export async function uninstall({ device, client, wait }: Talk, name: string, type?: string): Promise<void> {
+  device.recorder.mark(`Uninstalling ${name}`);
   await client.uninstall(name, wait, type);
   device.installs.forget(name);
-  device.recorder.mark(`Uninstalled ${name}`);
   device.appletsChanged.emit();
 }
 
@@ -41,10 +41,10 @@ async function send(
     report({ phase: 'sending', sent, total });
   };
   device.installing = install;
+  device.recorder.mark(`Installing ${install.applet}`);
   try {
     await client.install(install.applet, bytes, install.options, { timeoutMs: wait.timeoutMs, onProgress });
     device.installs.record(install);
-    device.recorder.mark(`Installed ${install.applet}`);
     device.appletsChanged.emit();
   } catch (error) {
     if (!hasCode(error, 'link-lost')) throw error;

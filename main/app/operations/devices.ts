@@ -1,7 +1,9 @@
 import { follow } from '../../../shared/async.ts';
+import { DockError } from '../../../shared/errors.ts';
 import { defineLinks } from '../../devices/registry.ts';
 import { listSerialPorts } from '../../transports/serial.ts';
 import type { Fleet } from '../fleet.ts';
+import type { ManagedDevice } from '../managed-device.ts';
 import type { Services } from '../services.ts';
 import type { HandlersFor } from './common.ts';
 
@@ -11,8 +13,20 @@ export function deviceOperations({ registry, database }: Services, fleet: Fleet)
   return {
     'devices.list': () => ({ devices: fleet.list() }),
     'devices.ports': async () => ({ ports: await listSerialPorts() }),
-    'devices.add': ({ name, addresses }) => fleet.get(registry.add(name, defineLinks(addresses))).describe(),
-    'devices.simulate': ({ name, platform }) => fleet.get(registry.add(name, { simulates: platform })).describe(),
+    'devices.add': ({ name, addresses }) => fleet.save(name, defineLinks(addresses)),
+    'devices.simulate': ({ name, platform }) => fleet.save(name, { simulates: platform }),
+
+    'devices.link'({ name, addresses }) {
+      const record = registry.named(name);
+      if ('simulates' in record.definition) {
+        throw new DockError(
+          'unsupported',
+          `${record.name} is simulated, and has links of its own.`,
+          'Add a real device under another name.',
+        );
+      }
+      return fleet.save(record.name, defineLinks(addresses), record);
+    },
 
     async 'devices.remove'({ name }) {
       const record = registry.named(name);
@@ -22,7 +36,7 @@ export function deviceOperations({ registry, database }: Services, fleet: Fleet)
 
     'devices.welcome'() {
       if (database.setting('welcomed', false)) return null;
-      if (registry.saved().length === 0) registry.add('simulator', { simulates: 'wamr' });
+      if (registry.saved().length === 0) registry.save('simulator', { simulates: 'wamr' });
       database.saveSetting('welcomed', true);
       return null;
     },
@@ -38,17 +52,17 @@ export function deviceOperations({ registry, database }: Services, fleet: Fleet)
     },
 
     async 'devices.keepConnected'(_, { signal }) {
-      const held = new Map<number, Promise<void>>();
+      const held = new Map<ManagedDevice, Promise<void>>();
       await follow(registry.changed, 0, signal, () => {
-        for (const record of registry.saved()) {
-          if (held.has(record.id)) continue;
+        for (const device of registry.saved().map((record) => fleet.get(record))) {
+          if (held.has(device) || device.retired.aborted) continue;
           held.set(
-            record.id,
-            fleet.get(record).use((session) => session.keep(['console', 'applets'], signal)),
+            device,
+            device.use((session) => session.keep(['console', 'applets'], signal)),
           );
         }
       });
-      await Promise.all(held.values());
+      await Promise.allSettled(held.values());
       return null;
     },
   };

@@ -13,7 +13,7 @@ export function logOperations(fleet: Fleet): HandlersFor<`logs.${string}`> {
     async 'logs.watch'(input, { signal, emit }) {
       const device = fleet.select(input.device);
       const { log } = device.recorder;
-      const until = AbortSignal.any([signal, device.removed]);
+      const until = AbortSignal.any([signal, device.retired]);
       await device.use(async (session) => {
         if (input.mustConnect) await session.openConsole({ timeoutMs: DEFAULT_TIMEOUT_MS, signal: until });
         await Promise.all([
@@ -21,6 +21,7 @@ export function logOperations(fleet: Fleet): HandlersFor<`logs.${string}`> {
           follow(log.grew, GROWTH_INTERVAL_MS, until, () => emit(log.range)),
         ]);
       });
+      device.throwIfRetired();
       return null;
     },
   };

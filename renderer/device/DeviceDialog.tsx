@@ -1,4 +1,5 @@
 import { type ReactNode, useState } from 'react';
+import type { LinkRole } from '../../shared/address.ts';
 import { DockError } from '../../shared/errors.ts';
 import type { Device } from '../../shared/model/devices.ts';
 import { api } from '../api/api.ts';
@@ -14,7 +15,7 @@ const KINDS: { value: Kind; label: string }[] = [
   { value: 'simulated', label: 'Simulated' },
 ];
 
-function Suggestions({ id, values }: { id: string; values: string[] }): ReactNode {
+function Completions({ id, values }: { id: string; values: string[] }): ReactNode {
   return (
     <datalist id={id}>
       {values.map((value) => (
@@ -24,11 +25,18 @@ function Suggestions({ id, values }: { id: string; values: string[] }): ReactNod
   );
 }
 
-export function AddDeviceDialog({ onClose }: { onClose(): void }): ReactNode {
+const DESCRIPTIONS: Record<Kind, string> = {
+  real: 'A board that runs WAMR’s app manager, or just a console to record.',
+  simulated: 'A WAMR device that runs on this computer, and keeps its applets.',
+};
+
+/** Adds a device, or changes the links of the one given. */
+export function DeviceDialog({ device, onClose }: { device: Device | null; onClose(): void }): ReactNode {
+  const addressOf = (role: LinkRole): string => device?.links.find((link) => link.role === role)?.address ?? '';
   const [kind, setKind] = useState<Kind>('real');
   const [name, setName] = useState('');
-  const [appletLink, setAppletLink] = useState('');
-  const [consoleLink, setConsoleLink] = useState('');
+  const [appletLink, setAppletLink] = useState(addressOf('applets'));
+  const [consoleLink, setConsoleLink] = useState(addressOf('console'));
   const ports = useQuery('devices.ports', {}).data?.ports.map(({ path }) => path) ?? [];
 
   const save = async (): Promise<Device> => {
@@ -36,23 +44,23 @@ export function AddDeviceDialog({ onClose }: { onClose(): void }): ReactNode {
     const addresses = [appletLink, consoleLink].filter((address) => address.trim());
     if (addresses.length === 0)
       throw new DockError('bad-usage', 'The device has no link.', 'Give an applet link, a console, or both.');
-    return api('devices.add', { name: name.trim(), addresses });
+    return api(device ? 'devices.link' : 'devices.add', { name: device?.name ?? name.trim(), addresses });
   };
 
   return (
     <FormDialog
-      title="Add a device"
-      description={
-        kind === 'real'
-          ? 'A board that runs WAMR’s app manager, or just a console to record.'
-          : 'A WAMR device that runs on this computer, and keeps its applets.'
-      }
-      submitLabel="Add device"
+      title={device ? `Links of ${device.name}` : 'Add a device'}
+      description={DESCRIPTIONS[kind]}
+      submitLabel={device ? 'Save' : 'Add device'}
       onSubmit={async () => showDevice((await save()).name)}
       onClose={onClose}
     >
-      <Segmented label="Kind of device" value={kind} options={KINDS} onChange={setKind} />
-      <Field label="Name" value={name} onChange={setName} placeholder="bench" required autoFocus />
+      {!device && (
+        <>
+          <Segmented label="Kind of device" value={kind} options={KINDS} onChange={setKind} />
+          <Field label="Name" value={name} onChange={setName} placeholder="bench" required autoFocus />
+        </>
+      )}
       {kind === 'real' && (
         <>
           <Field
@@ -62,9 +70,9 @@ export function AddDeviceDialog({ onClose }: { onClose(): void }): ReactNode {
             value={appletLink}
             onChange={setAppletLink}
             placeholder="wamr+tcp://127.0.0.1:8888"
-            help="Or wamr+serial://PATH?baud=N, or wamr+listen://HOST:PORT for a device that dials in."
+            help="Or wamr+serial://PATH?baud=N; or wamr+listen://HOST:PORT if it dials in."
           />
-          <Suggestions
+          <Completions
             id="applet-links"
             values={['wamr+tcp://127.0.0.1:8888', ...ports.map((path) => `wamr+serial://${path}`)]}
           />
@@ -77,7 +85,7 @@ export function AddDeviceDialog({ onClose }: { onClose(): void }): ReactNode {
             placeholder="serial:///dev/ttyACM0"
             help="Or console+tcp://HOST:PORT. Logs and crashes come only from here."
           />
-          <Suggestions id="console-links" values={ports.map((path) => `serial://${path}`)} />
+          <Completions id="console-links" values={ports.map((path) => `serial://${path}`)} />
         </>
       )}
     </FormDialog>
