@@ -1,0 +1,49 @@
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { encodePayload } from '../../main/protocols/wamr/payload.ts';
+import { sleep } from '../../shared/async.ts';
+import { bootSimulator } from '../support/simulator.ts';
+import { bootRealDevice, peer } from './peers.ts';
+
+/** Applets that belong together, and the requests that make them act. */
+const GROUPS = [
+  [['c-timer'], []],
+  [['c-sensor'], []],
+  [
+    ['c-request_handler', 'c-request_sender'],
+    ['/url1', '/url2'],
+  ],
+  [['c-event_subscriber', 'c-event_publisher'], []],
+  [['as-timer'], []],
+  [['as-request_handler', 'as-request_sender'], ['/test']],
+  [['as-event_subscriber', 'as-event_publisher'], []],
+];
+
+/** Everything that the device itself says. The rest is the applets' own output. */
+const DEVICE_LINE =
+  /^(port: |App Manager|connection est|Install WASM|Uninstall WASM|WASM app|Wasm app|App \S+ (got|main)|App instance|sent \d|Send request to app|am_register|client: |unregister|sensor |\s*$)/;
+
+async function observe(device, applets: string[], urls: string[]) {
+  for (const applet of applets) {
+    await device.install(applet.replace(/^\w+-/, ''), join(peer('WAMR_SAMPLE_APPLETS'), `${applet}.wasm`));
+    await sleep(100);
+  }
+  const responses = [];
+  for (const url of urls) {
+    const { status, format, payload } = await device.client.request('GET', url, encodePayload(undefined), {
+      timeoutMs: 2000,
+    });
+    responses.push({ status, format, payload: Buffer.from(payload).toString('hex') });
+  }
+  // Between two ticks of their one- and two-second timers.
+  await sleep(2400);
+  const lines = device.console().split('\n');
+  // The real device's threads interleave, so order is not compared.
+  return { responses, lines: lines.filter((line) => !DEVICE_LINE.test(line)).sort() };
+}
+
+it.each(GROUPS)('%s prints and answers the same on the simulator as on the real device', async (applets, urls) => {
+  const real = await observe(await bootRealDevice(), applets, urls);
+  expect(real.lines.length).toBeGreaterThan(0);
+  expect(await observe(await bootSimulator(), applets, urls)).toEqual(real);
+});

@@ -1,0 +1,70 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join, relative, resolve, sep } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { ROOT } from './support/files.ts';
+
+/** Top to bottom. A folder imports from itself, from rows below its own, and from `shared/`. */
+const LAYERS = [
+  ['cli'],
+  ['desktop', 'web'],
+  ['app'],
+  ['devices', 'simulator', 'firmware', 'logs', 'crashes'],
+  ['protocols', 'images', 'symbols'],
+  ['transports', 'wasm', 'store'],
+];
+
+const rowOf = (path: string) => LAYERS.findIndex((row) => row.includes(path.split('/')[1]));
+/** Each protocol is a folder of its own. */
+const folderOf = (path: string) => path.split('/', path.startsWith('main/protocols/') ? 3 : 2).join('/');
+
+function objection(file: string, target: string) {
+  const top = file.split('/')[0];
+  if (target === 'electron')
+    return top === 'preload' || file.startsWith('main/desktop/') ? null : 'only the shell imports Electron';
+  if (target === 'libsql') return file.startsWith('main/store/') ? null : 'only the store imports libsql';
+  if (target.startsWith('node:')) return top === 'main' ? null : 'only main/ has Node';
+  const targetTop = /^(main|renderer|preload)\//.exec(target)?.[1];
+  if (!targetTop) return null;
+  if (targetTop !== top) return `${top}/ reaches ${targetTop}/ only through shared/`;
+  return top !== 'main' || folderOf(file) === folderOf(target) || rowOf(target) > rowOf(file)
+    ? null
+    : 'not from a lower layer';
+}
+
+const SOURCES = ['main', 'renderer', 'preload', 'shared'].flatMap((top) =>
+  readdirSync(join(ROOT, top), { recursive: true })
+    .filter((name) => /\.tsx?$/.test(name))
+    .map((name) => join(top, name).replaceAll(sep, '/')),
+);
+
+function importsOf(file: string) {
+  const specifiers = readFileSync(join(ROOT, file), 'utf8').matchAll(/(?:\bfrom |\bimport ?\(?\s*)'([^']+)'/g);
+  return [...specifiers].map(([, name]) =>
+    name.startsWith('.') ? relative(ROOT, resolve(ROOT, dirname(file), name)).replaceAll(sep, '/') : name,
+  );
+}
+
+describe('the layers', () => {
+  it('give every folder of main/ a row', () => {
+    expect(SOURCES.filter((file) => file.startsWith('main/') && rowOf(file) < 0)).toEqual([]);
+  });
+
+  it('are kept by every import', () => {
+    const imports = SOURCES.flatMap((file) =>
+      importsOf(file).map((target) => ({ file, target, why: objection(file, target) })),
+    );
+    expect(imports).toContainEqual({ file: 'main/app/core.ts', target: 'main/app/fleet.ts', why: null });
+    expect(imports.filter(({ why }) => why)).toEqual([]);
+  });
+
+  it.each([
+    ['main/devices/a.ts', 'main/simulator/b.ts'],
+    ['main/store/a.ts', 'main/app/b.ts'],
+    ['main/protocols/wamr/a.ts', 'main/protocols/smp/b.ts'],
+    ['main/cli/a.ts', 'electron'],
+    ['shared/a.ts', 'node:fs'],
+    ['renderer/a.ts', 'main/app/b.ts'],
+  ])('would stop %s importing %s', (file, target) => {
+    expect(objection(file, target)).not.toBeNull();
+  });
+});

@@ -1,0 +1,119 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { GuestMemory } from '../../main/simulator/memory/guest-memory.ts';
+import { BestFitHeap } from '../../main/simulator/memory/heap.ts';
+import { formatString } from '../../main/simulator/platforms/wamr/printf.ts';
+import { formatFloat } from '../../main/simulator/platforms/wamr/printf-float.ts';
+import { Timers } from '../../main/simulator/platforms/wamr/timers.ts';
+import { createClock } from '../../main/simulator/scheduler/clock.ts';
+import { Mailbox } from '../../main/simulator/scheduler/mailbox.ts';
+import { Scheduler } from '../../main/simulator/scheduler/scheduler.ts';
+
+function settle(scheduler: Scheduler) {
+  while (scheduler.step() === 0);
+}
+
+describe('the scheduler', () => {
+  function withTimers() {
+    const scheduler = new Scheduler(createClock('virtual'));
+    const ticks: string[] = [];
+    const timers = new Timers(scheduler, 20, (id) =>
+      scheduler.post(() => ticks.push(`${id}@${Math.floor(scheduler.clock.now() / 1000)}`)),
+    );
+    const run = (ms: number) => {
+      let stopped = null;
+      scheduler.run(ms, (reason) => {
+        stopped = reason;
+      });
+      settle(scheduler);
+      return stopped;
+    };
+    return { scheduler, timers, ticks, run };
+  }
+
+  it('rings nothing while held, then rings in order up to and including the last moment', () => {
+    const { scheduler, timers, ticks, run } = withTimers();
+    timers.create(100, true, true);
+    timers.create(200, false, true);
+    settle(scheduler);
+    expect(ticks).toEqual([]);
+    expect(run(300)).toBe('time');
+    expect(ticks).toEqual(['1@100', '2@200', '1@200', '1@300']);
+  });
+
+  it('stops as soon as nothing more can happen', () => {
+    const { timers, ticks, run } = withTimers();
+    timers.create(5, false, true);
+    timers.cancel(timers.create(7, true, true));
+    expect([run(60_000), ticks]).toEqual(['idle', ['1@5']]);
+  });
+
+  it('takes input, and ends, although a job posts itself for ever', () => {
+    const { scheduler, ticks, run } = withTimers();
+    const again = () => scheduler.post(again);
+    scheduler.input(again);
+    scheduler.input(() => ticks.push('second input'));
+    settle(scheduler);
+    expect([ticks, run(50)]).toEqual([['second input'], 'time']);
+  });
+
+  it('drops what does not fit a mailbox', () => {
+    const { scheduler, run } = withTimers();
+    const [mailbox, seen] = [new Mailbox(scheduler, 2), []];
+    for (const item of [1, 2, 3]) mailbox.post(() => seen.push(item));
+    run(1);
+    expect(seen).toEqual([1, 2]);
+  });
+});
+
+it('hands out aligned blocks that never overlap, and gets the whole heap back', () => {
+  const step = fc.tuple(fc.constantFrom('allocate', 'allocate', 'free', 'reallocate'), fc.nat(900), fc.nat());
+  fc.assert(
+    fc.property(fc.array(step, { maxLength: 80, size: 'max' }), (steps) => {
+      const heap = new BestFitHeap({ start: 1024, size: 8192 }, () => {});
+      const live = new Map<number, number>();
+      for (const [action, size, pick] of steps) {
+        const chosen = [...live.keys()][pick % live.size] ?? 0;
+        const address =
+          action === 'allocate'
+            ? heap.allocate(size)
+            : action === 'free'
+              ? heap.free(chosen)
+              : heap.reallocate(chosen, size);
+        if (action === 'free' || (action === 'reallocate' && address)) live.delete(chosen);
+        if (address) live.set(address, size);
+      }
+      let end = 1024;
+      for (const [address, size] of [...live].sort(([a], [b]) => a - b)) {
+        expect([address % 8, address - 4 >= end]).toEqual([0, true]);
+        end = address + size;
+        heap.free(address);
+      }
+      expect([end <= 1024 + 8192, heap.allocate(8180)]).toEqual([true, 1032]);
+    }),
+  );
+});
+
+describe('printf', () => {
+  it('prints every double so that it reads back', () => {
+    fc.assert(
+      fc.property(fc.double({ min: 0, noNaN: true, noDefaultInfinity: true }), (value) => {
+        expect([formatFloat(value, 'e', 16, false), formatFloat(value, 'g', 17, false)].map(Number)).toEqual([
+          value,
+          value,
+        ]);
+      }),
+    );
+  });
+
+  it('gives bounded output for any format', () => {
+    const memory = new GuestMemory(new WebAssembly.Memory({ initial: 1 }), null);
+    const parts = fc.array(fc.constantFrom(...'%%%%-+#0.*lhjdusxcpfegn', '99999999999'));
+    fc.assert(
+      fc.property(parts, (format) => {
+        memory.writeString(16, format.join(''));
+        expect(formatString(memory, 16, 4096).length).toBeLessThanOrEqual(format.length * 63);
+      }),
+    );
+  });
+});
