@@ -31,14 +31,16 @@ export function layoutOf(home: string): Record<'database' | 'blobs' | 'devices' 
   };
 }
 
-/**
- * A file of the installed product. In a packaged app it is the unpacked copy beside the archive, which is a real file
- * to child processes, worker threads and native modules alike.
- */
+/** A packaged app has an unpacked copy beside its archive: real files, to processes, threads and native modules alike. */
+export function outsideArchive(root: string): string {
+  return root.replace(/\.asar$/, '.asar.unpacked');
+}
+
+/** A file of the installed product. */
 export function productPath(...parts: string[]): string {
   const here = dirname(fileURLToPath(import.meta.url));
   const root = resolve(here, basename(here) === 'dist' ? '..' : '../..');
-  return join(root.replace(/\.asar$/, '.asar.unpacked'), ...parts);
+  return join(outsideArchive(root), ...parts);
 }
 
 export function programPath(program: Program): string {

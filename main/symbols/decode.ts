@@ -51,6 +51,8 @@ function fitWarning(trace: RawTrace, placement: Placement, symbols: SymbolFile):
 export function decodeTrace(trace: RawTrace, symbols: SymbolFile, options: DecodeOptions = {}): Trace {
   const placement = placeFrames(trace, symbols, options);
   const warnings = [fitWarning(trace, placement, symbols), WEAK_DEBUG_INFO[symbols.debugInfo]];
+  if (trace.exception?.includes('\ufffd'))
+    warnings.push('The exception is not in UTF-8 or UTF-16, so some of its characters are lost.');
   const [top] = placement.frames;
   if (top && topFrameIsStale(trace, top, symbols)) {
     top.offset = null;

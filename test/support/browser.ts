@@ -5,7 +5,7 @@ import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 import { findChromium } from '../../scripts/lib/test-tools.mjs';
 
 /** Starts one Chromium for a test file. The result opens pages, and fails a test whose page logged an error. */
-export function useBrowser() {
+export function sharedBrowser() {
   let browser: Browser;
   beforeAll(async () => {
     const args = [

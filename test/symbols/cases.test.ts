@@ -72,6 +72,14 @@ describe('never a confident wrong line', () => {
     expect(decoded.warnings.join()).toContain('did not record where');
   });
 
+  it('says so when a legacy code page has garbled the exception', async () => {
+    const name = 'c-O0-dwarf4-wamr';
+    const text = readFileSync(fixture('traces', name, 'trace.txt'), 'utf8').replace('zero', 'zéro');
+    const decoded = decodeTrace((await scanTraces([Buffer.from(text, 'latin1')], name))[0], symbolsOf(name));
+    expectFrames(decoded, name);
+    expect(decoded.warnings).toEqual([expect.stringContaining('not in UTF-8')]);
+  });
+
   it('follows code that had moved in the copy that ran', async () => {
     const name = 'c-O0-dwarf4-wamr';
     const trace = await traceOf(name);

@@ -13,6 +13,7 @@ const FORMS = {
   'in colour': eachLine((line) => `\x1b[1;31m${line}\x1b[0m`),
   'quoted in Markdown': eachLine((line) => `> ${line}  `),
   'with no-break spaces': eachLine((line) => line.replaceAll(' ', '\u00a0')),
+  'with NULs': eachLine((line) => `${line}\0`),
   'with upper-case hex': eachLine((line) => line.replace(/0x\w+/g, (number) => number.toUpperCase())),
   'inside a long log': (text: string) =>
     Buffer.from(`${'see issue #12 at noon\n'.repeat(500)}${text}${'Error: later\n'.repeat(500)}`),

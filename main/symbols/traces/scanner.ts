@@ -15,8 +15,8 @@ export class TraceScanner {
   private readonly parsers: TraceParser[] = [new WamrTraceParser(), new BrowserTraceParser()];
 
   push(line: string): RawTrace[] {
-    // Pasting through a web page or a chat turns spaces into no-break ones.
-    const plain = stripEscapes(line.slice(0, MAX_LINE_LENGTH)).replaceAll('\u00a0', ' ').trimEnd();
+    // Pasting through a web page turns spaces into no-break ones, and a serial line adds NULs at a reset.
+    const plain = stripEscapes(line.slice(0, MAX_LINE_LENGTH)).replaceAll('\u00a0', ' ').replaceAll('\0', '').trimEnd();
     return this.parsers.flatMap((parser) => parser.push(plain) ?? []);
   }
 
