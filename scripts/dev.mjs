@@ -6,6 +6,7 @@ import { createServer } from 'node:net';
 import { createInterface } from 'node:readline';
 import { BUNDLES, buildAll } from './lib/bundles.mjs';
 import { ensureDependencies } from './lib/dependencies.mjs';
+import { stopWithParent } from './lib/shell.mjs';
 
 async function freePort() {
   const probe = createServer().listen(0, '127.0.0.1');
@@ -60,4 +61,5 @@ const reload = {
 };
 await (await esbuild.context({ ...BUNDLES[0], plugins: [reload] })).watch();
 
+stopWithParent();
 for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => stopServe().then(() => process.exit(0)));

@@ -1,12 +1,19 @@
 import { DockError } from './errors.ts';
+import type { Platform } from './model/devices.ts';
 
 /** Where a link's bytes go. */
-export type Endpoint =
+export type Endpoint = Place & {
+  /** What to call it in messages, where its own name would mean nothing to the user. */
+  label?: string;
+};
+
+type Place =
   | { kind: 'tcp' | 'listen'; host: string; port: number }
   | { kind: 'unix'; path: string }
+  | { kind: 'usb'; serial: string | null }
   | { kind: 'serial'; path: string; baud: number };
 
-export type Protocol = 'wamr' | 'console';
+export type Protocol = Platform | 'console';
 export type LinkRole = 'applets' | 'console';
 
 export interface Address {
@@ -14,9 +21,12 @@ export interface Address {
   endpoint: Endpoint;
 }
 
-export const LINK_ROLES: Record<Protocol, LinkRole> = { wamr: 'applets', console: 'console' };
+export const LINK_ROLES: Record<Protocol, LinkRole> = { wasefire: 'applets', wamr: 'applets', console: 'console' };
 
 const SCHEMES = new Map<string, [Protocol, Endpoint['kind']]>([
+  ['wasefire+usb', ['wasefire', 'usb']],
+  ['wasefire+tcp', ['wasefire', 'tcp']],
+  ['wasefire+unix', ['wasefire', 'unix']],
   ['wamr+tcp', ['wamr', 'tcp']],
   ['wamr+serial', ['wamr', 'serial']],
   ['wamr+listen', ['wamr', 'listen']],
@@ -26,18 +36,23 @@ const SCHEMES = new Map<string, [Protocol, Endpoint['kind']]>([
   ['console+unix', ['console', 'unix']],
 ]);
 
+/** Wasefire's own CLI writes `usb`, `usb:SERIAL`, `tcp:IP:PORT` and `unix:PATH`, and has these defaults. */
+const UPSTREAM_FORM = /^(usb|tcp|unix)(?::(?:\/\/)?(.*))?$/i;
+const UPSTREAM_DEFAULTS: Record<string, string> = { usb: '', tcp: '127.0.0.1:3457', unix: '/tmp/wasefire' };
+
 const DEFAULT_BAUD = 115200;
 const FORMS =
-  'Use wamr+tcp://HOST:PORT, wamr+serial://PATH, wamr+listen://HOST:PORT or wamr+unix://PATH for applets, ' +
+  'Use wasefire+usb://[SERIAL], wasefire+tcp://HOST:PORT, wasefire+unix://PATH, ' +
+  'wamr+tcp://HOST:PORT, wamr+serial://PATH, wamr+listen://HOST:PORT or wamr+unix://PATH for applets, ' +
   'and serial://PATH, console+tcp://HOST:PORT or console+unix://PATH for a console.';
 
 function badAddress(text: string, problem: string, hint: string = FORMS): DockError {
   return new DockError('bad-address', `"${text}" ${problem}.`, hint);
 }
 
-/** Tells an address from the name of a saved device, which cannot hold a colon. */
+/** Tells an address from the name of a saved device, which cannot hold a colon or be one of upstream's words. */
 export function looksLikeAddress(text: string): boolean {
-  return text.includes(':');
+  return text.includes(':') || UPSTREAM_FORM.test(text);
 }
 
 /** Reads `HOST:PORT` or `[IPv6]:PORT`. With no host, it is loopback. */
@@ -50,6 +65,11 @@ export function parseHostPort(text: string, whole: string = text): { host: strin
 }
 
 function parseEndpoint(kind: Endpoint['kind'], rest: string, whole: string): Endpoint {
+  if (kind === 'usb') {
+    if (!/^[0-9a-f]*$/i.test(rest))
+      throw badAddress(whole, 'does not end in a serial, in hex', '`wasmdock devices` lists them.');
+    return { kind, serial: rest.toLowerCase() || null };
+  }
   if (kind === 'tcp' || kind === 'listen') {
     const place = parseHostPort(rest, whole);
     if (place.port === 0) throw badAddress(whole, 'has port 0', 'Give the port that the device uses.');
@@ -63,8 +83,13 @@ function parseEndpoint(kind: Endpoint['kind'], rest: string, whole: string): End
   return { kind, path, baud };
 }
 
+function expandUpstreamForm(text: string): string {
+  const [, kind, rest] = UPSTREAM_FORM.exec(text) ?? [];
+  return kind ? `wasefire+${kind}://${rest ?? UPSTREAM_DEFAULTS[kind.toLowerCase()]}` : text;
+}
+
 export function parseAddress(text: string): Address {
-  const [, scheme = '', rest = ''] = /^([a-z+]+):\/\/(.*)$/i.exec(text.trim()) ?? [];
+  const [, scheme = '', rest = ''] = /^([a-z+]+):\/\/(.*)$/i.exec(expandUpstreamForm(text.trim())) ?? [];
   const known = SCHEMES.get(scheme.toLowerCase());
   if (!known) throw badAddress(text, 'is not an address that this version of wasmdock supports');
   return { protocol: known[0], endpoint: parseEndpoint(known[1], rest, text) };
@@ -72,6 +97,8 @@ export function parseAddress(text: string): Address {
 
 /** Names the port without its settings. Two links with the same name share one port. */
 export function portName(endpoint: Endpoint): string {
+  if (endpoint.label) return endpoint.label;
+  if (endpoint.kind === 'usb') return endpoint.serial ? `usb:${endpoint.serial}` : 'the Wasefire device on USB';
   if ('path' in endpoint) return endpoint.path;
   return `${endpoint.host.includes(':') ? `[${endpoint.host}]` : endpoint.host}:${endpoint.port}`;
 }
@@ -79,6 +106,7 @@ export function portName(endpoint: Endpoint): string {
 /** The one spelling of an address, which `parseAddress` reads back. */
 export function formatAddress({ protocol, endpoint }: Address): string {
   const scheme = protocol === 'console' && endpoint.kind === 'serial' ? 'serial' : `${protocol}+${endpoint.kind}`;
+  if (endpoint.kind === 'usb') return `${scheme}://${endpoint.serial ?? ''}`;
   const settings = endpoint.kind === 'serial' && endpoint.baud !== DEFAULT_BAUD ? `?baud=${endpoint.baud}` : '';
   return `${scheme}://${portName(endpoint)}${settings}`;
 }

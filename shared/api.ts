@@ -1,11 +1,13 @@
 /** The operations that the window, the browser interface and the CLI all call. Their inputs are in `schemas.ts`. */
 import type { Applet, Example, InstallProgress, InstallResult, ModuleReport } from './model/applets.ts';
-import type { Crash, CrashGroup, DecodedTrace, SourceFile } from './model/crashes.ts';
+import type { BoardState } from './model/board.ts';
+import type { Crash, CrashGroup, DecodedTrace, KeptBuild, SourceFile } from './model/crashes.ts';
 import type { Device, SerialPortInfo } from './model/devices.ts';
 import type { LogPage, LogRange } from './model/logs.ts';
 import type { AppletResponse, SubscriptionUpdate } from './model/messages.ts';
+import type { PlatformInfo } from './model/wasefire.ts';
 import type { Call, Gives, Streams } from './rpc/contract.ts';
-import type { Inputs } from './schemas.ts';
+import type { Inputs, Upload } from './schemas.ts';
 
 interface Results {
   'devices.list': Gives<{ devices: Device[] }>;
@@ -19,8 +21,23 @@ interface Results {
   'devices.link': Gives<Device>;
   'devices.simulate': Gives<Device>;
   'devices.remove': Gives<{ name: string }>;
-  /** Saves a simulated device if this is the interface's first start. */
+  /** Saves simulated devices if this is the interface's first start. */
   'devices.welcome': Gives<null>;
+
+  /** Keeps one device's links open until it is cancelled. It emits once, when it has begun. */
+  'devices.hold': Streams<null>;
+
+  'platform.info': Gives<PlatformInfo>;
+  /** Ends when the device is back. */
+  'platform.reboot': Gives<PlatformInfo>;
+  'platform.lock': Gives<{ locked: boolean }>;
+  'platform.clearStore': Gives<{ minKey: number }>;
+  /** The board's own vendor call. */
+  'platform.rpc': Gives<AppletResponse>;
+
+  /** With a null action, it only looks. */
+  'board.act': Gives<BoardState>;
+  'board.watch': Streams<BoardState>;
 
   'modules.inspect': Gives<ModuleReport>;
   'modules.examples': Gives<{ examples: Example[] }>;
@@ -34,6 +51,14 @@ interface Results {
   'applets.unsubscribe': Gives<{ key: string }>;
   /** Fires at once, then whenever this core installs or removes an applet. */
   'applets.watch': Streams<null>;
+
+  /** The Wasefire applet that wasmdock installed on a device, as a `.wfb` file. */
+  'applets.bundle': Gives<Upload>;
+  /** Installs that same build on a simulated device, and gives its crash if it crashes at once. */
+  'applets.simulate': Gives<{ device: string; crash: Crash | null }>;
+
+  'symbols.add': Gives<KeptBuild>;
+  'symbols.list': Gives<{ builds: KeptBuild[] }>;
 
   'logs.read': Gives<LogPage>;
   /** Opens and records the console. It reports growth and the reader pulls pages, so a slow one holds no memory. */

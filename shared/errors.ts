@@ -4,6 +4,7 @@ import type { Crash } from './model/crashes.ts';
 export const EXIT_CODES = {
   'already-exists': 1,
   cancelled: 1,
+  'device-locked': 1,
   'device-refused': 1,
   'file-unwritable': 1,
   internal: 1,
@@ -49,7 +50,7 @@ export interface ErrorData {
 }
 
 export class DockError extends Error {
-  override readonly name = 'DockError';
+  override readonly name: string = 'DockError';
 
   constructor(
     readonly code: ErrorCode,

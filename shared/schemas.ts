@@ -1,10 +1,12 @@
 /** The input of every operation. The core checks each call against these when it arrives. */
 import { z } from 'zod';
 import { MAX_TIMER_MS } from './limits.ts';
+import { PORT_NAMES } from './model/board.ts';
 import { PLATFORMS } from './model/devices.ts';
 import { LOG_LEVELS } from './model/logs.ts';
 import { METHODS } from './model/messages.ts';
 import { TRACE_MODES } from './model/traces.ts';
+import { BOARD_NAMES, LATEST_API_VERSION, OPTIONAL_GROUPS, SIDE_TABLE_FORMATS } from './model/wasefire.ts';
 
 const nothing = z.object({});
 const name = z.string().min(1);
@@ -27,6 +29,9 @@ const moduleFiles = z.object({
   companions: z.array(upload).optional(),
 });
 
+const board = z.enum(BOARD_NAMES);
+const sideTable = z.enum(SIDE_TABLE_FORMATS);
+
 // A WAMR device reads only the first nine digits of a number.
 const installNumber = count.max(999_999_999);
 const installOptions = z.object({
@@ -34,6 +39,11 @@ const installOptions = z.object({
   heap: installNumber.optional(),
   timers: installNumber.optional(),
   watchdogMs: installNumber.optional(),
+  // The rest are Wasefire's.
+  /** In hex. */
+  version: z.string().optional(),
+  board: board.optional(),
+  sideTable: sideTable.optional(),
 });
 
 const payload = z.object({
@@ -43,6 +53,29 @@ const payload = z.object({
   /** Overrides the packet's format field. */
   format: count.max(0xffff).optional(),
 });
+
+/** What a simulated device is. All but the platform are for Wasefire. */
+const simulation = z.object({
+  platform: z.enum(PLATFORMS),
+  board: board.optional(),
+  apiVersion: count.max(LATEST_API_VERSION).optional(),
+  /** Settles the format at API version 8. */
+  sideTable: sideTable.optional(),
+  deny: z.array(z.enum(OPTIONAL_GROUPS)).optional(),
+  /** Pins that are connected to each other. */
+  wire: z.array(count).optional(),
+});
+
+const boardAction = z.discriminatedUnion('type', [
+  z.object({ type: z.literal('button'), index: count, pressed: z.boolean() }),
+  /** A null level lets go of the pin. */
+  z.object({ type: z.literal('pin'), index: count, level: z.boolean().nullable() }),
+  z.object({ type: z.literal('wire'), pins: z.array(count) }),
+  z.object({ type: z.literal('send'), port: z.enum(PORT_NAMES), bytes }),
+  z.object({ type: z.literal('touch'), finger: count.max(255) }),
+  z.object({ type: z.literal('deny'), groups: z.array(z.enum(OPTIONAL_GROUPS)) }),
+  z.object({ type: z.literal('reset') }),
+]);
 
 const logFilter = z.object({
   /** Matched without regard to case. */
@@ -58,11 +91,22 @@ export const INPUT_SCHEMAS = {
   'devices.ports': nothing,
   'devices.add': z.object({ name, addresses: z.array(name).min(1) }),
   'devices.link': z.object({ name, addresses: z.array(name).min(1) }),
-  'devices.simulate': z.object({ name, platform: z.enum(PLATFORMS) }),
+  'devices.simulate': simulation.extend({ name }),
   'devices.remove': z.object({ name }),
   'devices.welcome': nothing,
+  'devices.hold': onDevice,
 
-  'modules.inspect': moduleFiles,
+  'platform.info': talking,
+  'platform.reboot': talking,
+  'platform.lock': talking,
+  'platform.clearStore': talking.extend({ minKey: count.max(0xffffffff) }),
+  'platform.rpc': talking.extend({ bytes }),
+
+  'board.act': onDevice.extend({ action: boardAction.nullable() }),
+  'board.watch': onDevice,
+
+  /** Judged for a device, or else for the platform that its imports suggest. */
+  'modules.inspect': moduleFiles.extend({ device: name.optional(), board: board.optional() }),
   'modules.examples': nothing,
 
   'applets.list': talking.extend({ name: name.optional() }),
@@ -72,13 +116,26 @@ export const INPUT_SCHEMAS = {
     options: installOptions.optional(),
     force: z.boolean().optional(),
     replace: z.boolean().optional(),
+    dryRun: z.boolean().optional(),
   }),
   'applets.uninstall': talking.extend({ name: name.optional(), type: installOptions.shape.type }),
   'applets.restart': talking.extend({ name: name.optional() }),
-  'applets.request': talking.extend({ url: name, method: z.enum(METHODS), payload: payload.optional() }),
+  'applets.request': talking.extend({
+    /** WAMR's. */
+    url: name.optional(),
+    method: z.enum(METHODS).optional(),
+    payload: payload.optional(),
+    /** Wasefire's. */
+    tunnel: z.boolean().optional(),
+  }),
   'applets.subscribe': talking.extend({ key: name }),
   'applets.unsubscribe': talking.extend({ key: name }),
   'applets.watch': onDevice,
+  'applets.bundle': onDevice,
+  'applets.simulate': onDevice,
+
+  'symbols.add': moduleFiles.omit({ symbols: true }),
+  'symbols.list': nothing,
 
   'logs.read': onDevice.extend({
     /** Forward from this line; or else backward from `before`, which defaults to the end. */
@@ -115,4 +172,6 @@ export type FileInput = z.infer<typeof file>;
 export type ModuleFiles = z.infer<typeof moduleFiles>;
 export type InstallOptions = z.infer<typeof installOptions>;
 export type PayloadInput = z.infer<typeof payload>;
+export type Simulation = z.infer<typeof simulation>;
+export type BoardAction = z.infer<typeof boardAction>;
 export type LogFilter = z.infer<typeof logFilter>;

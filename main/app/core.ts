@@ -4,10 +4,12 @@ import { type Dispatch, dispatchTo } from '../../shared/rpc/callee.ts';
 import { INPUT_SCHEMAS } from '../../shared/schemas.ts';
 import { Fleet } from './fleet.ts';
 import { appletOperations } from './operations/applets.ts';
+import { boardOperations } from './operations/board.ts';
 import { crashOperations } from './operations/crashes.ts';
 import { deviceOperations } from './operations/devices.ts';
 import { logOperations } from './operations/logs.ts';
 import { messageOperations } from './operations/messages.ts';
+import { platformOperations } from './operations/platform.ts';
 import { sourceOperations } from './operations/sources.ts';
 import { Services } from './services.ts';
 
@@ -37,8 +39,10 @@ export function openCore(home: string): Core {
     ...deviceOperations(services, fleet),
     ...appletOperations(services, fleet),
     ...messageOperations(fleet),
+    ...platformOperations(fleet),
+    ...boardOperations(fleet),
     ...logOperations(fleet),
-    ...crashOperations(services),
+    ...crashOperations(services, fleet),
     ...sourceOperations(services),
   });
   return {

@@ -1,10 +1,30 @@
 import { rmSync } from 'node:fs';
+import { formatAddress, looksLikeAddress, parseAddress } from '../../shared/address.ts';
 import { Emitter, TaskQueue } from '../../shared/async.ts';
+import { DockError, type ErrorData } from '../../shared/errors.ts';
 import type { Device } from '../../shared/model/devices.ts';
 import type { Definition, DeviceRecord } from '../devices/registry.ts';
 import { describeDevice } from '../devices/session.ts';
+import { listUsbDevices } from '../transports/usb.ts';
 import { ManagedDevice } from './managed-device.ts';
 import type { Services } from './services.ts';
+
+/** A device that is plugged in, and why it cannot be opened, if it cannot. */
+interface Attached {
+  record: DeviceRecord;
+  problem: ErrorData | null;
+}
+
+function only([first, ...others]: DeviceRecord[]): DeviceRecord {
+  if (!first) {
+    const hint =
+      'Plug one in, give one with --device ADDRESS, or make one with `wasmdock sim create NAME --platform wasefire`.';
+    throw new DockError('no-device', 'No device is saved or plugged in.', hint);
+  }
+  if (others.length === 0) return first;
+  const names = [first, ...others].map(({ name }) => name).join(', ');
+  throw new DockError('bad-usage', `There are several devices: ${names}.`, 'Choose one with --device.');
+}
 
 /** Gives every caller the same object for the same device, which is what makes each port have one owner. */
 export class Fleet {
@@ -17,15 +37,27 @@ export class Fleet {
     services.registry.changed.on(() => this.changed.emit());
   }
 
-  list(): Device[] {
-    return this.services.registry
-      .saved()
-      .map((record) => this.managed.get(record.id)?.describe() ?? describeDevice(record, undefined));
+  /** The saved devices, then those that are only plugged in. */
+  async list(): Promise<Device[]> {
+    const attached = await this.attached();
+    return this.withAttached(attached).map((record) => {
+      const device = this.managed.get(record.id)?.describe() ?? describeDevice(record, undefined);
+      const problem = attached.find((each) => each.record.id === record.id)?.problem;
+      const [link, ...others] = device.links;
+      if (!problem || !link || device.status === 'online') return device;
+      return { ...device, status: 'offline', links: [{ ...link, status: 'offline', problem }, ...others] };
+    });
   }
 
-  /** Takes a name, an address, or nothing for the only saved device. */
-  select(selector: string | undefined): ManagedDevice {
-    return this.get(this.services.registry.resolve(selector));
+  /** Takes a name or an address; or nothing, when there is only one device to mean. */
+  async select(selector: string | undefined): Promise<ManagedDevice> {
+    if (selector === undefined) return this.get(only(this.withAttached(await this.attached())));
+    const { endpoint } = looksLikeAddress(selector) ? parseAddress(selector) : {};
+    // `usb` means whichever is plugged in, and that one has an identity of its own.
+    const attached = endpoint?.kind === 'usb' && endpoint.serial === null ? await this.attached() : [];
+    return this.get(
+      attached.length > 0 ? only(attached.map(({ record }) => record)) : this.services.registry.resolve(selector),
+    );
   }
 
   get(record: DeviceRecord): ManagedDevice {
@@ -53,5 +85,17 @@ export class Fleet {
       this.services.registry.remove(record);
       rmSync(this.services.deviceFolder(record.id), { recursive: true, force: true });
     });
+  }
+
+  private async attached(): Promise<Attached[]> {
+    return (await listUsbDevices()).map(({ serial, problem }) => {
+      const address = formatAddress({ protocol: 'wasefire', endpoint: { kind: 'usb', serial } });
+      return { record: this.services.registry.resolve(address), problem };
+    });
+  }
+
+  private withAttached(attached: readonly Attached[]): DeviceRecord[] {
+    const records = [...this.services.registry.saved(), ...attached.map(({ record }) => record)];
+    return [...new Map(records.map((record) => [record.id, record])).values()];
   }
 }

@@ -1,28 +1,62 @@
+import type { Address } from '../../shared/address.ts';
+import { DockError } from '../../shared/errors.ts';
+import { DEFAULT_TIMEOUT_MS, LIMITS } from '../../shared/limits.ts';
 import { addressesOf, type DeviceRecord } from '../devices/registry.ts';
 import type { Locator } from '../devices/session.ts';
+import { BUSY_FACTOR } from '../simulator/scheduler/heartbeat.ts';
 import { type Simulator, startSimulator } from '../simulator/simulator.ts';
 
-/** The only place where the manager tells a simulated device from a real one: it has to be started. */
-export function locatorFor(record: DeviceRecord, stateFolder: string): Locator {
-  const { definition } = record;
-  if (!('simulates' in definition)) return { addresses: async () => addressesOf(record), release: async () => {} };
+/** A WAMR device that dials in tries every 10 s. */
+const DIAL_IN_TIMEOUT_MS = 15_000;
+/** A simulated device always answers in the end, once its watchdog has stopped whatever held it up. */
+const SIMULATED_TIMEOUT_MS = (BUSY_FACTOR + 1) * LIMITS.watchdogMs;
 
-  let running: Promise<Simulator> | null = null;
-  const start = (): Promise<Simulator> => {
-    const starting = startSimulator({ platform: definition.simulates, stateFolder });
-    const forget = (): void => {
-      running = null;
-    };
-    starting.then(({ exited }) => exited).then(forget, forget);
-    return starting;
-  };
-  return {
-    async addresses() {
-      running ??= start();
-      return (await running).addresses;
-    },
-    async release() {
-      await (await running?.catch(() => null))?.stop();
-    },
-  };
+/** The only place where the manager tells a simulated device from a real one: it has to be started. */
+export class DeviceLocator implements Locator {
+  private running: Promise<Simulator> | null = null;
+
+  constructor(
+    private readonly record: DeviceRecord,
+    private readonly stateFolder: string,
+  ) {}
+
+  get defaultTimeoutMs(): number {
+    if ('simulates' in this.record.definition) return SIMULATED_TIMEOUT_MS;
+    return addressesOf(this.record)[0]?.endpoint.kind === 'listen' ? DIAL_IN_TIMEOUT_MS : DEFAULT_TIMEOUT_MS;
+  }
+
+  async addresses(): Promise<Address[]> {
+    if (!('simulates' in this.record.definition)) return addressesOf(this.record);
+    const { addresses } = await this.simulator();
+    return addresses.map(({ protocol, endpoint }) => ({
+      protocol,
+      endpoint: { ...endpoint, label: this.record.name },
+    }));
+  }
+
+  async simulator(): Promise<Simulator> {
+    const { name, definition } = this.record;
+    if (!('simulates' in definition)) {
+      throw new DockError(
+        'unsupported',
+        `${name} is not a saved simulated device.`,
+        'Make one with `wasmdock sim create NAME --platform wasefire`.',
+      );
+    }
+    if (!this.running) {
+      const starting = startSimulator({ ...definition.simulates, stateFolder: this.stateFolder });
+      const forget = (): void => {
+        if (this.running === starting) this.running = null;
+      };
+      starting.then(({ exited }) => exited).then(forget, forget);
+      this.running = starting;
+    }
+    return this.running;
+  }
+
+  async release(): Promise<void> {
+    const { running } = this;
+    this.running = null;
+    await (await running?.catch(() => null))?.stop();
+  }
 }

@@ -1,12 +1,13 @@
 import { join } from 'node:path';
 import { Emitter, TaskQueue } from '../../shared/async.ts';
 import { DockError } from '../../shared/errors.ts';
+import { type Crash, isHang } from '../../shared/model/crashes.ts';
 import type { Device } from '../../shared/model/devices.ts';
 import { type Install, Installs } from '../devices/installs.ts';
 import type { DeviceRecord } from '../devices/registry.ts';
 import { DeviceSession, describeDevice } from '../devices/session.ts';
 import { DeviceLog } from '../logs/device-log.ts';
-import { locatorFor } from './locator.ts';
+import { DeviceLocator } from './locator.ts';
 import { Recorder } from './recorder.ts';
 import type { Services } from './services.ts';
 
@@ -14,13 +15,13 @@ import type { Services } from './services.ts';
 export class ManagedDevice {
   readonly installs: Installs;
   readonly recorder: Recorder;
+  readonly locator: DeviceLocator;
   readonly appletsChanged = new Emitter();
   /** Installs and uninstalls take turns, since each is several exchanges. */
   readonly management = new TaskQueue();
   /** The install under way, whose applet can crash before the device has confirmed it. */
   installing: Install | null = null;
 
-  private readonly folder: string;
   private readonly retirement = new AbortController();
   private session: DeviceSession | undefined;
   private users = 0;
@@ -31,13 +32,15 @@ export class ManagedDevice {
     readonly record: DeviceRecord,
     private readonly onStatus: () => void,
   ) {
-    this.folder = services.deviceFolder(record.id);
-    this.installs = new Installs(services.database, record.id);
-    const log = new DeviceLog(services.database, record.id, join(this.folder, 'log'));
+    const folder = services.deviceFolder(record.id);
+    this.locator = new DeviceLocator(record, join(folder, 'state'));
+    this.installs = new Installs(services.database, services.blobs, record.id);
+    const log = new DeviceLog(services.database, record.id, join(folder, 'log'));
     this.recorder = new Recorder(services, record.name, log, () => [
       ...(this.installing ? [this.installing] : []),
       ...this.installs.all(),
     ]);
+    this.recorder.crashed.on((crash) => this.noteStop(crash));
   }
 
   /** Aborts when the device is removed, or its links are changed. */
@@ -77,8 +80,15 @@ export class ManagedDevice {
     await this.closeSession();
   }
 
+  private noteStop(crash: Crash): void {
+    const install = crash.applet === null ? undefined : this.installs.find(crash.applet);
+    if (install && (isHang(crash.trace) || crash.handler === 'on_init'))
+      this.installs.record({ ...install, stopped: true });
+    this.appletsChanged.emit();
+  }
+
   private openSession(): DeviceSession {
-    return new DeviceSession(this.record, locatorFor(this.record, join(this.folder, 'state')), {
+    return new DeviceSession(this.record, this.locator, {
       onConsole: this.recorder.reader.write,
       onLinkChange: (role, now, before) => {
         if (role === 'console' && before.status === 'online') {

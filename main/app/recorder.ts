@@ -63,6 +63,8 @@ export class Recorder {
       device: this.deviceName,
       ...raw.origin,
       applet,
+      // A stack that fits the applet's own build settles it.
+      guessed: raw.origin.guessed && trace.build === null,
       text: raw.lines.join('\n'),
       trace,
     });

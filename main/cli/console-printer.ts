@@ -6,6 +6,7 @@ import { crashHeadline } from '../../shared/model/crashes.ts';
 import type { Trace } from '../../shared/model/traces.ts';
 import { printable, printableInColour } from '../../shared/text.ts';
 import { ConsoleReader } from '../app/console-reader.ts';
+import { START_FAILED } from '../simulator/console-lines.ts';
 import type { Simulator } from '../simulator/simulator.ts';
 import type { RawTrace } from '../symbols/traces/raw-trace.ts';
 import { openLink } from '../transports/open.ts';
@@ -19,6 +20,8 @@ export interface PrinterOptions {
 
 export interface ConsolePrinter {
   readonly crashes: number;
+  /** Why a Wasefire applet did not start, which its install does not tell. */
+  readonly startFailure: string | null;
   /** Resolves when the console has closed and all of it is printed. */
   done: Promise<void>;
 }
@@ -31,7 +34,12 @@ export async function printConsole(
   const format = (text: string): string => (json ? toJson({ kind: 'output', text }) : printableInColour(text));
   const reader = new ConsoleReader(
     {
-      lines: (lines) => stream(`${lines.map((line) => format(fromUtf8(line))).join('\n')}\n`),
+      lines(lines) {
+        const texts = lines.map((line) => fromUtf8(line));
+        printer.startFailure ??=
+          texts.find((text) => text.startsWith(START_FAILED))?.slice(START_FAILED.length) ?? null;
+        return stream(`${texts.map(format).join('\n')}\n`);
+      },
       async trace(raw) {
         printer.crashes++;
         const crash = { ...raw.origin, trace: { ...(await decode(raw)), build: null } };
@@ -42,7 +50,7 @@ export async function printConsole(
     },
     live,
   );
-  const printer = { crashes: 0, done: link.closed.then(() => reader.flush()) };
+  const printer = { crashes: 0, startFailure: null as string | null, done: link.closed.then(() => reader.flush()) };
   link.receive(reader.write);
   return printer;
 }

@@ -1,4 +1,5 @@
 import type { Api } from '../../shared/api.ts';
+import { deferred } from '../../shared/async.ts';
 import { CoreClient } from '../app/host/client.ts';
 import type { Invocation } from './invocation.ts';
 import { deviceSelector } from './values.ts';
@@ -17,4 +18,17 @@ export async function withCore<T>({ signal }: AnyInvocation, work: (api: Api) =>
 
 export function targetOf({ options }: AnyInvocation): { device: string | undefined; timeoutMs: number | undefined } {
   return { device: options.device ? deviceSelector(options.device) : undefined, timeoutMs: options.timeout };
+}
+
+/** Keeps the device's links open from one call to the next. */
+export async function holding<T>(api: Api, invocation: AnyInvocation, work: () => Promise<T>): Promise<T> {
+  const [done, begun] = [new AbortController(), deferred()];
+  const held = api('devices.hold', targetOf(invocation), { signal: done.signal, onEvent: () => begun.resolve() });
+  await Promise.race([held, begun.promise]);
+  try {
+    return await work();
+  } finally {
+    done.abort();
+    await held;
+  }
 }

@@ -1,7 +1,8 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
+import { version } from '../../package.json';
 import { DockError, EXIT_CODES, toErrorData } from '../../shared/errors.ts';
-import { printFailure } from './output.ts';
+import { print, printFailure } from './output.ts';
 import { createProgram } from './program.ts';
 
 const EXIT_INTERRUPTED = 130;
@@ -18,12 +19,14 @@ function abortOnSignals(): AbortSignal {
 
 function usageError({ code, message }: CommanderError): DockError {
   const problem =
-    code === 'commander.help' ? 'a command is missing' : message.replace(/^error: /, '').replace('\n', ' ');
+    code === 'commander.help' ? 'a command is missing or unknown' : message.replace(/^error: /, '').replace('\n', ' ');
   return new DockError('bad-usage', problem.charAt(0).toUpperCase() + problem.slice(1), 'Add --help to see the usage.');
 }
 
 try {
-  await createProgram(abortOnSignals()).parseAsync();
+  // Not one of commander's options, which would take it from `applet install --version` too.
+  if (['--version', '-V'].includes(process.argv[2] ?? '')) print(version);
+  else await createProgram(abortOnSignals()).parseAsync();
 } catch (error) {
   if (!(error instanceof CommanderError && error.exitCode === 0)) {
     const failure = toErrorData(error instanceof CommanderError ? usageError(error) : error);

@@ -57,6 +57,11 @@ export function oneOf<Choice extends string>(choices: readonly Choice[]): (text:
   };
 }
 
+/** Items with commas between them. The option may also be repeated. */
+export function listOf<Item>(parse: (text: string) => Item): (text: string, earlier?: Item[]) => Item[] {
+  return (text, earlier = []) => [...earlier, ...text.split(',').map((item) => parse(item.trim()))];
+}
+
 export function repeated(text: string, earlier: string[] = []): string[] {
   return [...earlier, text];
 }

@@ -11,9 +11,10 @@ const MAX_GROUPS = 500;
 
 /** Lines are left out, so that a crash stays in its group while the code around it is edited. */
 function signatureOf({ applet, trace }: NewCrash): string {
-  const top = stackRows(trace)
-    .slice(0, SIGNATURE_ROWS)
-    .map(({ name, location }) => [name, location.file]);
+  const rows = stackRows(trace);
+  // Every panic has the same frames on top.
+  const start = rows.findIndex(({ location }) => location === culprit(trace)?.location);
+  const top = rows.slice(start, start + SIGNATURE_ROWS).map(({ name, location }) => [name, location.file]);
   const known = trace.build ? null : applet;
   return sha256(JSON.stringify([trace.exception, top, known])).slice(0, 16);
 }

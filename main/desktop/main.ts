@@ -22,12 +22,16 @@ function start(): void {
   session.defaultSession.setPermissionRequestHandler((_contents, permission, decide) =>
     decide(permission === 'clipboard-sanitized-write'),
   );
+  session.defaultSession.setPermissionCheckHandler(
+    (_contents, permission) => permission === 'clipboard-sanitized-write',
+  );
   serveScheme();
   relayIpc(core.relay);
   Menu.setApplicationMenu(Menu.buildFromTemplate(menuTemplate(process.platform)));
   showWindow();
-  app.on('second-instance', showWindow).on('activate', showWindow);
-  app.on('window-all-closed', () => process.platform === 'darwin' || app.quit());
+  app.on('second-instance', showWindow);
+  // On macOS too: with no window there is nothing for the menu to act on, and the devices' ports should be freed.
+  app.on('window-all-closed', () => app.quit());
   // The core notices that we have gone, and finishes what it was sending on its own.
   app.on('before-quit', () => quitting.abort());
   core.keepDevicesConnected(quitting.signal).catch((error) => {

@@ -1,22 +1,31 @@
+import type { ModuleReport } from '../../shared/model/applets.ts';
+import type { SideTableFormat } from '../../shared/model/wasefire.ts';
 import type { InstallOptions } from '../../shared/schemas.ts';
+import type { Blobs } from '../store/blobs.ts';
 import type { Database } from '../store/database.ts';
 
 /** What wasmdock last sent to a device under one name. */
 export interface Install {
   applet: string;
   installedAt: number;
-  /** The unstripped build, in the symbol store. Null for an AOT file that came without one. */
+  /** The unstripped build, in the symbol store. Null for precompiled code that came without one. */
   buildId: string | null;
   /** The hash of the copy that was sent, which is kept too. */
   sent: string;
-  /** Where the code starts in that copy. Null for an AOT file, whose offsets are the build's own. */
+  /** Where the code starts in that copy. Null for precompiled code, whose offsets are the build's own. */
   sentCodeStart: number | null;
+  kind: ModuleReport['kind'];
+  /** The format of the side table that its file came with. */
+  builtFor: SideTableFormat | null;
   options: InstallOptions;
+  /** Its console showed that it hung, or trapped as it started. */
+  stopped?: boolean;
 }
 
 export class Installs {
   constructor(
     private readonly database: Database,
+    private readonly blobs: Blobs,
     private readonly deviceId: number,
   ) {}
 
@@ -30,6 +39,10 @@ export class Installs {
     return this.all().find((install) => install.applet === applet);
   }
 
+  bytesOf({ sent }: Install): Uint8Array {
+    return this.blobs.get(sent);
+  }
+
   record(install: Install): void {
     const { applet, installedAt } = install;
     this.database.run(
@@ -39,6 +52,10 @@ export class Installs {
       installedAt,
       JSON.stringify(install),
     );
+  }
+
+  forgetAllBut(kept: string | null): void {
+    for (const { applet } of this.all()) if (applet !== kept) this.forget(applet);
   }
 
   forget(applet: string): void {

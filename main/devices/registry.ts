@@ -1,5 +1,7 @@
+import { existsSync, realpathSync } from 'node:fs';
 import {
   type Address,
+  type Endpoint,
   formatAddress,
   LINK_ROLES,
   looksLikeAddress,
@@ -8,10 +10,10 @@ import {
 } from '../../shared/address.ts';
 import { Emitter } from '../../shared/async.ts';
 import { DockError } from '../../shared/errors.ts';
-import type { Platform } from '../../shared/model/devices.ts';
+import type { Simulation } from '../../shared/schemas.ts';
 import type { Database } from '../store/database.ts';
 
-export type Definition = { simulates: Platform } | { addresses: string[] };
+export type Definition = { simulates: Simulation } | { addresses: string[] };
 
 export interface DeviceRecord {
   id: number;
@@ -25,6 +27,16 @@ const NAME = /^[\p{L}\p{N}_][\p{L}\p{M}\p{N}_. -]{0,63}(?<! )$/u;
 
 export function addressesOf({ definition }: Pick<DeviceRecord, 'definition'>): Address[] {
   return 'addresses' in definition ? definition.addresses.map(parseAddress) : [];
+}
+
+/** The same for every spelling of one port. */
+function portIdentity(endpoint: Endpoint): string {
+  if ('path' in endpoint && existsSync(endpoint.path)) return realpathSync(endpoint.path);
+  return portName(endpoint).replace(/^localhost:/, '127.0.0.1:');
+}
+
+function settingsOf({ protocol, endpoint }: Address): string {
+  return [protocol, endpoint.kind, 'baud' in endpoint && endpoint.baud, portIdentity(endpoint)].join();
 }
 
 function sameName(a: string, b: string): boolean {
@@ -50,6 +62,14 @@ export function defineLinks(texts: readonly string[]): Definition {
     const message = `A device has one ${applets.length > 1 ? 'applet link' : 'console'}, but more were given.`;
     throw new DockError('bad-address', message, 'Give one applet link, one console, or one of each.');
   }
+  const [applet, console] = [applets[0], consoles[0]].map((address) => address && portName(address.endpoint));
+  if (applets[0]?.protocol === 'wasefire' && applet === console) {
+    throw new DockError(
+      'bad-address',
+      "Wasefire's protocol cannot share a port with a console.",
+      'Give the console a port of its own.',
+    );
+  }
   return { addresses: [...applets, ...consoles].map(formatAddress) };
 }
 
@@ -70,15 +90,14 @@ export class DeviceRegistry {
     throw new DockError('no-device', `No device is saved as "${name}".`, hint);
   }
 
-  /** Takes a name or an address; or nothing, when there is only one device to mean. */
-  resolve(selector: string | undefined): DeviceRecord {
-    if (selector === undefined) return this.only();
+  /** Takes a name or an address. */
+  resolve(selector: string): DeviceRecord {
     if (!looksLikeAddress(selector)) return this.named(selector);
     const address = parseAddress(selector);
     const name = formatAddress(address);
     const owner = this.ownerOf(address);
     if (owner) {
-      if (addressesOf(owner).some((link) => formatAddress(link) === name)) return owner;
+      if (addressesOf(owner).some((link) => settingsOf(link) === settingsOf(address))) return owner;
       const message = `${portName(address.endpoint)} belongs to the saved device "${owner.name}", with other settings.`;
       throw new DockError('port-busy', message, 'Use that name, or remove that device first.');
     }
@@ -134,20 +153,9 @@ export class DeviceRegistry {
     this.changed.emit();
   }
 
-  private only(): DeviceRecord {
-    const [first, ...others] = this.saved();
-    if (!first) {
-      const hint = 'Give one with --device ADDRESS, or make one with `wasmdock sim create NAME --platform wamr`.';
-      throw new DockError('no-device', 'No device is saved.', hint);
-    }
-    if (others.length === 0) return first;
-    const names = [first, ...others].map(({ name }) => name).join(', ');
-    throw new DockError('bad-usage', `Several devices are saved: ${names}.`, 'Choose one with --device NAME.');
-  }
-
   private ownerOf({ endpoint }: Address): DeviceRecord | undefined {
     return this.saved().find((device) =>
-      addressesOf(device).some((link) => portName(link.endpoint) === portName(endpoint)),
+      addressesOf(device).some((link) => portIdentity(link.endpoint) === portIdentity(endpoint)),
     );
   }
 

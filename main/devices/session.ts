@@ -1,23 +1,28 @@
 import {
   type Address,
-  type Endpoint,
   formatAddress,
   LINK_ROLES,
   type LinkRole,
+  looksLikeAddress,
   portName,
 } from '../../shared/address.ts';
 import { sleep, throwIfCancelled, type Wait } from '../../shared/async.ts';
 import { DockError } from '../../shared/errors.ts';
-import { DEFAULT_TIMEOUT_MS } from '../../shared/limits.ts';
 import type { Device, LinkInfo } from '../../shared/model/devices.ts';
+import { DEFAULT_BOARD } from '../../shared/model/wasefire.ts';
 import { WamrClient } from '../protocols/wamr/client.ts';
+import { WasefireClient } from '../protocols/wasefire/client.ts';
+import { SocketFraming, UsbFraming } from '../protocols/wasefire/framing.ts';
 import type { Link, Receiver } from '../transports/link.ts';
 import { openLink } from '../transports/open.ts';
 import { type Connection, Connector, type LinkState } from './connector.ts';
 import { addressesOf, type DeviceRecord } from './registry.ts';
 
+export type AppletClient = WamrClient | WasefireClient;
+
 /** Finds the device's ports. For a simulated device, that starts it. */
 export interface Locator {
+  readonly defaultTimeoutMs: number;
   addresses(): Promise<Address[]>;
   release(): Promise<void>;
 }
@@ -27,8 +32,6 @@ export interface SessionListener {
   onLinkChange(role: LinkRole, now: LinkState, before: LinkState): void;
 }
 
-/** A WAMR device that dials in tries every 10 s. */
-const DIAL_IN_TIMEOUT_MS = 15_000;
 /** An applet command goes ahead without a console that is slow to open. */
 const CONSOLE_TIMEOUT_MS = 2000;
 /** A device prints a little after it answers. */
@@ -48,16 +51,25 @@ export function describeDevice(record: DeviceRecord, session: DeviceSession | un
     return { role, address: address ? formatAddress(address) : null, ...state };
   });
   const simulated = 'simulates' in definition;
-  const protocol = simulated ? definition.simulates : addresses[0]?.protocol;
+  const protocol = simulated ? definition.simulates.platform : addresses[0]?.protocol;
   const platform = protocol === undefined || protocol === 'console' ? null : protocol;
-  return { name, platform, simulated, status: links[0]?.status ?? 'idle', links };
+  const board = simulated && platform === 'wasefire' ? (definition.simulates.board ?? DEFAULT_BOARD) : null;
+  return {
+    name,
+    platform,
+    simulated,
+    board,
+    saved: !looksLikeAddress(name),
+    status: links[0]?.status ?? 'idle',
+    links,
+  };
 }
 
 /** The one owner of a device's ports, for as long as anything is using the device. */
 export class DeviceSession {
-  private readonly applets: Connector<WamrClient>;
+  private readonly applets: Connector<AppletClient>;
   /** The same connector as `applets` where both links share a port. */
-  private readonly console: Connector<Connection> | Connector<WamrClient>;
+  private readonly console: Connector<Connection> | Connector<AppletClient>;
 
   constructor(
     private readonly record: DeviceRecord,
@@ -67,11 +79,15 @@ export class DeviceSession {
     const [first, second] = addressesOf(record).map(({ endpoint }) => portName(endpoint));
     const sharesPort = second !== undefined && first === second;
     this.applets = new Connector(
-      async (wait) => new WamrClient(await this.open('applets', wait), sharesPort ? onConsole : undefined),
+      async (wait) => {
+        const [{ protocol, endpoint }, link] = await this.open('applets', wait);
+        if (protocol === 'wamr') return new WamrClient(link, sharesPort ? onConsole : undefined);
+        return new WasefireClient(link, endpoint.kind === 'usb' ? new UsbFraming() : new SocketFraming());
+      },
       (now, before) => onLinkChange(sharesPort ? 'console' : 'applets', now, before),
     );
     const openConsole = async (wait: Wait): Promise<Connection> => {
-      const link = await this.open('console', wait);
+      const [, link] = await this.open('console', wait);
       link.receive(onConsole);
       return { link, close: () => link.close() };
     };
@@ -80,8 +96,8 @@ export class DeviceSession {
       : new Connector(openConsole, (now, before) => onLinkChange('console', now, before));
   }
 
-  get connectTimeoutMs(): number {
-    return addressesOf(this.record)[0]?.endpoint.kind === 'listen' ? DIAL_IN_TIMEOUT_MS : DEFAULT_TIMEOUT_MS;
+  get defaultTimeoutMs(): number {
+    return this.locator.defaultTimeoutMs;
   }
 
   has(role: LinkRole): boolean {
@@ -93,7 +109,7 @@ export class DeviceSession {
   }
 
   /** Opens the console first, so that what a command makes the device print is recorded. */
-  async client(wait: Wait): Promise<WamrClient> {
+  async client(wait: Wait): Promise<AppletClient> {
     this.require('applets');
     if (this.has('console') && this.console !== this.applets && this.console.state.status !== 'offline') {
       await this.console.get({ ...wait, timeoutMs: Math.min(wait.timeoutMs, CONSOLE_TIMEOUT_MS) }).catch(() => {});
@@ -129,9 +145,9 @@ export class DeviceSession {
     throw new DockError('unsupported', `${this.record.name} has no ${what}.`, hint);
   }
 
-  private async open(role: LinkRole, wait: Wait): Promise<Link> {
+  private async open(role: LinkRole, wait: Wait): Promise<[Address, Link]> {
     throwIfCancelled(wait.signal);
-    const address = (await this.locator.addresses()).find(({ protocol }) => LINK_ROLES[protocol] === role);
-    return openLink(address?.endpoint as Endpoint, wait);
+    const address = (await this.locator.addresses()).find(({ protocol }) => LINK_ROLES[protocol] === role) as Address;
+    return [address, await openLink(address.endpoint, wait)];
   }
 }

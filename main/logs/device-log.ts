@@ -27,6 +27,8 @@ export class DeviceLog {
   readonly grew = new Emitter();
   /** The first line of each segment, in order. */
   private readonly starts: number[];
+  /** The time of each of those lines. */
+  private readonly times: number[];
   private end = 0;
   /** The size of the last segment. */
   private openBytes = 0;
@@ -37,8 +39,10 @@ export class DeviceLog {
     private readonly folder: string,
     private readonly maxLines: number = LIMITS.logLines,
   ) {
-    const sql = 'SELECT first_line FROM log_segments WHERE device_id = ? ORDER BY first_line';
-    this.starts = database.all<{ first_line: number }>(sql, deviceId).map((row) => row.first_line);
+    const sql = 'SELECT first_line, first_time FROM log_segments WHERE device_id = ? ORDER BY first_line';
+    const rows = database.all<{ first_line: number; first_time: number }>(sql, deviceId);
+    this.starts = rows.map((row) => row.first_line);
+    this.times = rows.map((row) => row.first_time);
     this.recover();
   }
 
@@ -69,7 +73,7 @@ export class DeviceLog {
   read({ from, before, limit, filter = {} }: LogQuery): LogPage {
     const { first, end } = this.range;
     const step = from === undefined ? -1 : 1;
-    const origin = Math.min(Math.max(from ?? before ?? end, first), end);
+    const origin = Math.min(Math.max(from ?? before ?? end, step > 0 ? this.earliestSince(filter.since) : first), end);
     const matches = matcherFor(filter);
     const entries: LogEntry[] = [];
     let line = step > 0 ? origin : origin - 1;
@@ -91,6 +95,12 @@ export class DeviceLog {
     return { first, end, scanned, entries: step > 0 ? entries : entries.reverse() };
   }
 
+  /** The start of the segment before the first that begins at or after a time. */
+  private earliestSince(since: number = -Infinity): number {
+    const later = this.times.findIndex((time) => time >= since);
+    return this.starts[Math.max(0, (later < 0 ? this.times.length : later) - 1)] ?? 0;
+  }
+
   /** Counts the last segment's whole records, and cuts off a part of one. */
   private recover(): void {
     const start = this.starts.at(-1);
@@ -108,9 +118,11 @@ export class DeviceLog {
     mkdirSync(this.folder, { recursive: true });
     this.database.run('INSERT INTO log_segments VALUES (?, ?, ?)', this.deviceId, this.end, time);
     this.starts.push(this.end);
+    this.times.push(time);
     this.openBytes = 0;
     while (this.end - (this.starts[1] ?? Infinity) >= this.maxLines) {
       const oldest = this.starts.shift() as number;
+      this.times.shift();
       this.database.run('DELETE FROM log_segments WHERE device_id = ? AND first_line = ?', this.deviceId, oldest);
       rmSync(this.pathOf(oldest), { force: true });
     }

@@ -1,12 +1,12 @@
 /** The control link: what a simulated device takes that no wire protocol carries. */
-import type { Platform } from '../../shared/model/devices.ts';
-import type { Gives } from '../../shared/rpc/contract.ts';
+import type { BoardState } from '../../shared/model/board.ts';
+import type { Gives, Streams } from '../../shared/rpc/contract.ts';
+import type { BoardAction, Simulation } from '../../shared/schemas.ts';
 import type { SocketEndpoint } from '../transports/socket.ts';
 import type { ClockKind } from './scheduler/clock.ts';
 import type { StopReason } from './scheduler/scheduler.ts';
 
-export interface DeviceSettings {
-  platform: Platform;
+export interface DeviceSettings extends Simulation {
   clock: ClockKind;
   /** Start with the clock held, until `clock.run`. */
   held: boolean;
@@ -15,7 +15,12 @@ export interface DeviceSettings {
   /** Where installed applets are kept. With none, they end with the process. */
   stateFolder: string | null;
   watchdogMs: number;
-  memoryLimitBytes: number;
+  /** Null for the platform's own. */
+  memoryLimitBytes: number | null;
+  /** Null for true randomness. */
+  seed: number | null;
+  /** Print what LEDs and ports do, for a device that has no Board screen. */
+  mirrorBoard: boolean;
 }
 
 export interface DevicePorts {
@@ -35,4 +40,7 @@ export interface ControlOperations {
   'clock.run': Gives<StopReason> & { input: { forMs: number | null } };
   /** The latest modules that the device was sent, newest first, for decoding their crashes. */
   modules: Gives<LoadedModule[]> & { input: null };
+  /** Does something to the board from outside, and gives its state afterwards. With null, only looks. */
+  'board.act': Gives<BoardState> & { input: BoardAction | null };
+  'board.watch': Streams<BoardState> & { input: null };
 }

@@ -4,8 +4,12 @@ import type { Address } from '../../shared/address.ts';
 import { deferred, within } from '../../shared/async.ts';
 import { DockError } from '../../shared/errors.ts';
 import { LIMITS } from '../../shared/limits.ts';
+import { DEFAULT_BOARD } from '../../shared/model/wasefire.ts';
 import { Caller } from '../../shared/rpc/caller.ts';
 import type { Call, CalleeMessage } from '../../shared/rpc/contract.ts';
+import type { Simulation } from '../../shared/schemas.ts';
+import { plural } from '../../shared/units.ts';
+import { BOARDS } from '../protocols/wasefire/boards.ts';
 import { nodeEnvironment, programPath, socketPath } from '../store/paths.ts';
 import type { SocketEndpoint } from '../transports/socket.ts';
 import type { ControlOperations, DevicePorts, DeviceSettings } from './control.ts';
@@ -19,7 +23,9 @@ const DEFAULT_SETTINGS = {
   verbose: true,
   stateFolder: null,
   watchdogMs: LIMITS.watchdogMs,
-  memoryLimitBytes: LIMITS.appletMemoryBytes,
+  memoryLimitBytes: null,
+  seed: null,
+  mirrorBoard: false,
 } as const;
 
 export type SimulatorOptions = Pick<DeviceSettings, 'platform'> & Partial<DeviceSettings>;
@@ -55,8 +61,23 @@ function spawnDevice(): ChildProcess {
   });
 }
 
+/** Refuses settings that the platform or the board cannot have, before a device is saved with them. */
+export function checkSimulation({ platform, board, apiVersion, sideTable, deny, wire }: Simulation): void {
+  if (platform === 'wamr' && [board, apiVersion, sideTable, deny, wire].some((setting) => setting !== undefined)) {
+    throw new DockError(
+      'bad-usage',
+      'Boards, API versions, side tables, permissions and pins are Wasefire’s.',
+      'Leave them out for WAMR.',
+    );
+  }
+  const { pins } = BOARDS[board ?? DEFAULT_BOARD];
+  if (wire?.some((pin) => pin >= pins))
+    throw new DockError('bad-usage', `This board has ${plural(pins, 'pin')}.`, 'They count from 0.');
+}
+
 /** With no ports given, it listens on local sockets that only this user can reach. */
 export async function startSimulator(options: SimulatorOptions, listenOn?: DevicePorts): Promise<Simulator> {
+  checkSimulation(options);
   const ports = listenOn ?? { applets: privateSocket(), console: privateSocket() };
   const child = spawnDevice();
   const exited = deferred();

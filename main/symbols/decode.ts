@@ -18,8 +18,10 @@ function printedFrame({ address, functionIndex, name }: RawFrame): Frame {
 }
 
 /** A trace with no more than what was printed, and the reason. */
-export function undecoded({ format, exception, frames }: RawTrace, reason: string): Trace {
-  const warnings = [frames.length > 0 ? reason : `The device printed no stack. ${NO_STACK_HINT}`];
+export function undecoded({ format, exception, frames, origin }: RawTrace, reason: string): Trace {
+  const warnings = [frames.length > 0 ? reason : `There is no stack.${format === 'wamr' ? ` ${NO_STACK_HINT}` : ''}`];
+  if (origin.guessed)
+    warnings.push(`The device does not name the applet. ${origin.applet} is the one that it last said was running.`);
   return { format, exception, warnings, frames: frames.map(printedFrame) };
 }
 

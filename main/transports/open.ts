@@ -3,6 +3,7 @@ import { throwIfCancelled, type Wait } from '../../shared/async.ts';
 import type { Link } from './link.ts';
 import { openSerial } from './serial.ts';
 import { accept, dial } from './socket.ts';
+import { openUsb } from './usb.ts';
 
 export async function openLink(endpoint: Endpoint, wait: Wait): Promise<Link> {
   throwIfCancelled(wait.signal);
@@ -12,6 +13,8 @@ export async function openLink(endpoint: Endpoint, wait: Wait): Promise<Link> {
       return dial(endpoint, wait);
     case 'listen':
       return accept(endpoint, wait);
+    case 'usb':
+      return openUsb(endpoint, wait);
     case 'serial':
       return openSerial(endpoint, wait);
   }

@@ -117,6 +117,21 @@ export function isCall({ opcode }: Instruction): boolean {
   return opcode >= Opcode.call && opcode <= 0x15;
 }
 
+const FLOAT_OPCODES = [
+  [0x2a, 0x2b],
+  [0x38, 0x39],
+  [0x43, 0x44],
+  [0x5b, 0x66],
+  [0x8b, 0xa6],
+  [0xa8, 0xab],
+  [0xae, 0xbf],
+  [MISC * 0x10000, MISC * 0x10000 + 7],
+] as const;
+
+export function isFloat({ opcode }: Instruction): boolean {
+  return FLOAT_OPCODES.some(([first, last]) => first <= opcode && opcode <= last);
+}
+
 /** The proposal that an instruction needs, among those that small runtimes often leave out. */
 export function featureOf(bytes: Uint8Array, { opcode, start, end }: Instruction): Feature | null {
   const prefix = opcode >>> 16;

@@ -58,6 +58,24 @@ export function signature(parameters: readonly string[], results: readonly strin
   return `(${parameters.join(', ')})${results.length ? ` -> ${results.join(', ')}` : ''}`;
 }
 
+export interface Arity {
+  parameters: number;
+  results: number;
+}
+
+export function arityOf(type: string = '()'): Arity {
+  const [parameters = 0, results = 0] = type.split('->').map((list) => list.match(/\w+/g)?.length ?? 0);
+  return { parameters, results };
+}
+
+/** Moves past a constant expression. Null unless it is a single i32. */
+function readConstant(reader: Reader): number | null {
+  const { bytes, offset } = reader;
+  let length = 0;
+  while (readInstruction(reader) !== 0x0b) length++;
+  return length === 1 && bytes[offset] === 0x41 ? new Reader(bytes, offset + 1).sleb() >>> 0 : null;
+}
+
 function readValueType(reader: Reader): string {
   const code = reader.u8();
   const type = VALUE_TYPES[code];
@@ -162,14 +180,26 @@ export class WasmModule {
     return names;
   });
 
-  private readonly functionTypeIndices = this.entries('function', (reader) => reader.uleb());
+  /** Of the functions that the module defines. */
+  readonly functionTypeIndices = this.entries('function', (reader) => reader.uleb());
   private readonly ownMemories = this.entries('memory', readLimits);
-  private readonly ownGlobals = this.entries('global', (reader): Global => {
-    const type = readGlobalType(reader);
-    const value = this.bytes[reader.offset] === 0x41 ? new Reader(this.bytes, reader.offset + 1).sleb() >>> 0 : null;
-    while (readInstruction(reader) !== 0x0b);
-    return { type, value };
+  private readonly ownGlobals = this.entries(
+    'global',
+    (reader): Global => ({ type: readGlobalType(reader), value: readConstant(reader) }),
+  );
+
+  private readonly dataEnds = this.entries('data', (reader) => {
+    const flags = reader.uleb();
+    if (flags === 2) reader.uleb();
+    const start = flags === 1 ? null : readConstant(reader);
+    const { length } = reader.take(reader.uleb());
+    return start === null ? 0 : start + length;
   });
+
+  /** The address just past the last byte that instantiating it writes to memory. */
+  dataEnd(): number {
+    return this.dataEnds().reduce((a, b) => Math.max(a, b), 0);
+  }
 
   get functionCount(): number {
     return this.importedFunctions().length + this.bodies().length;

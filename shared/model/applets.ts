@@ -1,11 +1,20 @@
 import type { Platform } from './devices.ts';
+import type { AppletKind } from './wasefire.ts';
 
+export type AppletStatus = 'running' | 'exited' | 'aborted' | 'trapped' | 'killed';
+
+/** What a platform does not tell is null: WAMR gives the heap, and Wasefire the version and the status. */
 export interface Applet {
   name: string;
-  /** Bytes of heap that the device set aside for it. */
-  heap: number;
+  heap: number | null;
+  version: string | null;
+  status: AppletStatus | null;
   /** Null if it was installed by another tool. */
   build: { id: string; fileName: string; size: number; debugInfo: DebugInfoKind; installedAt: string } | null;
+}
+
+export function hasCrashed({ status }: Applet): boolean {
+  return status === 'trapped' || status === 'aborted';
 }
 
 /** The best that a file offers for decoding a crash. */
@@ -19,11 +28,17 @@ export interface Finding {
   hint: string;
 }
 
+export function finding(severity: Finding['severity'], code: string, message: string, hint: string): Finding {
+  return { severity, code, message, hint };
+}
+
 /** What is known of a module before it is sent anywhere. */
 export interface ModuleReport {
   fileName: string;
-  kind: 'wasm' | 'aot';
+  kind: 'wasm' | 'aot' | Exclude<AppletKind, 'wasm'>;
   platform: Platform;
+  /** The name and the version in hex that a `.wfb` file gives it. */
+  bundle: { name: string; version: string } | null;
   size: number;
   /** The size of the copy that a device gets. */
   sentSize: number;
@@ -62,9 +77,10 @@ export interface InstallResult {
 
 export interface Example {
   name: string;
+  platform: Platform;
   about: string;
   path: string;
-  /** What is worth requesting, and subscribing to, once it is installed. */
-  urls: string[];
+  /** What is worth requesting (URLs, or RPC text), and subscribing to, once it is installed. */
+  requests: string[];
   events: string[];
 }

@@ -1,9 +1,16 @@
+import type { DebugInfoKind } from './applets.ts';
 import { culprit, type Trace } from './traces.ts';
 
 /** A build in the symbol store. */
 export interface BuildRef {
   id: string;
   fileName: string;
+}
+
+export interface KeptBuild extends BuildRef {
+  size: number;
+  debugInfo: DebugInfoKind;
+  keptAt: string;
 }
 
 /** A trace, and the build that it was decoded against. */
@@ -21,6 +28,8 @@ export interface Crash {
   /** The export that was running, and the URL of the request that it was handling, if the console told. */
   handler: string | null;
   request: string | null;
+  /** The device did not name the applet, so those three are of what it last said was running. */
+  guessed: boolean;
   /** The trace as the device printed it. */
   text: string;
   trace: DecodedTrace;
@@ -51,9 +60,13 @@ export interface SourceFile {
   newerThanBuild: boolean;
 }
 
+export function isHang({ exception }: Trace): boolean {
+  return exception?.startsWith('watchdog:') ?? false;
+}
+
 /** As in `crasher crashed in settle_bill: unreachable`. */
 export function crashHeadline({ applet, trace }: Pick<Crash, 'applet' | 'trace'>): string {
   const top = culprit(trace);
-  const verb = trace.exception?.startsWith('watchdog:') ? 'hung' : 'crashed';
+  const verb = isHang(trace) ? 'hung' : 'crashed';
   return `${applet ?? 'An applet'} ${verb}${top ? ` in ${top.name}` : ''}${trace.exception ? `: ${trace.exception}` : ''}`;
 }

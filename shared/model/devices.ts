@@ -1,10 +1,11 @@
 import type { LinkRole } from '../address.ts';
 import type { ErrorData } from '../errors.ts';
+import type { BoardName } from './wasefire.ts';
 
-export const PLATFORMS = ['wamr'] as const;
+export const PLATFORMS = ['wasefire', 'wamr'] as const;
 export type Platform = (typeof PLATFORMS)[number];
 
-export const PLATFORM_NAMES: Record<Platform, string> = { wamr: 'WAMR' };
+export const PLATFORM_NAMES: Record<Platform, string> = { wasefire: 'Wasefire', wamr: 'WAMR' };
 
 /** `idle` means that nothing is using the device, so wasmdock has not tried to reach it. */
 export type LinkStatus = 'idle' | 'connecting' | 'online' | 'offline';
@@ -23,6 +24,10 @@ export interface Device {
   /** Null for a device that has only a console. */
   platform: Platform | null;
   simulated: boolean;
+  /** Known only for a simulated Wasefire device. */
+  board: BoardName | null;
+  /** False for one that is listed because it is plugged in. Its name is its address. */
+  saved: boolean;
   /** That of its first link. */
   status: LinkStatus;
   /** The applet link comes first. */

@@ -1,3 +1,5 @@
+import { fromUtf8OrNull, toHex } from '../bytes.ts';
+
 export const METHODS = ['GET', 'POST', 'PUT', 'DELETE'] as const;
 export type Method = (typeof METHODS)[number];
 
@@ -17,7 +19,8 @@ export interface Attribute {
 
 /** The body of a response or an event. */
 export interface Body {
-  format: number;
+  /** Null on Wasefire, as is a response's status. */
+  format: number | null;
   size: number;
   /** The attributes as a plain object, or else the bytes as text. Null if it is empty or neither. */
   payload: Record<string, AttributeValue> | string | null;
@@ -27,8 +30,15 @@ export interface Body {
   hex: string;
 }
 
+export function describeBytes(bytes: Uint8Array): Body {
+  // C applets often send a string with its NUL.
+  const text = fromUtf8OrNull(bytes)?.replace(/\0$/, '');
+  const payload = text && !/[^\P{Cc}\t\r\n]/u.test(text) ? text : null;
+  return { format: null, size: bytes.length, payload, tag: null, attributes: null, hex: toHex(bytes) };
+}
+
 export interface AppletResponse extends Body {
-  status: number;
+  status: number | null;
   statusText: string;
   ok: boolean;
   elapsedMs: number;

@@ -72,8 +72,12 @@ export function formatStack(trace: Trace): string[] {
   return lines;
 }
 
-/** The row to look at first: the innermost that has a source line. Above it can be an import, or a library. */
+/** Rust's own libraries and Wasefire's prelude, through which a panic reaches the platform. */
+const LIBRARY_FUNCTION = /^<?(?:core|alloc|std|__rustc|wasefire\w*)::|^rust_begin_unwind$/;
+
+/** The row to look at first: the innermost of the applet's own that has a source line. */
 export function culprit(trace: Trace): StackRow | undefined {
   const rows = stackRows(trace);
-  return rows.find(({ location }) => location.line !== null) ?? rows[0];
+  const own = rows.filter(({ name }) => !LIBRARY_FUNCTION.test(name));
+  return own.find(({ location }) => location.line !== null) ?? own[0] ?? rows[0];
 }

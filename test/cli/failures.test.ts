@@ -145,7 +145,7 @@ it.each([
   [['applet', 'install'], "argument 'file'"],
   [['applet', 'list', '--colour'], '--colour'],
   [['applet', 'list', '--timeout', '900'], '500ms'],
-  [['applet', 'list', '-d', 'tcp:127.0.0.1:1'], 'not an address'],
+  [['applet', 'list', '-d', 'udp:127.0.0.1:1'], 'not an address'],
   [['applet', 'request', '/a', '--method', 'PATCH'], 'GET, POST'],
   [['applet', 'request', '/a', '--data', '{"a":'], 'not valid JSON'],
   [['logs', '--grep', '('], 'regular expression'],

@@ -8,19 +8,19 @@ import type { SourceQuery } from '../../crashes/sources.ts';
 import type { Build } from '../../crashes/symbol-store.ts';
 import type { DecodeOptions } from '../../symbols/placement.ts';
 import type { RawTrace } from '../../symbols/traces/raw-trace.ts';
+import type { JudgeFor } from './judge.ts';
+import type { Prepared } from './prepare.ts';
 
-export interface Staged {
-  report: ModuleReport;
+export interface Staged extends Omit<Prepared, 'sent' | 'symbols'> {
   build: Build | null;
   /** The hash of the copy to send. */
   sent: string;
-  sentCodeStart: number | null;
 }
 
 export interface AnalysisOperations {
-  inspect: Gives<ModuleReport> & { input: ModuleFiles };
+  inspect: Gives<ModuleReport> & { input: ModuleFiles & { target: JudgeFor } };
   /** Files away the build and the copy to send. Unless forced, a module with a blocker is refused first. */
-  stage: Gives<Staged> & { input: ModuleFiles & { force?: boolean | undefined } };
+  stage: Gives<Staged> & { input: ModuleFiles & { target: JudgeFor; force?: boolean | undefined } };
   keepBuild: Gives<Build> & { input: ModuleFiles };
   keepSources: Gives<Build['sources']> & { input: Upload[] };
   match: Gives<Match> & { input: { raw: RawTrace; candidates: Candidate[] } };

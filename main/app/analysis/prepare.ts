@@ -1,42 +1,48 @@
+import { toHex } from '../../../shared/bytes.ts';
 import { DockError } from '../../../shared/errors.ts';
 import { LIMITS } from '../../../shared/limits.ts';
-import { blockersOf, type Finding, type ModuleReport } from '../../../shared/model/applets.ts';
+import { blockersOf, type Finding, finding, type ModuleReport } from '../../../shared/model/applets.ts';
+import { PLATFORM_NAMES, type Platform } from '../../../shared/model/devices.ts';
+import type { SideTableFormat } from '../../../shared/model/wasefire.ts';
 import type { ModuleFiles } from '../../../shared/schemas.ts';
+import { fileStem } from '../../../shared/text.ts';
 import { formatBytes } from '../../../shared/units.ts';
-import { judgeModule } from '../../protocols/wamr/verdict.ts';
+import { hasSideTable } from '../../protocols/wasefire/side-table.ts';
 import { debugInfoOf } from '../../symbols/symbol-file.ts';
 import { checkAotFraming, isAot } from '../../wasm/aot.ts';
 import { WasmModule } from '../../wasm/module.ts';
 import { compile, reading } from '../../wasm/open.ts';
 import { FormatError } from '../../wasm/reader.ts';
 import { codeOf, stripDebugSections } from '../../wasm/strip.ts';
-import { type LoadedFile, loadFile, type OpenedBuild, openBuild } from './files.ts';
+import { type LoadedFile, loadFile, type OpenedBuild, openBuild, unbundle } from './files.ts';
+import { type JudgeFor, judge, platformOf } from './judge.ts';
 
 /** A module made ready for a device. */
 export interface Prepared {
   report: ModuleReport;
-  /** The copy to send. */
+  defaultName: string;
+  /** The copy to send. For Wasefire, the side table is added once the device's version is known. */
   sent: Uint8Array;
-  /** Where the code starts in it. Null for an AOT file. */
+  /** Where the code starts in it. Null for precompiled code. */
   sentCodeStart: number | null;
-  /** What decodes its crashes. Null for an AOT file that came alone. */
+  /** The format of the side table that the file came with. */
+  builtFor: SideTableFormat | null;
+  /** What decodes its crashes. Null for precompiled code that came alone. */
   symbols: OpenedBuild | null;
 }
+
+type Examined = Omit<Prepared, 'report' | 'defaultName'> &
+  Pick<ModuleReport, 'kind' | 'platform' | 'findings'> & { module: WasmModule | undefined };
+
+const UNKNOWN_TARGET: JudgeFor = { platform: null, board: null };
 
 function debugFindings({ debugInfo, kind }: Pick<ModuleReport, 'debugInfo' | 'kind'>): Finding[] {
   if (debugInfo === 'dwarf' || debugInfo === 'source-map') return [];
   const hint =
-    kind === 'aot'
-      ? 'Give the .wasm that it was compiled from with --symbols.'
-      : 'Compile with -g, or give the unstripped build with --symbols.';
-  return [
-    {
-      severity: 'warning',
-      code: 'no-debug-info',
-      message: 'It has no line information, so a crash cannot show its source.',
-      hint,
-    },
-  ];
+    kind === 'wasm'
+      ? 'Compile with -g, or give the unstripped build with --symbols.'
+      : 'Give the .wasm that it was compiled from with --symbols.';
+  return [finding('warning', 'no-debug-info', 'It has no line information, so a crash cannot show its source.', hint)];
 }
 
 function checkFitsFrame(name: string, sent: Uint8Array): void {
@@ -45,22 +51,39 @@ function checkFitsFrame(name: string, sent: Uint8Array): void {
   throw new DockError('too-large', message, 'Make the module smaller.');
 }
 
-function prepareAot(file: LoadedFile, symbols: OpenedBuild | null): Prepared {
-  reading(file.name, () => checkAotFraming(file.bytes));
+/** Only the device can judge code that was compiled for its own processor or interpreter. */
+function examinePrecompiled(
+  file: LoadedFile,
+  kind: ModuleReport['kind'],
+  symbols: OpenedBuild | null,
+  target: JudgeFor,
+): Examined {
+  const platform: Platform = kind === 'aot' ? 'wamr' : 'wasefire';
+  if (kind === 'aot') reading(file.name, () => checkAotFraming(file.bytes));
+  if (target.platform && target.platform !== platform) {
+    const message = `${file.name} is compiled for ${PLATFORM_NAMES[platform]}, and the device runs ${PLATFORM_NAMES[target.platform]}.`;
+    throw new DockError('unsuitable-module', message, 'Choose another device.');
+  }
   checkFitsFrame(file.name, file.bytes);
-  const findings = symbols ? reading(symbols.name, () => judgeModule(symbols.module)) : [];
-  return { report: reportOn(file, file.bytes, symbols, findings), sent: file.bytes, sentCodeStart: null, symbols };
+  const findings =
+    symbols && kind === 'aot'
+      ? reading(symbols.name, () => judge(symbols.module, symbols, { ...target, platform }))
+      : [];
+  return {
+    kind,
+    platform,
+    findings,
+    module: symbols?.module,
+    sent: file.bytes,
+    sentCodeStart: null,
+    builtFor: null,
+    symbols,
+  };
 }
 
-function prepareWasm(build: OpenedBuild, symbols: OpenedBuild): Prepared {
+function examineWasm(file: LoadedFile, build: OpenedBuild, symbols: OpenedBuild, target: JudgeFor): Examined {
   const sent = stripDebugSections(build.module);
   checkFitsFrame(build.name, sent);
-  const findings = reading(build.name, () => {
-    // V8 takes a bare header for a module, but a real device waits for the rest of it.
-    if (!build.module.section('code')) throw new FormatError('it has no code, so it is probably cut short');
-    compile(sent);
-    return judgeModule(build.module);
-  });
   if (Buffer.compare(codeOf(build.module).bytes, codeOf(symbols.module).bytes) !== 0) {
     const hint =
       'Give the build that it was stripped from. Strip with a tool that leaves the code alone, which wasm-opt does not.';
@@ -70,44 +93,53 @@ function prepareWasm(build: OpenedBuild, symbols: OpenedBuild): Prepared {
       hint,
     );
   }
-  const report = reportOn(build, sent, symbols, findings, build.module);
-  return { report, sent, sentCodeStart: codeOf(new WasmModule(sent)).start, symbols };
+  return reading(build.name, () => {
+    // V8 takes a bare header for a module, but a real device waits for the rest of it.
+    if (!build.module.section('code')) throw new FormatError('it has no code, so it is probably cut short');
+    compile(sent);
+    const module = new WasmModule(sent);
+    const wasPrepared = file.bytes.length !== build.bytes.length;
+    const platform = target.platform ?? (wasPrepared ? 'wasefire' : (platformOf(module) ?? 'wamr'));
+    const findings = judge(module, symbols, { ...target, platform });
+    const builtFor =
+      (wasPrepared && (['new', 'old'] as const).find((format) => hasSideTable(file.bytes, build.module, format))) ||
+      null;
+    return { kind: 'wasm', platform, findings, module, sent, sentCodeStart: codeOf(module).start, builtFor, symbols };
+  });
 }
 
-function reportOn(
-  file: LoadedFile,
-  sent: Uint8Array,
-  symbols: OpenedBuild | null,
-  findings: Finding[],
-  module = symbols?.module,
-): ModuleReport {
-  const kind = isAot(file.bytes) ? 'aot' : 'wasm';
-  const debugInfo = symbols ? debugInfoOf(symbols.module, symbols.sourceMap !== null) : 'none';
-  return {
+/** Validates, strips and judges. A malformed file is an error that nothing overrides, since it can wedge a device. */
+export function prepareModule(files: ModuleFiles, target: JudgeFor = UNKNOWN_TARGET): Prepared {
+  const given = loadFile(files.module);
+  const { file, bundle } = unbundle(given);
+  const separate = files.symbols ? openBuild(loadFile(files.symbols), files.companions) : null;
+  const declared = isAot(file.bytes) ? 'aot' : (bundle?.kind ?? 'wasm');
+  const build = declared === 'wasm' ? openBuild(file, files.companions) : null;
+  const { kind, platform, findings, module, ...prepared } = build
+    ? examineWasm(file, build, separate ?? build, target)
+    : examinePrecompiled(file, declared, separate, target);
+  const debugInfo = prepared.symbols
+    ? debugInfoOf(prepared.symbols.module, prepared.symbols.sourceMap !== null)
+    : 'none';
+  const report: ModuleReport = {
     fileName: file.name,
     kind,
-    platform: 'wamr',
-    size: file.bytes.length,
-    sentSize: sent.length,
+    platform,
+    bundle: bundle && { name: bundle.name, version: toHex(bundle.version) },
+    size: given.bytes.length,
+    sentSize: prepared.sent.length,
     debugInfo,
     imports: module?.imports().map((entry) => `${entry.module}.${entry.name}`) ?? [],
     exports: module?.exports().map(({ name }) => name) ?? [],
     findings: [...findings, ...debugFindings({ debugInfo, kind })],
   };
-}
-
-/** Validates, strips and judges. A malformed file is an error that nothing overrides, since it can wedge a device. */
-export function prepareModule({ module, symbols, companions }: ModuleFiles): Prepared {
-  const file = loadFile(module);
-  const separate = symbols ? openBuild(loadFile(symbols), companions) : null;
-  if (isAot(file.bytes)) return prepareAot(file, separate);
-  const build = openBuild(file, companions);
-  return prepareWasm(build, separate ?? build);
+  const stem = fileStem(file.name).replace(platform === 'wamr' ? /[&\p{Cc}]/gu : /[^!-~]/gu, '_');
+  return { report, defaultName: bundle?.name || stem, ...prepared };
 }
 
 export function refuseIfBlocked(report: ModuleReport): void {
   const blockers = blockersOf(report);
   if (blockers.length === 0) return;
-  const message = `${report.fileName} does not suit a WAMR device. ${blockers.map((finding) => finding.message).join(' ')}`;
+  const message = `${report.fileName} does not suit a ${PLATFORM_NAMES[report.platform]} device. ${blockers.map((each) => each.message).join(' ')}`;
   throw new DockError('unsuitable-module', message, [...new Set(blockers.map(({ hint }) => hint))].join(' '));
 }

@@ -13,13 +13,12 @@ const blobs = new Blobs(workerData.blobFolder);
 const matcher = new Matcher(blobs);
 
 const dispatch = dispatchTo<AnalysisOperations>({
-  inspect: (files) => prepareModule(files).report,
+  inspect: (files) => prepareModule(files, files.target).report,
   stage(files) {
-    const { report, sent, sentCodeStart, symbols } = prepareModule(files);
-    if (!files.force) refuseIfBlocked(report);
+    const { sent, symbols, ...facts } = prepareModule(files, files.target);
+    if (!files.force) refuseIfBlocked(facts.report);
     return {
-      report,
-      sentCodeStart,
+      ...facts,
       sent: blobs.put(sent),
       build: symbols && keepBuild(blobs, symbols, files.companions),
     };

@@ -9,7 +9,7 @@ import type { Dispatch } from '../../../shared/rpc/callee.ts';
 import { Caller } from '../../../shared/rpc/caller.ts';
 import type { CalleeMessage } from '../../../shared/rpc/contract.ts';
 import { homeFolder, layoutOf, nodeEnvironment, programPath, socketPath } from '../../store/paths.ts';
-import { GREETING, onMessage, sendMessage } from './message-socket.ts';
+import { greeting, onMessage, sendMessage } from './message-socket.ts';
 import type { StartReport } from './process.ts';
 
 const START_TIMEOUT_MS = 20_000;
@@ -43,7 +43,14 @@ function attach(home: string, onClose: () => void): Promise<Attachment | null> {
   };
   socket.setTimeout(START_TIMEOUT_MS, () => socket.destroy());
   onMessage(socket, (message) => {
-    if (message !== GREETING) return caller.receive(message as CalleeMessage);
+    if (typeof message !== 'string') return caller.receive(message as CalleeMessage);
+    if (message !== greeting()) {
+      const hint = 'Close its windows and commands, then try again.';
+      attached.reject(
+        new DockError('unsupported', 'Another build of wasmdock is running with the same data folder.', hint),
+      );
+      return void socket.destroy();
+    }
     socket.setTimeout(0).once('close', onClose);
     attached.resolve({ call: caller.call, leave });
   });

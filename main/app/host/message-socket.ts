@@ -1,13 +1,21 @@
 /** Messages on the core's socket: a 32-bit length, then CBOR. */
+import { readFileSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { viewOf } from '../../../shared/bytes.ts';
 import { decodeMessage, encodeMessage } from '../../../shared/rpc/wire.ts';
+import { sha256 } from '../../store/blobs.ts';
+import { programPath } from '../../store/paths.ts';
 import { ByteQueue } from '../../transports/byte-queue.ts';
 
 const LENGTH_BYTES = 4;
 
-/** The core's first message. A client that does not get it has reached a core that was just closing. */
-export const GREETING = 'wasmdock';
+/**
+ * The core's first message, which names its build. A client that gets none has reached a core that was just closing.
+ * The bundle names its chunks by their hashes, so its own hash covers them too.
+ */
+export function greeting(): string {
+  return `wasmdock ${sha256(readFileSync(programPath('core')))}`;
+}
 
 export function sendMessage(socket: Socket, message: unknown): void {
   if (!socket.writable) return;

@@ -11,7 +11,7 @@ import { tryLock } from '../../store/lock.ts';
 import { layoutOf, socketPath } from '../../store/paths.ts';
 import { listen } from '../../transports/socket.ts';
 import { openCore } from '../core.ts';
-import { GREETING, onMessage, sendMessage } from './message-socket.ts';
+import { greeting, onMessage, sendMessage } from './message-socket.ts';
 
 /** What the process tells the one that started it. `taken` means that another core has the folder. */
 export type StartReport = { outcome: 'ready' | 'taken' } | { outcome: 'failed'; error: ErrorData };
@@ -22,6 +22,7 @@ const FIRST_CLIENT_TIMEOUT_MS = 10_000;
 async function serve(home: string, unlock: () => void): Promise<void> {
   const core = openCore(home);
   const path = socketPath(home, 'core');
+  const hello = greeting();
   let clients = 0;
 
   const stopIfUnused = async (): Promise<void> => {
@@ -37,7 +38,7 @@ async function serve(home: string, unlock: () => void): Promise<void> {
     clients++;
     const callee = new Callee(core.dispatch, (message) => sendMessage(socket, message));
     onMessage(socket, (message) => callee.receive(message));
-    sendMessage(socket, GREETING);
+    sendMessage(socket, hello);
     void new Promise((left) => socket.on('end', left).on('error', left).on('close', left)).then(async () => {
       await callee.close();
       clients--;

@@ -1,22 +1,27 @@
 import { cancellable, follow } from '../../../shared/async.ts';
 import { DockError } from '../../../shared/errors.ts';
 import type { Applet } from '../../../shared/model/applets.ts';
-import { fileStem } from '../../../shared/text.ts';
-import { checkAppletName, type InstalledApplet } from '../../protocols/wamr/client.ts';
+import type { BoardName } from '../../../shared/model/wasefire.ts';
+import type { Install } from '../../devices/installs.ts';
+import { encodeBundle } from '../../images/wfb.ts';
+import type { JudgeFor } from '../analysis/judge.ts';
 import { listExamples } from '../examples.ts';
 import type { Fleet } from '../fleet.ts';
+import type { ManagedDevice } from '../managed-device.ts';
+import type { Deployed, Reported, Talk } from '../platforms/driver.ts';
+import { addSideTable, metadataOf } from '../platforms/wasefire-payload.ts';
 import type { Services } from '../services.ts';
-import { type HandlersFor, type Talk, type Target, talkTo } from './common.ts';
-import { deploy, uninstall } from './deploy.ts';
+import { driverOf, type HandlersFor, type Target, talkTo } from './common.ts';
 
 const CHANGE_INTERVAL_MS = 50;
 
-type Name = `applets.${'list' | 'install' | 'uninstall' | 'restart' | 'watch'}` | `modules.${string}`;
+type Name =
+  `applets.${'list' | 'install' | 'uninstall' | 'restart' | 'watch' | 'bundle' | 'simulate'}` | `modules.${string}`;
 
 /** The applet that was named, or else the only one there is. */
-async function chosenApplet({ client, wait }: Talk, name: string | undefined): Promise<string> {
+async function chosenApplet(talk: Talk, name: string | undefined): Promise<string> {
   if (name !== undefined) return name;
-  const names = (await client.list(wait)).map((applet) => applet.name);
+  const names = (await driverOf(talk).list()).map((applet) => applet.name);
   if (names.length > 1)
     throw new DockError('bad-usage', `Several applets are installed: ${names.join(', ')}.`, 'Name one of them.');
   if (names[0] === undefined)
@@ -24,79 +29,122 @@ async function chosenApplet({ client, wait }: Talk, name: string | undefined): P
   return names[0];
 }
 
-export function appletOperations({ analyst, symbols, blobs }: Services, fleet: Fleet): HandlersFor<Name> {
-  const describe = ({ device }: Talk, { name, heap }: InstalledApplet): Applet => {
-    const install = device.installs.find(name);
+function judgeFor(device: ManagedDevice | null, board: BoardName | undefined): JudgeFor {
+  const known = device?.describe();
+  return { platform: known?.platform ?? null, board: known?.board ?? board ?? null };
+}
+
+function lastWasefireInstall(device: ManagedDevice): Install {
+  const [install] = device.installs.all();
+  if (install && device.describe().platform === 'wasefire') return install;
+  const message = `wasmdock has installed no Wasefire applet on ${device.record.name}.`;
+  throw new DockError('not-found', message, 'Install it with wasmdock first, which keeps a copy.');
+}
+
+export function appletOperations({ analyst, symbols, registry }: Services, fleet: Fleet): HandlersFor<Name> {
+  const describe = ({ device }: Talk, applet: Reported): Applet => {
+    const install = device.installs.find(applet.name);
     const kept = install?.buildId ? symbols.withLines(install.buildId) : undefined;
-    if (!install || !kept) return { name, heap, build: null };
+    if (!install || !kept) return { ...applet, build: null };
     const { id, fileName, size, debugInfo } = kept;
     return {
-      name,
-      heap,
+      ...applet,
       build: { id, fileName, size, debugInfo, installedAt: new Date(install.installedAt).toISOString() },
     };
   };
+  const outcome = (
+    talk: Talk,
+    { installed, ...checks }: Deployed,
+  ): Omit<Deployed, 'installed'> & { applet: Applet } => ({
+    applet: describe(talk, installed),
+    ...checks,
+  });
   const manage = <T>(input: Target, signal: AbortSignal, work: (talk: Talk) => Promise<T>): Promise<T> =>
     talkTo(fleet, input, signal, (talk) => talk.device.management.run(() => work(talk)));
 
   return {
     'modules.examples': () => ({ examples: listExamples() }),
-    'modules.inspect': (files, { signal }) => cancellable(analyst.call('inspect', files), signal),
+
+    async 'modules.inspect'(input, { signal }) {
+      const target = judgeFor(input.device === undefined ? null : await fleet.select(input.device), input.board);
+      return cancellable(analyst.call('inspect', { ...input, target }), signal);
+    },
 
     'applets.list': (input, { signal }) =>
-      talkTo(fleet, input, signal, async (talk) => {
-        const { client, wait } = talk;
-        const installed = input.name === undefined ? await client.list(wait) : [await client.query(input.name, wait)];
-        return { applets: installed.map((applet) => describe(talk, applet)) };
-      }),
+      talkTo(fleet, input, signal, async (talk) => ({
+        applets: (await driverOf(talk).list(input.name)).map((applet) => describe(talk, applet)),
+      })),
 
     async 'applets.install'(input, { signal, emit }) {
       emit({ phase: 'checking' });
-      const { report, build, sent, sentCodeStart } = await cancellable(analyst.call('stage', input), signal);
-      const name = input.name ?? fileStem(report.fileName);
-      checkAppletName(name);
+      const target = judgeFor(await fleet.select(input.device), input.options?.board);
+      const { report, build, defaultName, ...kept } = await cancellable(
+        analyst.call('stage', { ...input, target }),
+        signal,
+      );
       emit({ phase: 'checked', report });
-      const buildId = build && symbols.keep(build).id;
-      const install = {
-        applet: name,
+      const install: Install = {
+        ...kept,
+        applet: input.name ?? defaultName,
+        kind: report.kind,
         installedAt: Date.now(),
-        buildId,
-        sent,
-        sentCodeStart,
-        options: input.options ?? {},
+        buildId: build && symbols.keep(build).id,
+        options: { ...input.options, version: input.options?.version ?? report.bundle?.version },
       };
-      return manage(input, signal, async (talk) => {
-        const { installed, ...checks } = await deploy(talk, install, blobs, input.replace ?? false, emit);
-        return { applet: describe(talk, installed), report, ...checks };
-      });
+      return manage(input, signal, async (talk) => ({
+        ...outcome(talk, await driverOf(talk).install(install, { ...input, report: emit })),
+        report,
+      }));
     },
 
     'applets.uninstall': (input, { signal }) =>
       manage(input, signal, async (talk) => {
         const name = await chosenApplet(talk, input.name);
-        await uninstall(talk, name, input.type);
+        await driverOf(talk).uninstall(name, input.type);
         return { name };
       }),
 
-    // The protocol has no restart, so the copy that was kept at install is installed again.
     'applets.restart': (input, { signal, emit }) =>
-      manage(input, signal, async (talk) => {
-        const name = await chosenApplet(talk, input.name);
-        const install = talk.device.installs.find(name);
-        if (!install)
-          throw new DockError(
-            'not-found',
-            `wasmdock has no copy of ${name} to restart it from.`,
-            'Install it with wasmdock first.',
-          );
-        const { installed, ...checks } = await deploy(talk, install, blobs, true, emit);
-        return { applet: describe(talk, installed), ...checks };
-      }),
+      manage(input, signal, async (talk) =>
+        outcome(talk, await driverOf(talk).restart(await chosenApplet(talk, input.name), { report: emit })),
+      ),
 
     async 'applets.watch'({ device }, { signal, emit }) {
-      const { appletsChanged, retired } = fleet.select(device);
+      const { appletsChanged, retired } = await fleet.select(device);
       await follow(appletsChanged, CHANGE_INTERVAL_MS, AbortSignal.any([signal, retired]), () => emit(null));
       return null;
+    },
+
+    async 'applets.bundle'(input) {
+      const device = await fleet.select(input.device);
+      const install = lastWasefireInstall(device);
+      const { applet, kind, options } = install;
+      const kept = device.installs.bytesOf(install);
+      const data = kind === 'wasm' ? addSideTable(applet, kept, 'new') : kept;
+      const bytes = encodeBundle({
+        contents: 'applet',
+        kind: kind === 'pulley' ? kind : 'wasm',
+        ...metadataOf(applet, options.version),
+        data,
+      });
+      return { name: `${applet}.wfb`, bytes };
+    },
+
+    async 'applets.simulate'(input, { signal }) {
+      const original = lastWasefireInstall(await fleet.select(input.device));
+      const { board = 'nordic', version } = original.options;
+      const name = `replay-${board}`;
+      if (!registry.saved().some((device) => device.name === name))
+        await fleet.save(name, { simulates: { platform: 'wasefire', board } });
+      const install = { ...original, installedAt: Date.now(), options: { version } };
+      // A crash at the start is what was hoped for.
+      const crash = await manage({ device: name }, signal, (talk) =>
+        driverOf(talk).install(install, { report: () => {} }),
+      ).then(
+        () => null,
+        (error) => (error instanceof DockError && error.crash) || Promise.reject(error),
+      );
+      return { device: name, crash };
     },
   };
 }

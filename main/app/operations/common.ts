@@ -1,11 +1,12 @@
 import type { Operations } from '../../../shared/api.ts';
-import type { Wait } from '../../../shared/async.ts';
-import { DEFAULT_TIMEOUT_MS } from '../../../shared/limits.ts';
+import { DockError } from '../../../shared/errors.ts';
 import type { Handlers } from '../../../shared/rpc/contract.ts';
-import type { DeviceSession } from '../../devices/session.ts';
-import type { WamrClient } from '../../protocols/wamr/client.ts';
+import { WamrClient } from '../../protocols/wamr/client.ts';
+import { WasefireClient } from '../../protocols/wasefire/client.ts';
 import type { Fleet } from '../fleet.ts';
-import type { ManagedDevice } from '../managed-device.ts';
+import type { Driver, Talk } from '../platforms/driver.ts';
+import { wamrDriver } from '../platforms/wamr.ts';
+import { wasefireDriver } from '../platforms/wasefire.ts';
 
 /** The handlers for the operations whose names fit a pattern, as in `devices.${string}`. */
 export type HandlersFor<Pattern extends string> = Pick<Handlers<Operations>, keyof Operations & Pattern>;
@@ -15,24 +16,37 @@ export interface Target {
   timeoutMs?: number | undefined;
 }
 
-/** A device whose applet link is open. */
-export interface Talk {
-  device: ManagedDevice;
-  session: DeviceSession;
-  client: WamrClient;
-  wait: Wait;
-}
-
 export async function talkTo<T>(
   fleet: Fleet,
   input: Target,
   signal: AbortSignal,
   work: (talk: Talk) => Promise<T>,
 ): Promise<T> {
-  const device = fleet.select(input.device);
-  const wait = { timeoutMs: input.timeoutMs ?? DEFAULT_TIMEOUT_MS, signal };
+  const device = await fleet.select(input.device);
   return device.use(async (session) => {
-    const client = await session.client({ ...wait, timeoutMs: input.timeoutMs ?? session.connectTimeoutMs });
-    return work({ device, session, client, wait });
+    const wait = { timeoutMs: input.timeoutMs ?? session.defaultTimeoutMs, signal };
+    return work({ device, session, wait, client: await session.client(wait) });
   });
+}
+
+export function driverOf(talk: Talk): Driver {
+  const { client } = talk;
+  return client instanceof WamrClient ? wamrDriver({ ...talk, client }) : wasefireDriver({ ...talk, client });
+}
+
+export function asWamr(talk: Talk): Talk<WamrClient> {
+  const { client, device } = talk;
+  if (client instanceof WamrClient) return { ...talk, client };
+  throw new DockError(
+    'unsupported',
+    `${device.record.name} runs Wasefire, which has no events.`,
+    'Use `wasmdock applet request`.',
+  );
+}
+
+export function asWasefire(talk: Talk): Talk<WasefireClient> {
+  const { client, device } = talk;
+  if (client instanceof WasefireClient) return { ...talk, client };
+  const message = `${device.record.name} runs WAMR, whose protocol manages only applets.`;
+  throw new DockError('unsupported', message, 'This works on Wasefire devices.');
 }

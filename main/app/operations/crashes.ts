@@ -1,21 +1,29 @@
 import { cancellable, follow } from '../../../shared/async.ts';
 import { DockError } from '../../../shared/errors.ts';
+import type { KeptBuild } from '../../../shared/model/crashes.ts';
 import { storeCandidates } from '../../crashes/matching.ts';
+import type { Build } from '../../crashes/symbol-store.ts';
+import type { Fleet } from '../fleet.ts';
 import { BUILDS_TRIED } from '../recorder.ts';
 import type { Services } from '../services.ts';
 import type { HandlersFor } from './common.ts';
 
 const INBOX_INTERVAL_MS = 250;
 
-export function crashOperations({
-  inbox,
-  registry,
-  symbols,
-  analyst,
-}: Services): HandlersFor<`${'crashes' | 'traces'}.${string}`> {
+function describeBuild({ id, fileName, size, debugInfo, keptAt }: Build): KeptBuild {
+  return { id, fileName, size, debugInfo, keptAt: new Date(keptAt).toISOString() };
+}
+
+export function crashOperations(
+  { inbox, symbols, analyst }: Services,
+  fleet: Fleet,
+): HandlersFor<`${'crashes' | 'traces' | 'symbols'}.${string}`> {
   return {
-    'crashes.list': ({ device }) => ({
-      crashes: inbox.groups(device === undefined ? null : registry.resolve(device).name),
+    'symbols.add': async (files) => describeBuild(symbols.keep(await analyst.call('keepBuild', files))),
+    'symbols.list': () => ({ builds: symbols.recent(Number.MAX_SAFE_INTEGER).map(describeBuild) }),
+
+    'crashes.list': async ({ device }) => ({
+      crashes: inbox.groups(device === undefined ? null : (await fleet.select(device)).record.name),
     }),
 
     async 'crashes.watch'(_, { signal, emit }) {

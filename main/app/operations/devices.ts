@@ -1,7 +1,9 @@
 import { follow } from '../../../shared/async.ts';
 import { DockError } from '../../../shared/errors.ts';
 import { defineLinks } from '../../devices/registry.ts';
+import { checkSimulation } from '../../simulator/simulator.ts';
 import { listSerialPorts } from '../../transports/serial.ts';
+import { watchUsb } from '../../transports/usb-bus.ts';
 import type { Fleet } from '../fleet.ts';
 import type { ManagedDevice } from '../managed-device.ts';
 import type { Services } from '../services.ts';
@@ -11,10 +13,13 @@ const STATUS_INTERVAL_MS = 50;
 
 export function deviceOperations({ registry, database }: Services, fleet: Fleet): HandlersFor<`devices.${string}`> {
   return {
-    'devices.list': () => ({ devices: fleet.list() }),
+    'devices.list': async () => ({ devices: await fleet.list() }),
     'devices.ports': async () => ({ ports: await listSerialPorts() }),
     'devices.add': ({ name, addresses }) => fleet.save(name, defineLinks(addresses)),
-    'devices.simulate': ({ name, platform }) => fleet.save(name, { simulates: platform }),
+    'devices.simulate': ({ name, ...simulates }) => {
+      checkSimulation(simulates);
+      return fleet.save(name, { simulates });
+    },
 
     'devices.link'({ name, addresses }) {
       const record = registry.named(name);
@@ -36,17 +41,29 @@ export function deviceOperations({ registry, database }: Services, fleet: Fleet)
 
     'devices.welcome'() {
       if (database.setting('welcomed', false)) return null;
-      if (registry.saved().length === 0) registry.save('simulator', { simulates: 'wamr' });
+      for (const platform of registry.saved().length === 0 ? (['wamr', 'wasefire'] as const) : []) {
+        registry.save(`${platform}-simulator`, { simulates: { platform } });
+      }
       database.saveSetting('welcomed', true);
       return null;
     },
 
     async 'devices.watch'(_, { signal, emit }) {
       let last = '';
-      await follow(fleet.changed, STATUS_INTERVAL_MS, signal, () => {
-        const devices = fleet.list();
+      const stopWatching = await watchUsb(() => fleet.changed.emit());
+      await follow(fleet.changed, STATUS_INTERVAL_MS, signal, async () => {
+        const devices = await fleet.list();
         if (JSON.stringify(devices) !== last) emit(devices);
         last = JSON.stringify(devices);
+      }).finally(stopWatching);
+      return null;
+    },
+
+    async 'devices.hold'(input, { signal, emit }) {
+      const device = await fleet.select(input.device);
+      await device.use((session) => {
+        emit(null);
+        return session.keep(['console', 'applets'], signal);
       });
       return null;
     },

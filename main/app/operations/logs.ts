@@ -8,10 +8,10 @@ const GROWTH_INTERVAL_MS = 32;
 
 export function logOperations(fleet: Fleet): HandlersFor<`logs.${string}`> {
   return {
-    'logs.read': (query) => fleet.select(query.device).recorder.read(query),
+    'logs.read': async (query) => (await fleet.select(query.device)).recorder.read(query),
 
     async 'logs.watch'(input, { signal, emit }) {
-      const device = fleet.select(input.device);
+      const device = await fleet.select(input.device);
       const { log } = device.recorder;
       const until = AbortSignal.any([signal, device.retired]);
       await device.use(async (session) => {

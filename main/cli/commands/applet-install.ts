@@ -1,4 +1,5 @@
 import { LIMITS } from '../../../shared/limits.ts';
+import type { BoardName, SideTableFormat } from '../../../shared/model/wasefire.ts';
 import { targetOf, withCore } from '../core.ts';
 import { fileInput } from '../input.ts';
 import { describeChecks, showProgress } from '../install-progress.ts';
@@ -14,6 +15,10 @@ interface Options {
   timers?: number;
   watchdog?: number;
   type?: string;
+  version?: string;
+  board?: BoardName;
+  sideTable?: SideTableFormat;
+  dryRun?: boolean;
 }
 
 export default async function install(invocation: Invocation<Options, [string]>): Promise<void> {
@@ -22,7 +27,7 @@ export default async function install(invocation: Invocation<Options, [string]>)
     options,
     signal,
   } = invocation;
-  const { name, force, heap, timers, watchdog: watchdogMs, type } = options;
+  const { name, force, heap, timers, watchdog: watchdogMs, type, version, board, sideTable, dryRun } = options;
   const input = {
     ...targetOf(invocation),
     module: await fileInput(file, LIMITS.moduleBytes, signal),
@@ -30,8 +35,9 @@ export default async function install(invocation: Invocation<Options, [string]>)
     name,
     force,
     replace: options.replace || force,
-    options: { type, heap, timers, watchdogMs },
+    dryRun,
+    options: { type, heap, timers, watchdogMs, version, board, sideTable },
   };
   const result = await withCore(invocation, (api) => api('applets.install', input, { onEvent: showProgress(signal) }));
-  report(options.json, result, () => describeChecks('Installed', result));
+  report(options.json, result, () => describeChecks(dryRun ? 'Tried' : 'Installed', result));
 }

@@ -1,87 +1,20 @@
-import { fromHex, toUtf8 } from '../../../shared/bytes.ts';
-import { DockError, EXIT_CODES } from '../../../shared/errors.ts';
-import { LIMITS } from '../../../shared/limits.ts';
-import type { AppletResponse, Method } from '../../../shared/model/messages.ts';
-import type { PayloadInput } from '../../../shared/schemas.ts';
+import type { Method } from '../../../shared/model/messages.ts';
 import { targetOf, withCore } from '../core.ts';
-import { readAll } from '../input.ts';
 import type { Invocation } from '../invocation.ts';
-import { note, print, printJson, stream, toJson, warn } from '../output.ts';
+import { type PayloadOptions, payloadOf, printResponse } from '../payload.ts';
 
-interface Options {
-  method: Method;
-  data?: string;
-  input?: string;
-  hex?: string;
-  attr?: string[];
-  raw?: boolean;
-  format?: number;
-}
-
-/** `level:int32=3` is short for the JSON `"level": {"int32": 3}`. */
-function typedEntry(text: string): [string, unknown] {
-  const [, key, type = '', written = ''] = /^([^=]+):([a-z]+\d*)=(.*)$/is.exec(text) ?? [];
-  if (key === undefined)
-    throw new DockError('bad-payload', `"${text}" is not KEY:TYPE=VALUE.`, 'Write it as in level:int32=3.');
-  const isFloat = /^float/i.test(type) && written.trim() !== '' && Number.isFinite(Number(written));
-  const isBool = /^bool$/i.test(type) && /^(true|false)$/i.test(written);
-  return [key, { [type]: isFloat ? Number(written) : isBool ? written.toLowerCase() === 'true' : written }];
-}
-
-async function payloadOf(
-  { data, input, hex, attr, raw, format }: Options,
-  signal: AbortSignal,
-): Promise<PayloadInput | undefined> {
-  if (attr) return { bytes: toUtf8(JSON.stringify(Object.fromEntries(attr.map(typedEntry)))), as: 'json', format };
-  if (data !== undefined) return { bytes: toUtf8(data), as: raw ? 'raw' : 'auto', format };
-  if (input !== undefined) {
-    const as = raw ? 'raw' : /\.json$/i.test(input) ? 'json' : 'auto';
-    return { bytes: await readAll(input, LIMITS.frameBytes, signal), as, format };
-  }
-  if (hex === undefined && format === undefined) return undefined;
-  const bytes = fromHex(hex ?? '');
-  if (!bytes)
-    throw new DockError(
-      'bad-payload',
-      `"${hex}" is not whole bytes of hex.`,
-      'Write two digits for each byte, as in 00ff10.',
-    );
-  return { bytes, as: 'raw', format };
-}
-
-/** Attributes are printed as JSON. Other bytes go to a file or pipe exactly, and to a terminal as text or hex. */
-async function printBody({ attributes, payload, hex, size }: AppletResponse): Promise<void> {
-  if (attributes) print(toJson(payload, 2));
-  else if (!process.stdout.isTTY) await stream(Buffer.from(hex, 'hex'));
-  else if (size > 0) print(typeof payload === 'string' ? payload : hex);
-}
-
-export default async function request(invocation: Invocation<Options, [string?]>): Promise<void> {
+export default async function request(
+  invocation: Invocation<PayloadOptions & { method?: Method }, [string?]>,
+): Promise<void> {
   const {
     operands: [url],
     options,
     signal,
   } = invocation;
-  if (!url)
-    throw new DockError(
-      'bad-usage',
-      'A request to a WAMR device needs a URL.',
-      'Give one that an applet registered, as in /echo.',
-    );
   const input = { ...targetOf(invocation), url, method: options.method, payload: await payloadOf(options, signal) };
-  const response = await withCore(invocation, (api) => api('applets.request', input));
-  response.warnings.forEach(warn);
-  const status = `${response.status} ${response.statusText}`;
-  const error = {
-    code: 'device-refused',
-    message: `${url} answered ${status}.`,
-    hint: "The response's payload may say why.",
-  } as const;
-  if (options.json) {
-    printJson(response.ok ? response : { ...response, error });
-  } else {
-    note(`${status} (${response.elapsedMs} ms)`);
-    await printBody(response);
-  }
-  if (!response.ok) process.exitCode = EXIT_CODES[error.code];
+  await printResponse(
+    await withCore(invocation, (api) => api('applets.request', input)),
+    options.json,
+    url ?? 'The applet',
+  );
 }

@@ -9,6 +9,6 @@ export default async function addDevice(invocation: Invocation<unknown, [string,
     api('devices.add', { name, addresses: addresses.map(deviceSelector) }),
   );
   report(invocation.options.json, { device }, () => [`Saved ${device.name}.`]);
-  if (!device.links.some(({ role }) => role === 'console'))
+  if (device.platform === 'wamr' && !device.links.some(({ role }) => role === 'console'))
     note('It has no console, so its log and its crashes will not be seen.');
 }

@@ -1,14 +1,14 @@
 import type { Device } from '../../../shared/model/devices.ts';
 import { withCore } from '../core.ts';
 import type { Invocation } from '../invocation.ts';
-import { note, print, printJsonLine, report, table } from '../output.ts';
+import { note, print, printJsonLine, report, table, warn } from '../output.ts';
 
 function deviceTable(devices: Device[]): string[] {
-  const rows = devices.map(({ name, platform, simulated, status, links }) => [
+  const rows = devices.map(({ name, platform, simulated, board, status, links }) => [
     name,
     platform ?? 'console only',
     status,
-    simulated ? 'simulated' : links.map(({ address }) => address).join(' '),
+    simulated ? `simulated ${board ?? ''}`.trim() : links.map(({ address }) => address).join(' '),
   ]);
   return table(['NAME', 'PLATFORM', 'STATUS', 'LINKS'], rows);
 }
@@ -29,7 +29,12 @@ export default function listDevices(invocation: Invocation<{ watch?: boolean }>)
     );
     const gap = devices.length > 0 && ports.length > 0 ? [''] : [];
     report(json, { devices, ports }, () => [...deviceTable(devices), ...gap, ...portTable]);
-    if (json || devices.length > 0) return;
-    note('No device is saved. Use `wasmdock devices add NAME ADDRESS`, or `wasmdock sim create NAME --platform wamr`.');
+    if (json) return;
+    for (const { problem } of devices.flatMap(({ links }) => links))
+      if (problem) warn(`${problem.message} ${problem.hint}`);
+    if (devices.length === 0)
+      note(
+        'No device is saved or plugged in. Use `wasmdock devices add NAME ADDRESS`, or `wasmdock sim create NAME --platform wasefire`.',
+      );
   });
 }

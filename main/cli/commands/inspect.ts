@@ -1,18 +1,27 @@
+import { toHex } from '../../../shared/bytes.ts';
 import { EXIT_CODES } from '../../../shared/errors.ts';
 import { LIMITS } from '../../../shared/limits.ts';
 import { blockersOf, DEBUG_INFO_TEXT, type ModuleReport } from '../../../shared/model/applets.ts';
 import { PLATFORM_NAMES } from '../../../shared/model/devices.ts';
+import type { BoardName } from '../../../shared/model/wasefire.ts';
 import { formatBytes } from '../../../shared/units.ts';
+import { loadFile } from '../../app/analysis/files.ts';
 import { prepareModule } from '../../app/analysis/prepare.ts';
+import { type Bundle, decodeBundle, isBundle } from '../../images/wfb.ts';
 import { fileInput } from '../input.ts';
 import type { Invocation } from '../invocation.ts';
 import { report } from '../output.ts';
 
+function labelLine({ name, version }: { name: string; version: string }): string {
+  return `  bundle:     ${name || 'no name'}, ${version ? `version ${version}` : 'no version'}`;
+}
+
 function describe(module: ModuleReport): string[] {
   const verdict = blockersOf(module).length > 0 ? 'does not suit' : 'suits';
   return [
-    `${module.fileName} ${verdict} a ${PLATFORM_NAMES[module.platform]} device.`,
-    `  size:       ${formatBytes(module.size)}, of which a device gets ${formatBytes(module.sentSize)}`,
+    `${module.fileName} ${verdict} a ${PLATFORM_NAMES[module.platform]} device${module.kind === 'wasm' ? '' : ` that runs ${module.kind} applets`}.`,
+    ...(module.bundle ? [labelLine(module.bundle)] : []),
+    `  size:       ${formatBytes(module.size)}; ${formatBytes(module.sentSize)} without what only tools read`,
     `  debug info: ${DEBUG_INFO_TEXT[module.debugInfo]}`,
     `  imports:    ${module.imports.join(', ') || 'none'}`,
     `  exports:    ${module.exports.join(', ') || 'none'}`,
@@ -20,14 +29,34 @@ function describe(module: ModuleReport): string[] {
   ];
 }
 
-export default async function inspect({
-  operands: [file],
-  options,
-  signal,
-}: Invocation<{ symbols?: string }, [string]>): Promise<void> {
-  const module = await fileInput(file, LIMITS.moduleBytes, signal);
-  const symbols = options.symbols ? await fileInput(options.symbols, LIMITS.moduleBytes, signal) : undefined;
-  const prepared = prepareModule({ module, symbols });
-  report(options.json, prepared.report, describe);
+function reportFirmware(
+  json: boolean | undefined,
+  fileName: string,
+  { name, version, sideA, sideB }: Bundle & { contents: 'platform' },
+): void {
+  const sides = [sideA, sideB].map(({ length }) => length).filter(Boolean);
+  const facts = { fileName, kind: 'firmware', platform: 'wasefire', bundle: { name, version: toHex(version) }, sides };
+  report(json, facts, () => [
+    `${fileName} is firmware for a Wasefire platform.`,
+    labelLine(facts.bundle),
+    `  sides:      ${sides.map(formatBytes).join(', ')}`,
+  ]);
+}
+
+export default async function inspect(
+  invocation: Invocation<{ symbols?: string; board?: BoardName }, [string]>,
+): Promise<void> {
+  const {
+    operands: [path],
+    options: { json, board = null, symbols: symbolsPath },
+    signal,
+  } = invocation;
+  const input = await fileInput(path, LIMITS.moduleBytes, signal);
+  const { name, bytes } = loadFile(input);
+  const bundle = isBundle(bytes) ? decodeBundle(name, bytes) : null;
+  if (bundle?.contents === 'platform') return reportFirmware(json, name, bundle);
+  const symbols = symbolsPath ? await fileInput(symbolsPath, LIMITS.moduleBytes, signal) : undefined;
+  const prepared = prepareModule({ module: input, symbols }, { platform: board && 'wasefire', board });
+  report(json, prepared.report, describe);
   if (blockersOf(prepared.report).length > 0) process.exitCode = EXIT_CODES['unsuitable-module'];
 }

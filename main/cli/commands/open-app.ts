@@ -15,7 +15,13 @@ async function runElectron(binary: string, signal: AbortSignal): Promise<boolean
   const { ELECTRON_RUN_AS_NODE: _, ...env } = process.env;
   const startedAt = performance.now();
   const [code] = await once(spawn(binary, [productPath()], { stdio: 'inherit', env, signal }), 'exit').catch(() => [1]);
-  return code === 0 || signal.aborted || performance.now() - startedAt > STARTUP_MS;
+  if (code === 0 || signal.aborted) return true;
+  if (performance.now() - startedAt < STARTUP_MS) return false;
+  throw new DockError(
+    'internal',
+    `The desktop app ended with ${code === null ? 'a signal' : `exit code ${code}`}.`,
+    'Its messages above may say why.',
+  );
 }
 
 export default async function openApp({

@@ -1,24 +1,27 @@
 import { untilAborted } from '../../../shared/async.ts';
 import { DockError, hasCode } from '../../../shared/errors.ts';
-import { LIMITS, MAX_TIMER_MS } from '../../../shared/limits.ts';
+import { LIMITS } from '../../../shared/limits.ts';
+import type { Platform } from '../../../shared/model/devices.ts';
 import type { Trace } from '../../../shared/model/traces.ts';
-import { fileStem } from '../../../shared/text.ts';
+import { DEFAULT_BOARD } from '../../../shared/model/wasefire.ts';
 import { plural } from '../../../shared/units.ts';
+import type { JudgeFor } from '../../app/analysis/judge.ts';
 import { type Prepared, prepareModule, refuseIfBlocked } from '../../app/analysis/prepare.ts';
-import { WamrClient } from '../../protocols/wamr/client.ts';
+import { openRunner } from '../../app/runner.ts';
 import type { ClockKind } from '../../simulator/scheduler/clock.ts';
 import { type Simulator, startSimulator } from '../../simulator/simulator.ts';
 import { decodeTrace, undecoded } from '../../symbols/decode.ts';
 import { SymbolFile } from '../../symbols/symbol-file.ts';
 import type { RawTrace } from '../../symbols/traces/raw-trace.ts';
-import { openLink } from '../../transports/open.ts';
 import { printConsole } from '../console-printer.ts';
 import { fileInput } from '../input.ts';
 import { warnOfFindings } from '../install-progress.ts';
 import type { Invocation } from '../invocation.ts';
-import { type LimitOptions, limitsOf } from '../simulator-limits.ts';
+import { type SimulatorFlags, settingsOf } from '../simulator-flags.ts';
 
-interface Options extends LimitOptions {
+interface Options extends SimulatorFlags {
+  seed: number;
+  symbols?: string;
   for?: number;
   clock: ClockKind;
   heap?: number;
@@ -30,25 +33,35 @@ type Run = Invocation<Options, [string[]]>;
 
 const DEFAULT_VIRTUAL_MS = 60_000;
 
-/** By applet name. All are checked before any runs. */
-async function prepareAll({ operands: [files], options, signal }: Run): Promise<Map<string, Prepared>> {
+/** By applet name. All are checked before any runs, and the first one decides the platform. */
+async function prepareAll({ operands: [files], options, signal }: Run): Promise<[Platform, Map<string, Prepared>]> {
   const applets = new Map<string, Prepared>();
+  const symbols = options.symbols ? await fileInput(options.symbols, LIMITS.moduleBytes, signal) : undefined;
+  const target: JudgeFor = {
+    platform: options.board ? 'wasefire' : null,
+    board: options.board ?? DEFAULT_BOARD,
+    memoryBytes: options.maxMemory,
+  };
   for (const file of files) {
-    const prepared = prepareModule({ module: await fileInput(file, LIMITS.moduleBytes, signal) });
-    const { report } = prepared;
-    if (report.kind === 'aot')
+    const prepared = prepareModule({ module: await fileInput(file, LIMITS.moduleBytes, signal), symbols }, target);
+    const { report, defaultName } = prepared;
+    target.platform = report.platform;
+    if (report.kind !== 'wasm')
       throw new DockError(
         'unsuitable-module',
-        `${file} is native code for a device.`,
+        `${file} is precompiled for a device.`,
         'The simulator needs the .wasm.',
       );
+    if (files.length > 1 && (symbols || report.platform === 'wasefire')) {
+      const reason = symbols ? '--symbols is for one applet.' : 'A Wasefire device holds one applet.';
+      throw new DockError('bad-usage', reason, 'Run them one at a time.');
+    }
     if (!options.force) refuseIfBlocked(report);
     // That a build has no lines is said under its stack, if it comes to that.
     warnOfFindings({ ...report, findings: report.findings.filter(({ code }) => code !== 'no-debug-info') });
-    const stem = fileStem(report.fileName).replaceAll('&', '_');
-    applets.set(applets.has(stem) ? `${stem}-${applets.size + 1}` : stem, prepared);
+    applets.set(applets.has(defaultName) ? `${defaultName}-${applets.size + 1}` : defaultName, prepared);
   }
-  return applets;
+  return [target.platform ?? 'wamr', applets];
 }
 
 function decoderFor(applets: Map<string, Prepared>): (raw: RawTrace) => Trace {
@@ -63,25 +76,29 @@ function decoderFor(applets: Map<string, Prepared>): (raw: RawTrace) => Trace {
 }
 
 async function drive(simulator: Simulator, applets: Map<string, Prepared>, { options, signal }: Run): Promise<void> {
-  // The watchdog bounds every wait here, except that for a reader who has paused our output.
-  const wait = { timeoutMs: MAX_TIMER_MS };
-  const client = new WamrClient(await openLink(simulator.addresses[0].endpoint, wait));
+  const runner = await openRunner(simulator, options.heap);
   const forMs = options.for ?? (options.clock === 'virtual' ? DEFAULT_VIRTUAL_MS : null);
   try {
-    for (const [name, { sent }] of applets)
-      await client.install(name, sent, { heap: options.heap }, { ...wait, signal });
+    for (const [name, { sent }] of applets) await runner.install(name, sent, signal);
     await Promise.race([simulator.control('clock.run', { forMs }), untilAborted(signal)]);
-    for (const name of applets.keys()) await client.uninstall(name, wait);
+    for (const name of applets.keys()) await runner.uninstall(name);
   } finally {
-    await client.close();
+    await runner.close();
   }
 }
 
 export default async function run(invocation: Run): Promise<void> {
   const { options } = invocation;
-  const applets = await prepareAll(invocation);
-  const { clock, verbose = false, json } = options;
-  const simulator = await startSimulator({ platform: 'wamr', clock, held: true, verbose, ...limitsOf(options) });
+  const [platform, applets] = await prepareAll(invocation);
+  const { clock, verbose = false, json, seed } = options;
+  const simulator = await startSimulator({
+    ...settingsOf(platform, options),
+    clock,
+    held: true,
+    verbose,
+    mirrorBoard: verbose,
+    seed,
+  });
   const printer = await printConsole(simulator, { json, live: clock === 'real', decode: decoderFor(applets) });
   try {
     await drive(simulator, applets, invocation);
@@ -92,6 +109,12 @@ export default async function run(invocation: Run): Promise<void> {
     await simulator.stop();
     await printer.done;
   }
+  if (printer.startFailure !== null)
+    throw new DockError(
+      'start-failed',
+      `The applet did not start: ${printer.startFailure}.`,
+      '`wasmdock inspect` says what to change.',
+    );
   if (printer.crashes === 0) return;
   throw new DockError(
     'applet-crashed',

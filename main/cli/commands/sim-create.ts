@@ -2,12 +2,17 @@ import type { Platform } from '../../../shared/model/devices.ts';
 import { withCore } from '../core.ts';
 import type { Invocation } from '../invocation.ts';
 import { report } from '../output.ts';
+import { type SimulatorFlags, simulationOf } from '../simulator-flags.ts';
 
-export default async function createSimulated(invocation: Invocation<{ platform: Platform }, [string]>): Promise<void> {
+export default async function createSimulated(
+  invocation: Invocation<SimulatorFlags & { platform: Platform }, [string]>,
+): Promise<void> {
   const {
     operands: [name],
-    options: { platform, json },
+    options,
   } = invocation;
-  const device = await withCore(invocation, (api) => api('devices.simulate', { name, platform }));
-  report(json, { device }, () => [`Saved the simulated device ${device.name}.`]);
+  const device = await withCore(invocation, (api) =>
+    api('devices.simulate', { name, ...simulationOf(options.platform, options) }),
+  );
+  report(options.json, { device }, () => [`Saved the simulated device ${device.name}.`]);
 }

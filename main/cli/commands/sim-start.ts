@@ -8,16 +8,27 @@ import { decodeSimulated } from '../../app/decode-simulated.ts';
 import { simulatorStopped, startSimulator } from '../../simulator/simulator.ts';
 import { unwritable } from '../../store/files.ts';
 import { tryLock } from '../../store/lock.ts';
+import type { SocketEndpoint } from '../../transports/socket.ts';
+import { obeyTypedLines } from '../board-input.ts';
 import { printConsole } from '../console-printer.ts';
 import type { Invocation } from '../invocation.ts';
 import { print, printJsonLine } from '../output.ts';
-import { type LimitOptions, limitsOf } from '../simulator-limits.ts';
+import { type SimulatorFlags, settingsOf } from '../simulator-flags.ts';
 
-interface Options extends LimitOptions {
+interface Options extends SimulatorFlags {
   platform: Platform;
-  listen: string;
+  listen?: string;
   console: string;
   state?: string;
+  seed?: number;
+}
+
+/** Where each upstream client looks when it is given no address. */
+const DEFAULT_LISTEN: Record<Platform, string> = { wasefire: '127.0.0.1:3457', wamr: '127.0.0.1:8888' };
+
+function endpointOf(text: string): SocketEndpoint {
+  const [, path] = /^unix:(.+)$/is.exec(text) ?? [];
+  return path ? { kind: 'unix', path: resolve(path) } : { kind: 'tcp', ...parseHostPort(text) };
 }
 
 /** Two devices in one folder would erase each other's applets. */
@@ -39,14 +50,17 @@ function claim(folder: string): () => void {
 }
 
 export default async function startSimulated({ options, signal }: Invocation<Options>): Promise<void> {
-  const { platform, json } = options;
+  const { platform, json, seed = null } = options;
   const ports = {
-    applets: { kind: 'tcp', ...parseHostPort(options.listen) },
-    console: { kind: 'tcp', ...parseHostPort(options.console) },
-  } as const;
+    applets: endpointOf(options.listen ?? DEFAULT_LISTEN[platform]),
+    console: endpointOf(options.console),
+  };
   const stateFolder = options.state ? resolve(options.state) : null;
   const release = stateFolder ? claim(stateFolder) : undefined;
-  const simulator = await startSimulator({ platform, stateFolder, ...limitsOf(options) }, ports);
+  const simulator = await startSimulator(
+    { ...settingsOf(platform, options), stateFolder, seed, mirrorBoard: true },
+    ports,
+  );
   const announce = (): void => {
     for (const address of simulator.addresses.map(formatAddress)) {
       if (json) printJsonLine({ kind: 'listening', address });
@@ -56,7 +70,10 @@ export default async function startSimulated({ options, signal }: Invocation<Opt
   // The first reader of the console gets all of it, so nobody is told its address until that reader is this one.
   const printer = await printConsole(simulator, { json, live: true, decode: (raw) => decodeSimulated(simulator, raw) });
   announce();
+  const stopReading =
+    platform === 'wasefire' ? obeyTypedLines((action) => simulator.control('board.act', action)) : undefined;
   await Promise.race([untilAborted(signal), simulator.exited]);
+  stopReading?.();
   await simulator.stop();
   await printer.done;
   release?.();

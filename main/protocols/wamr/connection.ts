@@ -26,6 +26,7 @@ import {
 } from './packets.ts';
 
 const WRITE_CHUNK_BYTES = 4096;
+const STALE_FRAME_MS = 1000;
 const MID_RANGE = 2 ** 31;
 const WRONG_PORT_HINT = "Check that this is the device's applet link and not its console, and check the baud rate.";
 
@@ -48,6 +49,7 @@ export class WamrConnection {
   private nextMid = randomInt(MID_RANGE);
   private garbageBytes = 0;
   private receivedAt = 0;
+  private stale: NodeJS.Timeout | undefined;
 
   /** Where the console shares the port, `onConsole` gets every byte that is not part of a frame. */
   constructor(
@@ -58,7 +60,10 @@ export class WamrConnection {
       this.receivedAt = performance.now();
       return this.take(this.decoder.push(bytes));
     });
-    void link.closed.then((error) => this.failAll(error));
+    void link.closed.then((error) => {
+      void this.take(this.decoder.resync());
+      this.failAll(error);
+    });
   }
 
   async exchange(type: number, request: Omit<Request, 'mid' | 'sender'>, options: ExchangeOptions): Promise<Response> {
@@ -106,6 +111,7 @@ export class WamrConnection {
     let consoleBusy: ReturnType<Receiver> | undefined;
     for (const item of items) {
       if (item.kind === 'frame') {
+        this.stopWatchingFrame();
         this.dispatch(item.type, item.body);
       } else if (item.kind === 'oversized') {
         const message = `${this.link.name} announced a frame of ${formatBytes(item.length)}; the limit is ${formatBytes(LIMITS.frameBytes)}.`;
@@ -116,7 +122,20 @@ export class WamrConnection {
         this.garbageBytes += item.bytes.length;
       }
     }
+    if (!this.decoder.waiting) this.stopWatchingFrame();
+    else if (this.onConsole) this.stale ??= setTimeout(() => this.abandonFrame(), STALE_FRAME_MS);
     return consoleBusy;
+  }
+
+  private stopWatchingFrame(): void {
+    clearTimeout(this.stale);
+    this.stale = undefined;
+  }
+
+  /** A device that resets in the middle of a frame leaves one that would swallow its console. A long response may be slow. */
+  private abandonFrame(): void {
+    this.stopWatchingFrame();
+    void this.take(this.awaited.size > 0 ? [] : this.decoder.resync());
   }
 
   private dispatch(type: number, body: Uint8Array): void {

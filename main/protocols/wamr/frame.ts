@@ -36,6 +36,11 @@ function mayBeHeader([first, second = SYNC[1], typeHigh = 0, typeLow = 0]: Uint8
 export class FrameDecoder {
   private readonly queue = new ByteQueue();
 
+  /** Whether it holds the start of a frame. */
+  get waiting(): boolean {
+    return this.queue.size > 0;
+  }
+
   *push(bytes: Uint8Array): Generator<Decoded> {
     this.queue.push(bytes);
     while (this.queue.size > 0) {

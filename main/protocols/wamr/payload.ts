@@ -1,7 +1,7 @@
 /** Between what users type or read and the payload of a packet. */
-import { fromUtf8OrNull, NO_BYTES, toHex } from '../../../shared/bytes.ts';
+import { fromUtf8OrNull, NO_BYTES } from '../../../shared/bytes.ts';
 import { DockError } from '../../../shared/errors.ts';
-import type { Body } from '../../../shared/model/messages.ts';
+import { type Body, describeBytes } from '../../../shared/model/messages.ts';
 import type { PayloadInput } from '../../../shared/schemas.ts';
 import { decodeText, detectEncoding } from '../../../shared/text.ts';
 import { decodeContainer, encodeContainer, valuesOf } from './container.ts';
@@ -33,15 +33,5 @@ export function encodePayload(input: PayloadInput | undefined): Payload & { warn
 
 export function describePayload({ format, payload }: Payload): Body {
   const container = format === Format.attributes ? decodeContainer(payload) : null;
-  // C applets often send a string with its NUL.
-  const text = fromUtf8OrNull(payload)?.replace(/\0$/, '');
-  const readable = text && !/[^\P{Cc}\t\r\n]/u.test(text) ? text : null;
-  return {
-    format,
-    size: payload.length,
-    payload: container ? valuesOf(container) : readable,
-    tag: container?.tag ?? null,
-    attributes: container?.attributes ?? null,
-    hex: toHex(payload),
-  };
+  return { ...describeBytes(payload), format, ...(container && { payload: valuesOf(container), ...container }) };
 }

@@ -1,5 +1,5 @@
 /** Whether a module suits a WAMR device. A device itself accepts nearly anything, and then stays silent. */
-import type { Finding } from '../../../shared/model/applets.ts';
+import { type Finding, finding } from '../../../shared/model/applets.ts';
 import { type Feature, featureOf, instructionsOf } from '../../wasm/instructions.ts';
 import type { Import, WasmModule } from '../../wasm/module.ts';
 import { deviceFunctionFor, deviceGlobalFor, HANDLERS, type HandlerName, handlerExport, IMPORTS } from './abi.ts';
@@ -13,10 +13,6 @@ const HANDLER_FOR_IMPORT: Record<string, HandlerName> = {
   wasm_create_timer: 'on_timer_callback',
   wasm_sensor_open: 'on_sensor_event',
 };
-
-function finding(severity: Finding['severity'], code: string, message: string, hint: string): Finding {
-  return { severity, code, message, hint };
-}
 
 function listed(imports: Import[]): string {
   const names = imports.slice(0, NAMES_SHOWN).map(({ module, name }) => `${module}.${name}`);

@@ -14,41 +14,55 @@ interface Entry {
   module: string;
 }
 
+interface Index {
+  applets: Entry[];
+  /** Whatever else the platform keeps across restarts, as JSON. */
+  records: Record<string, unknown>;
+}
+
 function isEntry(entry: Partial<Entry> | null): entry is Entry {
   return (
     typeof entry?.name === 'string' && typeof entry.settings === 'string' && /^[0-9a-f]{64}$/.test(`${entry.module}`)
   );
 }
 
-/** The applets of a saved device, in install order. A change is on disk, whole, before it is acknowledged. */
+/** What a saved device keeps: its applets in install order, and named records. A change is written whole or not at all. */
 export class Flash {
   private readonly indexPath: string;
   private readonly modules: Blobs;
-  private entries: Entry[];
+  private index: Index;
 
   constructor(folder: string) {
     this.indexPath = join(folder, 'applets.json');
     this.modules = new Blobs(join(folder, 'applet-modules'));
-    this.entries = existsSync(this.indexPath) ? this.readIndex() : [];
+    this.index = existsSync(this.indexPath) ? this.readIndex() : { applets: [], records: {} };
   }
 
   applets(): { settings: string; bytes: Uint8Array }[] {
-    return this.entries.map(({ settings, module }) => ({ settings, bytes: this.modules.get(module) }));
+    return this.index.applets.map(({ settings, module }) => ({ settings, bytes: this.modules.get(module) }));
   }
 
   save(name: string, settings: string, bytes: Uint8Array): void {
     const entry = { name, settings, module: this.modules.put(bytes) };
-    this.writeIndex([...this.entries.filter((other) => other.name !== name), entry]);
+    this.writeApplets([...this.index.applets.filter((other) => other.name !== name), entry]);
   }
 
   erase(name: string): void {
-    this.writeIndex(this.entries.filter((entry) => entry.name !== name));
+    this.writeApplets(this.index.applets.filter((entry) => entry.name !== name));
   }
 
-  private readIndex(): Entry[] {
+  record<T>(name: string): T | undefined {
+    return this.index.records[name] as T | undefined;
+  }
+
+  saveRecord(name: string, value: unknown): void {
+    this.writeIndex({ ...this.index, records: { ...this.index.records, [name]: value } });
+  }
+
+  private readIndex(): Index {
     try {
-      const { version, applets } = JSON.parse(decodeText(readFileSync(this.indexPath)));
-      if (version === FORMAT_VERSION && applets.every(isEntry)) return applets;
+      const { version, applets, records = {} } = JSON.parse(decodeText(readFileSync(this.indexPath)));
+      if (version === FORMAT_VERSION && applets.every(isEntry)) return { applets, records };
     } catch {
       // Reported below, together with contents of the wrong shape.
     }
@@ -59,9 +73,13 @@ export class Flash {
     );
   }
 
-  private writeIndex(applets: Entry[]): void {
-    writeAtomically(this.indexPath, `${JSON.stringify({ version: FORMAT_VERSION, applets }, null, 2)}\n`);
-    this.entries = applets;
+  private writeApplets(applets: Entry[]): void {
+    this.writeIndex({ ...this.index, applets });
     this.modules.keepOnly(applets.map(({ module }) => module));
+  }
+
+  private writeIndex(index: Index): void {
+    writeAtomically(this.indexPath, `${JSON.stringify({ version: FORMAT_VERSION, ...index })}\n`);
+    this.index = index;
   }
 }

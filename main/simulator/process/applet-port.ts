@@ -39,29 +39,35 @@ class Host {
   }
 }
 
-/** The device's end of the applet link. Any number of hosts may connect, and each hears every frame. */
+/** The device's end of the applet link. Any number of hosts may connect. */
 export class AppletPort {
   readonly server: Server;
-  private readonly hosts = new Set<Host>();
+  private readonly hosts = new Map<number, Host>();
   private nextId = 1;
 
   constructor(toDevice: (message: ToWorker) => void) {
     this.server = createServer({ noDelay: true }, (socket) => {
       const [host, id] = [new Host(socket), this.nextId++];
-      this.hosts.add(host);
+      this.hosts.set(id, host);
       socket.on('data', (bytes) => {
         host.heard();
         toDevice({ type: 'received', host: id, bytes });
       });
       socket.on('error', () => socket.destroy());
       socket.on('close', () => {
-        this.hosts.delete(host);
+        this.hosts.delete(id);
         toDevice({ type: 'disconnected', host: id });
       });
     });
   }
 
-  send(frame: Uint8Array): void {
-    for (const host of this.hosts) host.send(frame);
+  /** To one host, or with null to all. */
+  send(frame: Uint8Array, to: number | null): void {
+    for (const [id, host] of this.hosts) if (to === null || to === id) host.send(frame);
+  }
+
+  /** Gracefully: Wasefire's CLI takes an end of file for a reboot, but a reset for an error. */
+  dropHosts(): void {
+    for (const { socket } of this.hosts.values()) socket.end();
   }
 }

@@ -1,8 +1,11 @@
 /** A simulated device's process. This thread has the sockets, the control link and the watchdog; a worker has the rest. */
+import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
-import { deferred, sleep } from '../../../shared/async.ts';
+import { type Deferred, deferred, Emitter, follow, sleep } from '../../../shared/async.ts';
 import { fromErrorData } from '../../../shared/errors.ts';
+import type { BoardState } from '../../../shared/model/board.ts';
 import { Callee, dispatchTo } from '../../../shared/rpc/callee.ts';
+import type { BoardAction } from '../../../shared/schemas.ts';
 import { programPath } from '../../store/paths.ts';
 import { listen } from '../../transports/socket.ts';
 import type { ControlOperations, DeviceSettings, LoadedModule } from '../control.ts';
@@ -14,6 +17,7 @@ import type { FromWorker, ToWorker, WorkerSetup } from './messages.ts';
 import { runWatchdog } from './watchdog.ts';
 
 const MODULES_REMEMBERED = 8;
+const BOARD_INTERVAL_MS = 30;
 /** Lets the worker finish the slice that it is in, and hand over what it printed. */
 const LAST_WORDS_MS = 20;
 
@@ -21,9 +25,32 @@ let worker: Worker | undefined;
 let held = deferred<StopReason>();
 let modules: LoadedModule[] = [];
 
-const toWorker = (message: ToWorker): void => worker?.postMessage(message);
+let boardState: BoardState | undefined;
+const boardChanged = new Emitter();
+const actions = new Map<number, Deferred<BoardState>>();
+let nextAction = 1;
+const doorbell = new Int32Array(new SharedArrayBuffer(4));
+
+function toWorker(message: ToWorker): void {
+  worker?.postMessage(message);
+  Atomics.add(doorbell, 0, 1);
+  Atomics.notify(doorbell, 0);
+}
+
+function act(action: BoardAction | null): Promise<BoardState> {
+  const [id, done] = [nextAction++, deferred<BoardState>()];
+  actions.set(id, done);
+  toWorker({ type: 'act', id, action });
+  return done.promise.finally(() => actions.delete(id));
+}
+
 const appletPort = new AppletPort(toWorker);
 const consolePort = new ConsolePort();
+
+function showBoard(state: BoardState): void {
+  boardState = state;
+  boardChanged.emit();
+}
 
 async function deliverConsole(bytes: Uint8Array, backlog: Int32Array): Promise<void> {
   await consolePort.send(bytes);
@@ -35,15 +62,19 @@ function boot(settings: DeviceSettings): Promise<void> {
   const booted = deferred();
   const heartbeat = new Heartbeat();
   const consoleBacklog = new Int32Array(new SharedArrayBuffer(4));
-  const workerData: WorkerSetup = { settings, heartbeat: heartbeat.buffer, consoleBacklog };
+  const workerData: WorkerSetup = { settings, heartbeat: heartbeat.buffer, consoleBacklog, doorbell };
   worker = new Worker(programPath('simulator-worker'), { workerData });
   worker.on('message', (message: FromWorker) => {
-    if (message.type === 'frame') appletPort.send(message.bytes);
+    if (message.type === 'frame') appletPort.send(message.bytes, message.host);
+    else if (message.type === 'drop-hosts') appletPort.dropHosts();
     else if (message.type === 'console') void deliverConsole(message.bytes, consoleBacklog);
     else if (message.type === 'module') modules = [message.module, ...modules].slice(0, MODULES_REMEMBERED);
     else if (message.type === 'held') held.resolve(message.reason);
     else if (message.type === 'boot-failed') booted.reject(fromErrorData(message.error));
-    else booted.resolve();
+    else if (message.type === 'booted') booted.resolve();
+    else if (message.type === 'board') showBoard(message.state);
+    else if ('state' in message.outcome) actions.get(message.id)?.resolve(message.outcome.state);
+    else actions.get(message.id)?.reject(fromErrorData(message.outcome.error));
   });
   void runWatchdog(worker, heartbeat);
   return booted.promise;
@@ -64,9 +95,18 @@ const control = new Callee(
       return held.promise;
     },
     modules: () => modules,
+    'board.act': act,
+    async 'board.watch'(_, { signal, emit }) {
+      boardState ??= await act(null);
+      await follow(boardChanged, BOARD_INTERVAL_MS, signal, () => emit(boardState as BoardState));
+      return null;
+    },
   }),
   (message) => process.send?.(message, () => {}),
 );
+
+// With dynamic tiering, V8 looks for the watchdog's interrupt only after many turns of a loop, however slow each is.
+setFlagsFromString('--no-wasm-dynamic-tiering');
 
 process.on('message', (message) => control.receive(message));
 // Ctrl-C reaches the whole process group. The owner decides when to stop, after it has read the console.

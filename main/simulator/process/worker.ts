@@ -1,20 +1,22 @@
 /** The thread that runs a simulated device's firmware and applets. */
-import { parentPort, workerData } from 'node:worker_threads';
-import { toErrorData } from '../../../shared/errors.ts';
+import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import { DockError, toErrorData } from '../../../shared/errors.ts';
 import type { Platform } from '../../../shared/model/devices.ts';
+import type { BoardAction } from '../../../shared/schemas.ts';
 import type { Board, Firmware } from '../board/board.ts';
 import { BoardConsole } from '../board/console.ts';
 import { Flash } from '../board/flash.ts';
 import { bootWamr } from '../platforms/wamr/firmware.ts';
+import { bootWasefire } from '../platforms/wasefire/firmware.ts';
 import { createClock } from '../scheduler/clock.ts';
 import { MAX_STACK_FRAMES } from '../scheduler/faults.ts';
 import { Heartbeat } from '../scheduler/heartbeat.ts';
 import { Scheduler } from '../scheduler/scheduler.ts';
 import { Supervisor } from '../scheduler/supervisor.ts';
 import type { FromWorker, ToWorker, WorkerSetup } from './messages.ts';
-import { createPump } from './pump.ts';
+import { Pump } from './pump.ts';
 
-const FIRMWARE: Record<Platform, Firmware> = { wamr: bootWamr };
+const FIRMWARE: Record<Platform, Firmware> = { wamr: bootWamr, wasefire: bootWasefire };
 
 const MAX_CONSOLE_BACKLOG_BYTES = 1024 * 1024;
 const BACKLOG_POLL_MS = 20;
@@ -32,53 +34,89 @@ function sendConsole(bytes: Uint8Array, backlog: Int32Array, heartbeat: Heartbea
   }
 }
 
-function buildBoard({ settings, heartbeat: shared, consoleBacklog }: WorkerSetup): Board {
-  const heartbeat = new Heartbeat(shared);
-  const clock = createClock(settings.clock);
-  const console = new BoardConsole((bytes) => sendConsole(bytes, consoleBacklog, heartbeat), settings.verbose);
-  return {
-    settings,
-    scheduler: new Scheduler(clock),
-    supervisor: new Supervisor(clock, heartbeat),
-    console,
-    flash: settings.stateFolder === null ? null : new Flash(settings.stateFolder),
-    sendFrame(bytes) {
-      // A host may stop the device as soon as it has its answer, and must not lose what was printed before it.
-      console.flush();
-      post({ type: 'frame', bytes });
-    },
-    announce: (module) => post({ type: 'module', module }),
-  };
-}
+class Device {
+  private readonly board: Board;
+  private readonly firmware: ReturnType<Firmware>;
+  private readonly hosts = new Map<number, (bytes: Uint8Array) => void>();
 
-function boot(setup: WorkerSetup): void {
-  const board = buildBoard(setup);
-  const connect = FIRMWARE[setup.settings.platform](board);
-  const hosts = new Map<number, (bytes: Uint8Array) => void>();
-  const wake = createPump(board);
-  parentPort?.on('message', (message: ToWorker) => {
+  constructor({ settings, heartbeat: shared, consoleBacklog, doorbell }: WorkerSetup, port: MessagePort) {
+    const heartbeat = new Heartbeat(shared);
+    const clock = createClock(settings.clock);
+    const [scheduler, supervisor] = [new Scheduler(clock), new Supervisor(clock, heartbeat)];
+    const pump = new Pump({
+      scheduler,
+      supervisor,
+      port,
+      doorbell,
+      onMessage: (message) => this.take(message),
+      flush: () => this.flush(),
+    });
+    this.board = {
+      settings,
+      scheduler,
+      supervisor,
+      blocking: pump,
+      console: new BoardConsole((bytes) => sendConsole(bytes, consoleBacklog, heartbeat), settings.verbose),
+      flash: settings.stateFolder === null ? null : new Flash(settings.stateFolder),
+      sendFrame: (bytes, host) => this.postAfterFlush({ type: 'frame', bytes, host: host ?? null }),
+      dropHosts: () => this.postAfterFlush({ type: 'drop-hosts' }),
+      announce: (module) => post({ type: 'module', module }),
+    };
+    this.firmware = FIRMWARE[settings.platform](this.board);
+    if (!settings.held) scheduler.run();
+    pump.start();
+  }
+
+  private flush(): void {
+    const { panel } = this.firmware;
+    if (panel?.settle()) post({ type: 'board', state: panel.state() });
+    this.board.console.flush();
+  }
+
+  /** A host may stop the device as soon as it has its answer, and must not lose what was printed or stored before it. */
+  private postAfterFlush(message: FromWorker): void {
+    this.flush();
+    post(message);
+  }
+
+  private take(message: ToWorker): void {
+    const { scheduler, supervisor } = this.board;
     if (message.type === 'received') {
-      const receive = hosts.get(message.host) ?? connect();
-      hosts.set(message.host, receive);
+      const receive = this.hosts.get(message.host) ?? this.firmware.connect(message.host);
+      this.hosts.set(message.host, receive);
       receive(message.bytes);
     } else if (message.type === 'disconnected') {
-      hosts.delete(message.host);
+      this.hosts.delete(message.host);
     } else if (message.type === 'run') {
-      const { scheduler } = board;
       scheduler.input(() => scheduler.run(message.forMs ?? Infinity, (reason) => post({ type: 'held', reason })));
+    } else if (message.type === 'act') {
+      scheduler.input(() => this.postAfterFlush({ type: 'acted', id: message.id, outcome: this.act(message.action) }));
     } else {
-      board.supervisor.recover(message.stack);
+      supervisor.recover(message.stack);
     }
-    wake();
-  });
-  if (!setup.settings.held) board.scheduler.run();
-  wake();
+  }
+
+  private act(action: BoardAction | null): (FromWorker & { type: 'acted' })['outcome'] {
+    const { panel } = this.firmware;
+    try {
+      if (!panel)
+        throw new DockError(
+          'unsupported',
+          'This simulated device has no LEDs, buttons or pins.',
+          'A Wasefire one has.',
+        );
+      if (action) panel.act(action);
+      return { state: panel.state() };
+    } catch (error) {
+      return { error: toErrorData(error) };
+    }
+  }
 }
 
 // The host's own frames count against the limit too.
 Error.stackTraceLimit = MAX_STACK_FRAMES + 16;
 try {
-  boot(workerData);
+  new Device(workerData, parentPort as MessagePort);
   post({ type: 'booted' });
 } catch (error) {
   post({ type: 'boot-failed', error: toErrorData(error) });

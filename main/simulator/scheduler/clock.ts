@@ -3,8 +3,8 @@ export type ClockKind = 'virtual' | 'real';
 /** Device time, in microseconds since boot. */
 export interface Clock {
   now(): number;
-  /** Charges for one host call or event. */
-  tick(): void;
+  /** Charges for one host call or event, and returns the charge. */
+  tick(): number;
   /** Goes to a later time if it can. Returns how many real milliseconds are left to wait. */
   advanceTo(time: number): number;
 }
@@ -20,8 +20,9 @@ class VirtualClock implements Clock {
     return this.time;
   }
 
-  tick(): void {
+  tick(): number {
     this.time += TICK_MICROSECONDS;
+    return TICK_MICROSECONDS;
   }
 
   advanceTo(time: number): number {
@@ -37,7 +38,9 @@ class RealClock implements Clock {
     return Math.floor((performance.now() - this.bootedAt) * 1000);
   }
 
-  tick(): void {}
+  tick(): number {
+    return 0;
+  }
 
   advanceTo(time: number): number {
     return Math.max(0, (time - this.now()) / 1000);

@@ -9,7 +9,8 @@ type Continuation = (fault: Fault | null) => void;
 export class Supervisor {
   private next: Continuation | null = null;
   private limitMs = 0;
-  private deadline = 0;
+  /** How long the call may go on waiting for the clock, in device time. */
+  private patience = 0;
 
   constructor(
     private readonly clock: Clock,
@@ -28,7 +29,7 @@ export class Supervisor {
   call(limitMs: number, enter: () => void, next: Continuation): void {
     this.next = next;
     this.limitMs = limitMs;
-    this.deadline = this.clock.now() + limitMs * BUSY_FACTOR * 1000;
+    this.patience = limitMs * BUSY_FACTOR * 1000;
     this.heartbeat.enter(limitMs);
     let fault: Fault | null = null;
     try {
@@ -39,11 +40,27 @@ export class Supervisor {
     this.finish(fault);
   }
 
-  /** Every host function starts with this. */
-  hostCall(): void {
-    this.clock.tick();
+  /** Lifts the limit on a call that keeps calling the host, for a platform whose applets are not meant to return. */
+  letRunForEver(): void {
+    this.patience = Infinity;
+  }
+
+  /** Keeps the watchdog off while the applet waits for an event. */
+  whileWaiting(wait: () => void): void {
+    this.heartbeat.leave();
+    wait();
+    this.heartbeat.enter(this.limitMs);
+  }
+
+  /**
+   * Every host function starts with this. On the virtual clock a delay loop takes almost no real time, so the device
+   * time spent reading the clock counts against the limit too. Other calls do not: much work is not a hang.
+   */
+  hostCall(readsClock: boolean = false): void {
+    const cost = this.clock.tick();
+    if (readsClock) this.patience -= cost;
     this.heartbeat.pulse();
-    if (this.heartbeat.overdue || this.clock.now() > this.deadline) {
+    if (this.patience < 0 || (this.heartbeat.overdue && this.patience < Infinity)) {
       throw new Overdue(`did not return in ${formatDuration(this.limitMs * BUSY_FACTOR)}`);
     }
   }

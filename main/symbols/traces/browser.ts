@@ -1,4 +1,11 @@
-import { type RawFrame, type RawTrace, type TraceParser, UNKNOWN_ORIGIN } from './raw-trace.ts';
+import {
+  type Origin,
+  type RawFrame,
+  type RawTrace,
+  readHeading,
+  type TraceParser,
+  UNKNOWN_ORIGIN,
+} from './raw-trace.ts';
 
 /** Names hold spaces and brackets, so only this part can be relied on. */
 const WASM_POSITION = /wasm-function\[(\d+)\]:0x([0-9a-f]{1,8})/i;
@@ -11,6 +18,7 @@ export class BrowserTraceParser implements TraceParser {
   private frames: RawFrame[] = [];
   private lines: string[] = [];
   private exception: string | null = null;
+  private origin: Origin = UNKNOWN_ORIGIN;
   private format: 'v8' | 'firefox' = 'v8';
 
   push(line: string): RawTrace | null {
@@ -27,13 +35,14 @@ export class BrowserTraceParser implements TraceParser {
     if (message === undefined && (!line || (this.lines.length > 0 && SCRIPT_FRAME.test(line)))) return null;
     const ended = this.flush();
     if (message !== undefined) [this.exception, this.lines] = [message, [line]];
+    else if (line.includes('App ')) this.origin = readHeading(line) ?? UNKNOWN_ORIGIN;
     return ended;
   }
 
   flush(): RawTrace | null {
     if (this.lines.length === 0) return null;
-    const { format, exception, frames, lines } = this;
-    [this.frames, this.lines, this.exception] = [[], [], null];
-    return frames.length > 0 ? { format, exception, frames, lines, origin: UNKNOWN_ORIGIN } : null;
+    const { format, exception, frames, lines, origin } = this;
+    [this.frames, this.lines, this.exception, this.origin] = [[], [], null, UNKNOWN_ORIGIN];
+    return frames.length > 0 || origin.applet ? { format, exception, frames, lines, origin } : null;
   }
 }

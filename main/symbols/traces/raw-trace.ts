@@ -12,9 +12,16 @@ export interface Origin {
   applet: string | null;
   handler: string | null;
   request: string | null;
+  guessed: boolean;
 }
 
-export const UNKNOWN_ORIGIN: Origin = { applet: null, handler: null, request: null };
+export const UNKNOWN_ORIGIN: Origin = { applet: null, handler: null, request: null, guessed: false };
+
+/** The line with which wasmdock's simulator names the applet that a trace is from. No real device prints one. */
+export function readHeading(line: string): Origin | null {
+  const [, applet, handler] = /\bApp (.{1,126}?) (?:trapped|hung) in (\w+)/.exec(line) ?? [];
+  return applet && handler ? { applet, handler, request: null, guessed: false } : null;
+}
 
 export interface RawTrace {
   format: TraceFormat;

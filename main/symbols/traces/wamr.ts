@@ -1,4 +1,11 @@
-import { type Origin, type RawFrame, type RawTrace, type TraceParser, UNKNOWN_ORIGIN } from './raw-trace.ts';
+import {
+  type Origin,
+  type RawFrame,
+  type RawTrace,
+  readHeading,
+  type TraceParser,
+  UNKNOWN_ORIGIN,
+} from './raw-trace.ts';
 
 /** `#00: 0x00d9 - $f3` since WAMR 2.0, and `#00 $f3` before. A name runs to the end of the line. */
 const FRAME = /(?<![\w&#])#(\d{2,6})(?::\s+0x([0-9a-f]{1,8})\s+-\s+|\s+)(\S.*)/i;
@@ -10,8 +17,6 @@ const MAX_LINES_BETWEEN = 3;
 
 const GOT_REQUEST = /\bApp (.{1,126}?) got request, url (.*), action \d+/;
 const STARTED = /WASM app '(.{1,126})' started/;
-/** Only wasmdock's simulator prints this. */
-const FAILED_IN = /\bApp (.{1,126}?) (?:trapped|hung) in (\w+)/;
 
 export class WamrTraceParser implements TraceParser {
   private frames: RawFrame[] = [];
@@ -61,13 +66,12 @@ export class WamrTraceParser implements TraceParser {
   }
 
   private noteOrigin(line: string): void {
-    const [request, failed] = [GOT_REQUEST.exec(line), FAILED_IN.exec(line)];
+    const [request, failed] = [GOT_REQUEST.exec(line), readHeading(line)];
     if (request) {
-      this.running = { applet: request[1] ?? null, handler: 'on_request', request: request[2] ?? null };
+      this.running = { applet: request[1] ?? null, handler: 'on_request', request: request[2] ?? null, guessed: true };
     } else if (failed) {
-      const [, applet = null, handler = null] = failed;
-      const known = applet === this.running.applet && handler === this.running.handler;
-      this.running = known ? this.running : { applet, handler, request: null };
+      const known = failed.applet === this.running.applet && failed.handler === this.running.handler;
+      this.running = { ...failed, request: known ? this.running.request : null };
     } else if (line.includes('Wasm app process request success')) {
       this.running = UNKNOWN_ORIGIN;
     } else if (line.includes('App instance main thread exit')) {
@@ -82,7 +86,7 @@ export class WamrTraceParser implements TraceParser {
     const inLifeCycle = line !== undefined && APP_MANAGER_EXCEPTION.exec(line)?.[1] === 'WASM';
     const origin =
       inLifeCycle && this.lastStarted && !this.running.applet
-        ? { applet: this.lastStarted, handler: 'on_init', request: null }
+        ? { applet: this.lastStarted, handler: 'on_init', request: null, guessed: true }
         : this.running;
     const lines = line === undefined ? this.lines : [...this.lines, line];
     const trace: RawTrace = { format: 'wamr', exception, frames: this.frames, lines, origin };

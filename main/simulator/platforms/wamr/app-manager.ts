@@ -5,7 +5,7 @@ import { encodeContainer } from '../../../protocols/wamr/container.ts';
 import { Action, Format, type Request } from '../../../protocols/wamr/packets.ts';
 import { Status } from '../../../protocols/wamr/status.ts';
 import { Mailbox } from '../../scheduler/mailbox.ts';
-import { Applet, type Device, QUEUE_LENGTH } from './applet.ts';
+import { Applet, type Device, hungRecord, QUEUE_LENGTH } from './applet.ts';
 import { checkHeader, INSTALL_FAILED, loadModule, queryValue, Refusal, readSettings } from './install-request.ts';
 
 const MAX_APPLETS = 3;
@@ -41,6 +41,7 @@ export class AppManager {
       refuse('Applet Management failed: invalid module type.');
     } else if (action === Action.PUT) {
       const accept = ({ name }: Applet): void => {
+        if (board.flash?.record(hungRecord(name))) board.flash.saveRecord(hungRecord(name), undefined);
         board.flash?.save(name, url, payload);
         this.confirm(request, Status.created, 'Install WASM app success!');
       };

@@ -1,17 +1,23 @@
+import { messageOf } from '../../../../shared/errors.ts';
 import { type HandlerName, handlerExport } from '../../../protocols/wamr/abi.ts';
 import { encodeRequest, encodeResponse, type Request, type Response } from '../../../protocols/wamr/packets.ts';
 import type { WasmModule } from '../../../wasm/module.ts';
 import type { Board } from '../../board/board.ts';
+import type { GuestFunction } from '../../loader/instantiate.ts';
 import type { Fault } from '../../scheduler/faults.ts';
 import { Mailbox } from '../../scheduler/mailbox.ts';
 import { describeFault } from './crash-report.ts';
 import type { AppletSettings } from './install-request.ts';
-import { type GuestFunction, Instance } from './instance.ts';
+import { Instance } from './instance.ts';
 import type { Recipient, Router } from './router.ts';
 import type { SensorClient, Sensors } from './sensors.ts';
 import { Timers } from './timers.ts';
 
 export const QUEUE_LENGTH = 50;
+
+export function hungRecord(name: string): string {
+  return `hung: ${name}`;
+}
 
 /** What applets share. */
 export interface Device {
@@ -56,7 +62,13 @@ export class Applet implements Recipient, SensorClient {
 
   /** Runs `on_init`, ahead of any message. */
   start(): void {
-    const { console } = this.device.board;
+    const { console, flash } = this.device.board;
+    // Starting it at every boot would hold up whoever has come to uninstall it.
+    if (flash?.record(hungRecord(this.name))) {
+      console.line(`warning: ${this.name} hung before this boot, and stays stopped until it is restarted`);
+      this.stop();
+      return;
+    }
     console.routine(`WASM app '${this.name}' started`);
     if (!this.handler('on_init')) {
       console.line('Cannot find function on_init().');
@@ -109,6 +121,16 @@ export class Applet implements Recipient, SensorClient {
     this.device.sensors.closeAll(this);
   }
 
+  private stopForGood(): void {
+    const { flash, console } = this.device.board;
+    this.stop();
+    try {
+      flash?.saveRecord(hungRecord(this.name), true);
+    } catch (error) {
+      console.line(`warning: ${messageOf(error)}`);
+    }
+  }
+
   private handler(name: HandlerName): GuestFunction | undefined {
     if (!this.handlers.has(name)) this.handlers.set(name, this.instance.exported(handlerExport(this.module, name)));
     return this.handlers.get(name);
@@ -146,7 +168,7 @@ export class Applet implements Recipient, SensorClient {
       (fault) => {
         if (fault) this.report(name, fault);
         // After a trap an applet carries on, as on a real device. One that hung would only hang again.
-        if (fault?.kind === 'hang') this.stop();
+        if (fault?.kind === 'hang') this.stopForGood();
         next?.(fault);
       },
     );

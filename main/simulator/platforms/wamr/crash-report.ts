@@ -1,13 +1,12 @@
 /** Says what V8 saw in WAMR's words: its trap texts, and its classic interpreter's frames, which `addr2line.py` reads. */
 import { hex } from '../../../../shared/units.ts';
-import { firstImmediate, instructionAt, Opcode } from '../../../wasm/instructions.ts';
+import { firstImmediate, Opcode } from '../../../wasm/instructions.ts';
 import type { WasmModule } from '../../../wasm/module.ts';
+import type { Adapted } from '../../loader/adapt.ts';
+import { OVERFLOW_FRAMES, siteAt } from '../../loader/sites.ts';
 import type { Fault } from '../../scheduler/faults.ts';
-import type { Adapted } from './adapt.ts';
 
 const OPERAND_STACK_OVERFLOW = 'wasm operand stack overflow';
-/** Runaway recursion is thousands of frames deep here, and the first few show the cycle. */
-const OVERFLOW_FRAMES = 32;
 
 const ENGINE_TRAPS: [v8: RegExp, wamr: string][] = [
   [/memory access out of bounds|data segment/, 'out of bounds memory access'],
@@ -35,12 +34,9 @@ function exceptionText({ kind, message }: Fault, inStackGuard: boolean): string 
 }
 
 function framesAt(module: WasmModule, position: number, isTop: boolean): Frame[] {
-  const functionIndex = module.functionAt(position);
-  const body = functionIndex === null ? undefined : module.body(functionIndex);
-  if (functionIndex === null || !body) return [];
-  let instruction = instructionAt(module.bytes, body, position);
-  // V8 stops a loop at its header, which compilers give the line before it, or none.
-  while (instruction?.opcode === Opcode.loop) instruction = instructionAt(module.bytes, body, instruction.end);
+  const site = siteAt(module, position);
+  if (!site) return [];
+  const { functionIndex, instruction } = site;
   const frame = { functionIndex, offset: instruction?.end ?? 0 };
   // V8 shows no frame for an import, but WAMR does.
   const callee = isTop && instruction?.opcode === Opcode.call ? firstImmediate(module.bytes, instruction) : Infinity;

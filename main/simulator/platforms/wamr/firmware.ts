@@ -26,10 +26,11 @@ export const bootWamr: Firmware = (board) => {
     }
   };
 
-  return () => {
+  const connect: ReturnType<Firmware>['connect'] = () => {
     const decoder = new FrameDecoder();
     return (bytes) => {
       for (const item of decoder.push(bytes)) if (item.kind !== 'noise') board.scheduler.input(() => take(item));
     };
   };
+  return { connect };
 };

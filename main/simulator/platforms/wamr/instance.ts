@@ -1,17 +1,17 @@
+import { LIMITS } from '../../../../shared/limits.ts';
 import { deviceFunctionFor, deviceGlobalFor, IMPORTS } from '../../../protocols/wamr/abi.ts';
 import type { Import, WasmModule } from '../../../wasm/module.ts';
-import { compile } from '../../../wasm/open.ts';
+import { type Adapted, adaptModule, START_EXPORT } from '../../loader/adapt.ts';
+import { type GuestFunction, instantiate } from '../../loader/instantiate.ts';
 import { GuestMemory } from '../../memory/guest-memory.ts';
 import { BestFitHeap, type Heap } from '../../memory/heap.ts';
 import { Trap } from '../../scheduler/faults.ts';
-import { type Adapted, adaptModule, MEMORY_IMPORT, START_EXPORT } from './adapt.ts';
 import type { Applet } from './applet.ts';
 import type { HostFunction } from './imports/group.ts';
 import { hostFunctions } from './imports/index.ts';
 import { guestAllocatorOf, type Layout, planLayout } from './layout.ts';
 
-export type GuestFunction = (...values: number[]) => number;
-
+const CLOCK_IMPORTS = ['wasm_get_sys_tick_ms', 'clock', 'clock_gettime'];
 const CONSTRUCTORS = [START_EXPORT, '__post_instantiate', '__wasm_call_ctors'];
 
 /** A module linked against the device's functions, with its memory and heap. Making one runs none of its code. */
@@ -19,23 +19,23 @@ export class Instance {
   readonly memory: GuestMemory;
   readonly heap: Heap;
   readonly adapted: Adapted;
-  private readonly exports: WebAssembly.Exports;
+  readonly exported: (name: string | undefined) => GuestFunction | undefined;
 
   constructor(
     private readonly module: WasmModule,
     private readonly applet: Applet,
   ) {
-    const layout = planLayout(module, applet.settings.heap, applet.device.board.settings.memoryLimitBytes);
+    const layout = planLayout(
+      module,
+      applet.settings.heap,
+      applet.device.board.settings.memoryLimitBytes ?? LIMITS.appletMemoryBytes,
+    );
     const memory = new WebAssembly.Memory({ initial: layout.initialPages, maximum: layout.maximumPages });
     this.memory = new GuestMemory(memory, layout.end);
     this.heap = this.warningWhenFull(this.createHeap(layout));
-    this.adapted = adaptModule(module, layout);
-    this.exports = new WebAssembly.Instance(compile(this.adapted.bytes), this.link()).exports;
-  }
-
-  exported(name: string | undefined): GuestFunction | undefined {
-    const value = name && this.exports[name];
-    return typeof value === 'function' ? (value as GuestFunction) : undefined;
+    this.adapted = adaptModule(module, { stack: layout.stack, reportedPages: layout.stretched ? 1 : null });
+    const bind = this.binder();
+    this.exported = instantiate(module, this.adapted, memory, (entry) => deviceGlobalFor(entry) ?? bind(entry));
   }
 
   construct(): void {
@@ -68,11 +68,11 @@ export class Instance {
     };
   }
 
-  private link(): WebAssembly.Imports {
+  private binder(): (entry: Import) => HostFunction {
     const { applet, memory, heap } = this;
     const functions = hostFunctions({ applet, memory, heap, board: applet.device.board });
     const { supervisor } = applet.device.board;
-    const bind = (entry: Import): HostFunction => {
+    return (entry) => {
       const name = deviceFunctionFor(entry);
       // As on a real device, an import that does not link is an error only when it is called.
       if (!name || IMPORTS[name] !== entry.type) {
@@ -80,20 +80,11 @@ export class Instance {
           throw new Trap(`failed to call unlinked import function (${entry.module}, ${entry.name})`);
         };
       }
-      const run = functions[name];
+      const [run, readsClock] = [functions[name], CLOCK_IMPORTS.includes(name)];
       return (a, b, c, d) => {
-        supervisor.hostCall();
+        supervisor.hostCall(readsClock);
         return run(a >>> 0, b >>> 0, c >>> 0, d >>> 0);
       };
     };
-    // Names come from the module, so one may be `__proto__`.
-    const imports: Record<string, WebAssembly.ModuleImports> = Object.create(null);
-    const provide = ({ module, name }: Pick<Import, 'module' | 'name'>, value: WebAssembly.ImportValue): void => {
-      imports[module] ??= Object.create(null);
-      (imports[module] as WebAssembly.ModuleImports)[name] = value;
-    };
-    for (const entry of this.module.imports()) provide(entry, deviceGlobalFor(entry) ?? bind(entry));
-    provide(MEMORY_IMPORT, memory.memory);
-    return imports;
   }
 }

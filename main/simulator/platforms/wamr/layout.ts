@@ -2,6 +2,7 @@
 import { formatBytes } from '../../../../shared/units.ts';
 import { instructionsOf, Opcode } from '../../../wasm/instructions.ts';
 import { PAGE_BYTES, type WasmModule } from '../../../wasm/module.ts';
+import type { CStack } from '../../loader/adapt.ts';
 import { alignUp } from '../../memory/heap.ts';
 
 export interface Layout {
@@ -14,13 +15,6 @@ export interface Layout {
   /** A one-page memory is stretched to hold the heap, and must go on calling itself one page. */
   stretched: boolean;
   stack: CStack | null;
-}
-
-/** It grows down from `top`, and has overflowed on reaching `limit`. */
-export interface CStack {
-  pointerGlobal: number;
-  top: number;
-  limit: number;
 }
 
 /** The exports of an allocator that the module defines itself. AssemblyScript's needs its blocks pinned. */

@@ -1,11 +1,11 @@
 /**
- * Edits a module so that V8 runs it as WAMR would. Every instruction keeps its length and every function its index,
+ * Edits a module so that V8 runs it as a device would. Every instruction keeps its length and every function its index,
  * so a position in the result is a position in the original plus one constant.
  */
-import { concatBytes } from '../../../../shared/bytes.ts';
-import { firstImmediate, instructionsOf, Opcode } from '../../../wasm/instructions.ts';
-import { WasmModule } from '../../../wasm/module.ts';
-import { Reader } from '../../../wasm/reader.ts';
+import { concatBytes } from '../../../shared/bytes.ts';
+import { firstImmediate, instructionsOf, Opcode } from '../../wasm/instructions.ts';
+import { WasmModule } from '../../wasm/module.ts';
+import { Reader } from '../../wasm/reader.ts';
 import {
   encodeI32,
   encodeName,
@@ -13,8 +13,7 @@ import {
   encodeUleb,
   type SectionKind,
   WASM_HEADER,
-} from '../../../wasm/sections.ts';
-import type { CStack, Layout } from './layout.ts';
+} from '../../wasm/sections.ts';
 
 /** The host makes the memory, so that it can size it and reach it whether or not the module exports it. */
 export const MEMORY_IMPORT = { module: 'wasmdock', name: 'memory' } as const;
@@ -33,6 +32,20 @@ const SECTION_ORDER: SectionKind[] = [
   'code',
   'data',
 ];
+
+/** It grows down from `top`, and has overflowed on reaching `limit`. */
+export interface CStack {
+  pointerGlobal: number;
+  top: number;
+  limit: number;
+}
+
+export interface Edits {
+  /** A C stack whose bounds are to be checked. */
+  stack: CStack | null;
+  /** What `memory.size` is to give, where the real memory is of another size. Below 64, which fits one byte. */
+  reportedPages: number | null;
+}
 
 export interface Adapted {
   bytes: Uint8Array;
@@ -53,12 +66,13 @@ function stackGuardBody({ pointerGlobal, top, limit }: CStack): number[] {
 }
 
 /** A copy of the module's bytes, with stores to the stack pointer turned into calls to the guard. */
-function patchCode(module: WasmModule, { stack, stretched }: Layout): Uint8Array {
+function patchCode(module: WasmModule, { stack, reportedPages }: Edits): Uint8Array {
   const patched = new Uint8Array(module.bytes);
   for (const body of module.bodies()) {
     for (const instruction of instructionsOf(module.bytes, body)) {
       const { opcode, start, end } = instruction;
-      if (opcode === Opcode.memorySize && stretched) patched.set([0x41, ...encodeUleb(1, end - start - 1)], start);
+      if (opcode === Opcode.memorySize && reportedPages !== null)
+        patched.set([0x41, ...encodeUleb(reportedPages, end - start - 1)], start);
       if (opcode !== Opcode.globalSet || firstImmediate(module.bytes, instruction) !== stack?.pointerGlobal) continue;
       // Linkers pad the index, which leaves room for any function's. Where one does not fit, the store stays unchecked.
       const call = [Opcode.call, ...encodeUleb(module.functionCount, end - start - 1)];
@@ -78,8 +92,8 @@ function withItem(vector: Uint8Array | undefined, item: number[]): Uint8Array {
   return concatBytes([encodeUleb(reader.uleb() + 1), vector.subarray(reader.offset), item]);
 }
 
-export function adaptModule(module: WasmModule, layout: Layout): Adapted {
-  const patched = patchCode(module, layout);
+export function adaptModule(module: WasmModule, edits: Edits): Adapted {
+  const patched = patchCode(module, edits);
   const contents = new Map(module.sections.map(({ kind, start, end }) => [kind, patched.subarray(start, end)]));
   const append = (kind: SectionKind, item: number[]): void =>
     void contents.set(kind, withItem(contents.get(kind), item));
@@ -91,10 +105,10 @@ export function adaptModule(module: WasmModule, layout: Layout): Adapted {
   append('import', [...encodeName(MEMORY_IMPORT.module), ...encodeName(MEMORY_IMPORT.name), 2, 0, 0]);
   if (module.startFunction !== null)
     append('export', [...encodeName(START_EXPORT), 0, ...encodeUleb(module.startFunction)]);
-  if (layout.stack) {
+  if (edits.stack) {
     append('type', [0x60, 1, 0x7f, 0]);
     append('function', encodeUleb(module.types().length));
-    append('code', stackGuardBody(layout.stack));
+    append('code', stackGuardBody(edits.stack));
   }
 
   const sections = SECTION_ORDER.flatMap((kind) => {

@@ -1,0 +1,132 @@
+import { toHex } from '../../../shared/bytes.ts';
+import { DockError, hasCode } from '../../../shared/errors.ts';
+import { type Crash, crashHeadline } from '../../../shared/model/crashes.ts';
+import { formatBytes } from '../../../shared/units.ts';
+import type { Install } from '../../devices/installs.ts';
+import { appletCapacity, BOARDS } from '../../protocols/wasefire/boards.ts';
+import type { WasefireClient } from '../../protocols/wasefire/client.ts';
+import { withTrailer } from '../../protocols/wasefire/trailer.ts';
+import { hasLiveConsole, recordInstall, settle, throttled, watchingCrashes, withLoss } from './deploying.ts';
+import type { Deployed, DeployOptions, Reported, Talk } from './driver.ts';
+import { metadataOf, payloadFor } from './wasefire-payload.ts';
+
+export type WasefireTalk = Talk<WasefireClient>;
+
+const LOST_HINT = 'The device has no applet now. Reconnect, and install it again.';
+const SMALLEST_FLASH_BYTES = Math.min(...Object.values(BOARDS).map(appletCapacity));
+
+/** A device holds one applet. Before API version 11 it does not keep its name, so ours stands in. */
+export async function currentApplet({ client, device, wait }: WasefireTalk): Promise<Reported | null> {
+  const status = await client.status(wait);
+  if (status === null) return null;
+  const about = await client.metadata(wait);
+  const name = (about ? about.name : device.installs.all()[0]?.applet) || 'applet';
+  return { name, heap: null, version: about && toHex(about.version), status };
+}
+
+export async function uninstall({ client, device, wait }: WasefireTalk): Promise<void> {
+  await client.uninstall(wait);
+  device.installs.forgetAllBut(null);
+  device.appletsChanged.emit();
+}
+
+/** Where a device only says that an applet trapped, the simulator can say where. */
+export function endedBadly(
+  code: 'start-failed' | 'handler-crashed',
+  { name, status }: Reported,
+  crash: Crash | undefined,
+): DockError {
+  if (crash)
+    return new DockError(
+      code,
+      `${crashHeadline(crash)}.`,
+      `\`wasmdock crashes show ${crash.id}\` shows it with its source.`,
+      crash,
+    );
+  return new DockError(
+    code,
+    `${name} ${status}, and the device does not tell where.`,
+    '`wasmdock applet simulate` runs the same build on the simulator, which does.',
+  );
+}
+
+export function hasCrashed(applet: Reported | null): applet is Reported & { status: 'trapped' | 'aborted' } {
+  return applet?.status === 'trapped' || applet?.status === 'aborted';
+}
+
+/** The device's answer to an install says nothing of whether the applet is valid. Its status afterwards says some. */
+export async function verify(talk: WasefireTalk, name: string, crashes: () => Promise<Crash[]>): Promise<Deployed> {
+  await settle();
+  const installed = await currentApplet({ ...talk, wait: { timeoutMs: talk.wait.timeoutMs } });
+  if (hasCrashed(installed)) {
+    // A hang is reported just before the answer that it held up.
+    if (hasLiveConsole(talk)) await settle();
+    throw endedBadly('start-failed', installed, (await crashes())[0]);
+  }
+  if (!installed || installed.status === 'killed' || installed.name !== name) {
+    throw new DockError(
+      'start-failed',
+      `The device accepted ${name}, but did not start it.`,
+      'Its own log may say why.',
+    );
+  }
+  if (installed.status === 'running')
+    return { installed, checked: ['the device says that it is running'], unchecked: [] };
+  const unchecked = hasLiveConsole(talk)
+    ? []
+    : ['whether it ran at all, since one that fails to load has the same status'];
+  return { installed, checked: ['the device says that it has exited'], unchecked };
+}
+
+async function send(
+  talk: WasefireTalk,
+  install: Install,
+  { dryRun, report }: DeployOptions,
+  onStart?: () => void,
+): Promise<void> {
+  const { client, device, wait } = talk;
+  const about = metadataOf(install.applet, install.options.version);
+  const payload = payloadFor(install, device.installs.bytesOf(install), await client.info(wait));
+  // Starting erases the applet that is there, so a new one that cannot fit must be found out first.
+  const size = withTrailer(payload, about).length;
+  const capacity = size > SMALLEST_FLASH_BYTES ? await client.capacity(wait) : null;
+  if (capacity !== null && size > capacity) {
+    const message = `${install.applet} takes ${formatBytes(size)} of flash, and this device has ${formatBytes(capacity)}.`;
+    throw new DockError('unsuitable-module', message, 'Optimise it for size.');
+  }
+  const transfer = (): Promise<void> =>
+    client.install(payload, about, { ...wait, dryRun, onProgress: throttled(report) });
+  if (dryRun) return transfer();
+  onStart?.();
+  await recordInstall(talk, install, LOST_HINT, transfer);
+  device.installs.forgetAllBut(install.applet);
+}
+
+/** An install that is cancelled or refused halfway puts back the kept copy of the applet that it erased. */
+export async function deploy(talk: WasefireTalk, install: Install, options: DeployOptions): Promise<Deployed> {
+  const before = await currentApplet(talk);
+  const previous = before && talk.device.installs.find(before.name);
+  let started = false;
+  return watchingCrashes(talk, async (crashes) => {
+    try {
+      await send(talk, install, options, () => {
+        started = true;
+      });
+    } catch (error) {
+      if (!started || !(hasCode(error, 'device-refused') || hasCode(error, 'cancelled'))) throw error;
+      const regardless = { ...talk, wait: { timeoutMs: talk.wait.timeoutMs } };
+      await (previous ? send(regardless, previous, { report: () => {} }) : uninstall(regardless));
+      throw before && !previous ? withLoss(error, before.name) : error;
+    }
+    if (options.dryRun) {
+      const installed = { name: install.applet, heap: null, version: install.options.version ?? '', status: null };
+      return {
+        installed,
+        checked: ['the device took every step, and changed nothing'],
+        unchecked: ['whether it would start'],
+      };
+    }
+    options.report({ phase: 'verifying' });
+    return verify(talk, install.applet, crashes);
+  });
+}

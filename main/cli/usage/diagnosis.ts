@@ -1,0 +1,37 @@
+import type { Command } from 'commander';
+import { LOG_LEVELS } from '../../../shared/model/logs.ts';
+import { TRACE_MODES } from '../../../shared/model/traces.ts';
+import { moment, oneOf, regularExpression, wholeNumber } from '../values.ts';
+import type { Declare, Loader } from './declare.ts';
+
+export function declareDiagnosis(program: Command, declare: Declare): void {
+  declare(program, 'logs', "print a device's stored log, with crashes decoded", () => import('../commands/logs.ts'))
+    .option('-f, --follow', 'open the console, record it and go on printing')
+    .option('--since <time>', 'from a time, or from this long ago', moment)
+    .option('--level <level>', `at least this level: ${LOG_LEVELS.join(', ')}`, oneOf(LOG_LEVELS))
+    .option('--grep <pattern>', 'only lines that match a regular expression', regularExpression)
+    .option('--timestamps', 'start each line with its time, as on a terminal');
+  declare(
+    program,
+    'symbolicate [trace]',
+    'turn crash traces into source lines; reads standard input by default',
+    () => import('../commands/symbolicate.ts'),
+  )
+    .option('--module <file>', 'the unstripped build (default: whichever kept build fits)')
+    .option('--mode <mode>', `WAMR's running mode: ${TRACE_MODES.join(', ')} (default: inferred)`, oneOf(TRACE_MODES))
+    .option('--no-addr', 'ignore offsets, and give the line that declares each function');
+  const symbols = program.command('symbols').description('the builds that crashes are decoded with');
+  declare(symbols, 'add <path...>', 'keep unstripped builds', () => import('../commands/symbols-add.ts'));
+  declare(symbols, 'list', 'list the kept builds', () => import('../commands/symbols-list.ts'));
+  const crashes = program.command('crashes').description('the crash inbox');
+  declare(crashes, 'list', 'list crashes, grouped', () => import('../commands/crashes-list.ts'));
+  declare(crashes, 'show', 'show a crash with its source', () => import('../commands/crashes-show.ts')).argument(
+    '<id>',
+    'from `crashes list`',
+    wholeNumber(0, Number.MAX_SAFE_INTEGER),
+  );
+  const loadSources: Loader = () => import('../commands/sources.ts');
+  const sources = declare(program, 'sources', 'list the folders that source files may be read from', loadSources);
+  declare(sources, 'add <folder>', 'allow a folder', () => import('../commands/sources-add.ts'));
+  declare(sources, 'remove <folder>', 'stop using a folder', () => import('../commands/sources-remove.ts'));
+}

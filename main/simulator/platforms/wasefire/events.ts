@@ -1,0 +1,85 @@
+import { Trap } from '../../scheduler/faults.ts';
+
+/** Something that happened. `source` names its handler, as in `button 0`. */
+export interface AppletEvent {
+  source: string;
+  /** They follow the handler's own two words, and so decide which `cbN` runs it. */
+  values: number[];
+  /** Replaces `values` just before the callback, for an event that hands over a buffer or removes its handler. */
+  prepare?: () => number[];
+}
+
+interface Handler {
+  func: number;
+  data: number;
+}
+
+const BOARD_QUEUE_LENGTH = 10;
+const APPLET_QUEUE_LENGTH = 5;
+
+/** Press and release differ, but two ticks of one timer do not. */
+function holds(queue: readonly AppletEvent[], { source, values }: AppletEvent): boolean {
+  return queue.some(
+    (queued) => queued.source === source && queued.values.every((value, index) => value === values[index]),
+  );
+}
+
+/** One applet's handlers, and the two queues that events pass through on their way to them. */
+export class Events {
+  private readonly handlers = new Map<string, Handler>();
+  private boardQueue: AppletEvent[] = [];
+  private appletQueue: AppletEvent[] = [];
+
+  /** Hardware boards merge equal events in their own queue too. */
+  constructor(private readonly boardMerges: boolean) {}
+
+  get hasHandlers(): boolean {
+    return this.handlers.size > 0;
+  }
+
+  get pending(): number {
+    return this.appletQueue.length;
+  }
+
+  has(source: string): boolean {
+    return this.handlers.has(source);
+  }
+
+  register(source: string, func: number, data: number): void {
+    if (this.has(source)) throw new Trap(`${source} already has a handler`);
+    this.handlers.set(source, { func, data });
+  }
+
+  /** Its queued events go with it. */
+  unregister(source: string): void {
+    if (!this.handlers.delete(source)) throw new Trap(`${source} has no handler`);
+    this.appletQueue = this.appletQueue.filter((event) => event.source !== source);
+    this.drain();
+  }
+
+  /** From a peripheral. */
+  post(event: AppletEvent): void {
+    const merged = this.boardMerges && holds(this.boardQueue, event);
+    if (!merged && this.boardQueue.length < BOARD_QUEUE_LENGTH) this.boardQueue.push(event);
+  }
+
+  /** Before every import call, and when idle. */
+  drain(): void {
+    if (this.boardQueue.length === 0) return;
+    for (const event of this.boardQueue) this.push(event);
+    this.boardQueue = [];
+  }
+
+  /** An event is lost if it has no handler, if an equal one is waiting, or if the queue is full. */
+  push(event: AppletEvent): void {
+    if (this.has(event.source) && !holds(this.appletQueue, event) && this.pending < APPLET_QUEUE_LENGTH)
+      this.appletQueue.push(event);
+  }
+
+  /** The arguments for the next callback. One must be pending. */
+  next(): number[] {
+    const { source, values, prepare } = this.appletQueue.shift() as AppletEvent;
+    const { func, data } = this.handlers.get(source) as Handler;
+    return [func, data, ...(prepare?.() ?? values)];
+  }
+}

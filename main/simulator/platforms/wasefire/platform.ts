@@ -1,0 +1,176 @@
+import { NO_BYTES } from '../../../../shared/bytes.ts';
+import { messageOf } from '../../../../shared/errors.ts';
+import { LATEST_API_VERSION, type SideTableFormat } from '../../../../shared/model/wasefire.ts';
+import { STOCK_MEMORY_BYTES } from '../../../protocols/wasefire/boards.ts';
+import { check, fail } from '../../../protocols/wasefire/errors.ts';
+import { loadObstacles } from '../../../protocols/wasefire/loading.ts';
+import { type ExitStatus, hasService, type Metadata } from '../../../protocols/wasefire/services.ts';
+import { hasSideTable, sideTableFor, withoutSideTable } from '../../../protocols/wasefire/side-table.ts';
+import { splitTrailer } from '../../../protocols/wasefire/trailer.ts';
+import { WasmModule } from '../../../wasm/module.ts';
+import { compile } from '../../../wasm/open.ts';
+import type { Board } from '../../board/board.ts';
+import { START_FAILED } from '../../console-lines.ts';
+import type { Fault } from '../../scheduler/faults.ts';
+import { Applet } from './applet.ts';
+import { reportEnd } from './crash-report.ts';
+import { Hardware } from './hardware.ts';
+import { Transfer } from './transfer.ts';
+
+const FLASH_NAME = 'applet';
+
+/** Who has the link. It belongs to the device, and so outlives a connection. */
+export type LinkMode =
+  { kind: 'normal' | 'locked' } | { kind: 'tunnel'; delimiter: Uint8Array; respond(bytes: Uint8Array): void };
+
+/** A Wasefire device's one applet slot, and what a reboot resets. */
+export class Platform {
+  readonly hardware: Hardware;
+  readonly apiVersion: number;
+  readonly memoryBytes: number;
+  readonly install: Transfer;
+  readonly update: Transfer;
+  mode: LinkMode = { kind: 'normal' };
+  /** Of the last applet that started since boot. */
+  metadata: Metadata | null = null;
+  private readonly sideTable: SideTableFormat;
+  private stored: Uint8Array;
+  private current: Applet | null = null;
+  /** How the last applet ended; null if there is none. */
+  private lastStatus: ExitStatus | null = null;
+  private bootedAt = 0;
+
+  constructor(readonly board: Board) {
+    const { settings, flash } = board;
+    this.hardware = new Hardware(board, () => this.applet);
+    this.apiVersion = settings.apiVersion ?? LATEST_API_VERSION;
+    this.sideTable = sideTableFor(this.apiVersion) ?? settings.sideTable ?? 'new';
+    this.memoryBytes = settings.memoryLimitBytes ?? STOCK_MEMORY_BYTES;
+    const { pageBytes, appletPages, firmwarePages } = this.hardware.profile;
+    this.install = new Transfer(pageBytes, appletPages);
+    this.update = new Transfer(pageBytes, firmwarePages);
+    this.stored = flash?.applets().find((saved) => saved.settings === this.flashLabel)?.bytes ?? NO_BYTES;
+  }
+
+  /** Null unless one is running. */
+  get applet(): Applet | null {
+    return this.current?.status === null ? this.current : null;
+  }
+
+  get uptimeMicroseconds(): number {
+    return this.board.scheduler.clock.now() - this.bootedAt;
+  }
+
+  /** Null while it runs. */
+  exitStatus(): ExitStatus | null {
+    check(this.applet || this.current?.status || this.lastStatus, 'User:NotFound');
+    return this.current ? this.current.status : this.lastStatus;
+  }
+
+  boot(): void {
+    this.kill();
+    this.install.abandon();
+    this.update.abandon();
+    [this.mode, this.metadata, this.bootedAt] = [{ kind: 'normal' }, null, this.board.scheduler.clock.now()];
+    this.hardware.reset();
+    this.board.console.routine(`Wasefire is running, as the ${this.hardware.name} board.`);
+    this.restart(() => {});
+  }
+
+  reboot(): void {
+    this.board.dropHosts();
+    this.boot();
+  }
+
+  kill(): void {
+    this.applet?.end('killed');
+  }
+
+  /** With no bytes, there is no applet. */
+  store(payload: Uint8Array): void {
+    try {
+      if (payload.length > 0) this.board.flash?.save(FLASH_NAME, this.flashLabel, payload);
+      else if (this.stored.length > 0) this.board.flash?.erase(FLASH_NAME);
+    } catch (error) {
+      this.board.console.line(messageOf(error));
+      throw fail('World:Generic');
+    }
+    this.stored = payload;
+  }
+
+  /** Starts the stored applet, once the one before it has unwound. `then` is told when `main` is under way, or why not. */
+  restart(then: (failed: boolean) => void): void {
+    this.kill();
+    this.board.scheduler.post(() => (this.current ? this.restart(then) : this.start(then)));
+  }
+
+  /** A real update reboots instead of answering. False for a dry run. */
+  finishUpdate(): boolean {
+    const image = this.update.finish();
+    if (!image) return false;
+    this.hardware.sides.write(image);
+    this.reboot();
+    return true;
+  }
+
+  /** What is stored has a trailer or not, by the version that stored it. */
+  private get flashLabel(): string {
+    return hasService(this.apiVersion, 'appletMetadata') ? 'wasefire' : 'wasefire, no trailer';
+  }
+
+  private start(then: (failed: boolean) => void): void {
+    const { console, supervisor, settings } = this.board;
+    let told = false;
+    const tell = (failed: boolean): void => {
+      if (!told) then(failed);
+      told = true;
+    };
+    if (this.stored.length === 0) this.lastStatus = null;
+    try {
+      this.current = this.stored.length > 0 ? this.load() : null;
+    } catch (error) {
+      console.line(START_FAILED + messageOf(error));
+      tell(true);
+    }
+    const applet = this.current;
+    if (applet) {
+      console.routine('Applet running.');
+      const live = (): void => {
+        supervisor.letRunForEver();
+        applet.live(() => tell(false));
+      };
+      supervisor.call(settings.watchdogMs, live, (fault) => {
+        this.retire(applet, fault);
+        tell(false);
+      });
+    } else {
+      tell(false);
+    }
+  }
+
+  private load(): Applet {
+    const hasTrailer = hasService(this.apiVersion, 'appletMetadata');
+    const { applet: prepared, about } = hasTrailer ? splitTrailer(this.stored) : { applet: this.stored, about: null };
+    this.metadata = about;
+    // A module that does not load has the same status as one that ran to its end.
+    this.lastStatus = 'exited';
+    compile(prepared);
+    const module = new WasmModule(withoutSideTable(new WasmModule(prepared)));
+    const [obstacle] = loadObstacles(module, this.memoryBytes);
+    if (obstacle) throw new Error(`it ${obstacle.problem}`);
+    if (this.sideTable !== 'none' && !hasSideTable(prepared, module, this.sideTable)) {
+      throw new Error(`it does not start with a correct side table in the ${this.sideTable} format`);
+    }
+    const name = about?.name || FLASH_NAME;
+    this.board.announce({ applet: name, bytes: module.bytes });
+    return new Applet(name, module, this);
+  }
+
+  private retire(applet: Applet, fault: Fault | null): void {
+    applet.end(fault ? 'trapped' : 'exited');
+    [this.current, this.lastStatus] = [null, applet.status];
+    this.hardware.fingerprint.operation = null;
+    this.hardware.touch();
+    reportEnd(applet, fault, this.board.console);
+  }
+}

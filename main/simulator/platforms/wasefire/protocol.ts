@@ -1,0 +1,168 @@
+/** The device's side of the platform protocol, for any API version. */
+import { fromUtf8, NO_BYTES } from '../../../../shared/bytes.ts';
+import { check, fail, WasefireError } from '../../../protocols/wasefire/errors.ts';
+import {
+  type AnyRequest,
+  type RequestOf,
+  type ResponseOf,
+  requestCodec,
+  responseCodec,
+  type ServiceName,
+  type TransferReply,
+  type TransferStep,
+} from '../../../protocols/wasefire/services.ts';
+import { decode, encode } from '../../../protocols/wasefire/wire.ts';
+import type { Applet } from './applet.ts';
+import type { Platform } from './platform.ts';
+
+/** A service may answer later, or, when it reboots the device, never. */
+type Reply<Response> = (response: Response | WasefireError) => void;
+type Services = { [Name in ServiceName]: (request: RequestOf<Name>, reply: Reply<ResponseOf<Name>>) => void };
+
+type Send = (message: Uint8Array) => void;
+
+/** The host runner's demonstration: letter case flipped, and I and O exchanged. */
+function vendorEcho(request: Uint8Array): Uint8Array {
+  check(fromUtf8(request).startsWith('echo '), 'User:InvalidArgument');
+  const swapped: Record<number, number> = { 73: 79, 79: 73, 105: 111, 111: 105 };
+  return request
+    .subarray(5)
+    .map((byte) => (/[a-z]/i.test(String.fromCharCode(byte)) ? (swapped[byte] ?? byte) ^ 0x20 : byte));
+}
+
+function runningApplet(platform: Platform): Applet {
+  check(platform.hardware.has('rpc'), 'World:NotImplemented');
+  check(platform.applet, 'World:NotFound');
+  return platform.applet;
+}
+
+/** The old transfers have no erase step, choose their own chunk size, and answer with nothing. */
+function transfer(
+  platform: Platform,
+  target: 'install' | 'update',
+  isOld: boolean,
+  step: TransferStep,
+  reply: Reply<TransferReply>,
+): void {
+  const region = platform[target];
+  if (step.kind === 'start') {
+    if (!step.value && target === 'install') {
+      platform.kill();
+      platform.store(NO_BYTES);
+    }
+    if (!step.value && target === 'update') platform.hardware.sides.write(NO_BYTES);
+    region.start(step.value, isOld);
+    reply({ kind: 'start', value: { chunkSize: region.chunkSize, pages: region.pages } });
+    return;
+  }
+  const done = { kind: step.kind, value: null };
+  if (step.kind === 'erase') {
+    region.erase();
+  } else if (step.kind === 'write') {
+    region.write(step.value, !isOld);
+  } else if (target === 'update') {
+    if (platform.finishUpdate()) return;
+  } else {
+    const payload = region.finish();
+    if (payload) {
+      platform.store(payload);
+      // Only version 4 told of an applet that did not start.
+      platform.restart((failed) => reply(failed && platform.apiVersion === 4 ? fail('User:InvalidArgument') : done));
+      return;
+    }
+  }
+  reply(done);
+}
+
+function servicesOf(platform: Platform, send: Send): Services {
+  const { hardware } = platform;
+  const { serial, sides } = hardware;
+  const info = (): ResponseOf<'platformInfo2'> => {
+    const opposite = sides.oppositeInfo;
+    const version = sides.runningInfo.version;
+    return {
+      serial,
+      appletKind: 'wasm',
+      side: sides.running,
+      version,
+      opposite: opposite instanceof WasefireError ? opposite : opposite.version,
+    };
+  };
+  const current =
+    (target: 'install' | 'update'): Services['platformUpdate'] =>
+    (step, reply) =>
+      transfer(platform, target, false, step, reply);
+  const old =
+    (target: 'install' | 'update'): Services['platformUpdate0'] =>
+    (step, reply) =>
+      transfer(platform, target, true, step, (answer) => reply(answer instanceof WasefireError ? answer : null));
+
+  return {
+    apiVersion: (_, reply) => reply(platform.apiVersion),
+    platformInfo0: (_, reply) => reply(info()),
+    platformInfo1: (_, reply) => reply(info()),
+    platformInfo2: (_, reply) => reply(info()),
+    platformInfo3: (_, reply) => reply({ ...info(), running: sides.runningInfo, opposite: sides.oppositeInfo }),
+    platformReboot: () => platform.reboot(),
+    platformVendor: (request, reply) =>
+      reply(hardware.name === 'host' ? vendorEcho(request) : fail('User:NotImplemented')),
+    platformLock(_, reply) {
+      platform.mode = { kind: 'locked' };
+      reply(null);
+    },
+    platformClearStore(minKey, reply) {
+      hardware.store.clear(minKey);
+      reply(null);
+    },
+    // What it holds is each board's own affair, and the simulator has nothing to add to the info.
+    platformUpdateMetadata: (_, reply) => reply(NO_BYTES),
+    platformUpdate0: old('update'),
+    platformUpdate: current('update'),
+
+    appletInstall0: old('install'),
+    appletInstall1: current('install'),
+    appletInstall2: current('install'),
+    appletUninstall0(_, reply) {
+      platform.store(NO_BYTES);
+      platform.restart(() => reply(null));
+    },
+    appletReboot: (_, reply) => platform.restart(() => reply(null)),
+    appletExitStatus: (_, reply) => reply(platform.exitStatus()),
+    appletMetadata: (_, reply) => reply(platform.metadata ?? fail('User:NotFound')),
+    appletRequest(request, reply) {
+      runningApplet(platform).rpc.putRequest(request);
+      reply(null);
+    },
+    appletResponse: (_, reply) => reply(runningApplet(platform).rpc.takeResponse()),
+    appletTunnel(delimiter, reply) {
+      check(hardware.has('rpc'), 'World:NotImplemented');
+      platform.mode = { kind: 'tunnel', delimiter, respond: send };
+      reply(null);
+    },
+  };
+}
+
+/** Serves one message from a host. */
+export function serve(platform: Platform, message: Uint8Array, send: Send): void {
+  const replyAs =
+    (service: ServiceName): Reply<ResponseOf<ServiceName>> =>
+    (response) =>
+      send(encode(responseCodec(service), response));
+  const { mode } = platform;
+  try {
+    check(mode.kind !== 'locked', 'User:InvalidState');
+    if (mode.kind !== 'tunnel') {
+      const { kind, value }: AnyRequest = decode(requestCodec(platform.apiVersion), message);
+      servicesOf(platform, send)[kind](value as never, replyAs(kind));
+    } else if (Buffer.compare(message, mode.delimiter) === 0) {
+      platform.mode = { kind: 'normal' };
+      replyAs('appletTunnel')(null);
+    } else {
+      mode.respond = send;
+      runningApplet(platform).rpc.putRequest(message);
+    }
+  } catch (error) {
+    if (!(error instanceof WasefireError)) throw error;
+    replyAs('apiVersion')(error);
+  }
+}
