@@ -49,7 +49,7 @@ interface Results {
   'applets.request': Gives<AppletResponse>;
   'applets.subscribe': Streams<SubscriptionUpdate>;
   'applets.unsubscribe': Gives<{ key: string }>;
-  /** Fires at once, then whenever this core installs or removes an applet. */
+  /** Fires at once, then whenever this core installs or removes an applet, or sees a Wasefire applet's status change. */
   'applets.watch': Streams<null>;
 
   /** The Wasefire applet that wasmdock installed on a device, as a `.wfb` file. */

@@ -8,7 +8,7 @@ const DIALOGS: Record<Choice, OpenDialogOptions> = {
     title: 'Choose an applet',
     properties: ['openFile'],
     filters: [
-      { name: 'Applets', extensions: ['wasm', 'aot'] },
+      { name: 'Applets', extensions: ['wasm', 'wfb', 'aot'] },
       { name: 'All files', extensions: ['*'] },
     ],
   },

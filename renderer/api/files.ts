@@ -5,7 +5,11 @@ import { baseName } from '../../shared/text.ts';
 import { desktop } from './desktop.ts';
 
 export function isModuleFile({ name }: File): boolean {
-  return /\.(wasm|aot)$/i.test(name);
+  return /\.(wasm|aot|wfb)$/i.test(name);
+}
+
+function isBuiltFromWasm({ name }: File): boolean {
+  return /\.(aot|wfb)$/i.test(name);
 }
 
 export function nameOf(input: FileInput): string {
@@ -30,12 +34,12 @@ export async function toFileInput(file: File, limit?: number): Promise<FileInput
   return path ? { path } : toUpload(file, limit);
 }
 
-/** One module, with its source map and sources if they came too. A `.wasm` beside an `.aot` is its symbols. */
+/** One module, with its source map and sources if they came too. A `.wasm` beside an `.aot` or `.wfb` is its symbols. */
 export async function toModuleFiles(files: readonly File[]): Promise<ModuleFiles> {
   const modules = files.length === 1 ? [...files] : files.filter(isModuleFile);
-  const [module, symbols] = modules.sort((a, b) => Number(/\.aot$/i.test(b.name)) - Number(/\.aot$/i.test(a.name)));
-  if (!module || modules.length > (/\.aot$/i.test(module.name) ? 2 : 1)) {
-    const hint = 'Give one .wasm or .aot file at a time. Its source map and source files may come with it.';
+  const [module, symbols] = modules.sort((a, b) => Number(isBuiltFromWasm(b)) - Number(isBuiltFromWasm(a)));
+  if (!module || modules.length > (isBuiltFromWasm(module) ? 2 : 1)) {
+    const hint = 'Give one .wasm, .wfb or .aot file at a time. Its source map and source files may come with it.';
     throw new DockError(
       'bad-usage',
       module ? 'Several of these files are modules.' : 'None of these files is a module.',
@@ -47,6 +51,13 @@ export async function toModuleFiles(files: readonly File[]): Promise<ModuleFiles
     symbols: symbols && (await toFileInput(symbols)),
     companions: await Promise.all(files.filter((file) => !modules.includes(file)).map((file) => toUpload(file))),
   };
+}
+
+/** The desktop app asks where to save it, as a browser may. */
+export function download({ name, bytes }: Upload): void {
+  const href = URL.createObjectURL(new Blob([bytes as Uint8Array<ArrayBuffer>]));
+  Object.assign(document.createElement('a'), { href, download: name }).click();
+  URL.revokeObjectURL(href);
 }
 
 /** Opens the browser's file chooser. Empty if the user closes it. */

@@ -1,6 +1,6 @@
 import { create } from 'zustand';
 
-export type Screen = 'applets' | 'logs' | 'crashes';
+export type Screen = 'applets' | 'board' | 'details' | 'logs' | 'crashes';
 
 interface Navigation {
   screen: Screen;

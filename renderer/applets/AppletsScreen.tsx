@@ -7,32 +7,39 @@ import { useDrop } from '../components/use-drop.ts';
 import { AppletList, ExampleList } from './AppletList.tsx';
 import { DropZone } from './DropZone.tsx';
 import { EventsPanel } from './EventsPanel.tsx';
+import { InstallOptions } from './InstallOptions.tsx';
 import { InstallStatus } from './InstallStatus.tsx';
 import { beginInstall, type InstallSettings } from './install-flow.ts';
 import { RequestPanel } from './RequestPanel.tsx';
+import { RpcConsole } from './RpcConsole.tsx';
 
-export function AppletsScreen({ device: { name: device, status } }: { device: Device }): ReactNode {
+export function AppletsScreen({ device: described }: { device: Device }): ReactNode {
+  const { name: device, status, platform } = described;
   const online = status === 'online';
   const [settings, setSettings] = useState<InstallSettings>({});
   const list = useQuery('applets.list', online ? { device } : null);
-  const examples = useQuery('modules.examples', {}).data?.examples ?? [];
+  const examples =
+    useQuery('modules.examples', {}).data?.examples.filter((example) => example.platform === platform) ?? [];
   useStream('applets.watch', { device }, list.reload);
   const drop = useDrop((files) => void beginInstall(device, toModuleFiles(files), settings));
 
   const installed = new Set(list.data?.applets.map(({ name }) => name));
   const running = examples.filter(({ name }) => installed.has(name));
+  const talking = { device, online, suggestions: running.flatMap(({ requests }) => requests) };
   return (
-    <div className="applets" {...drop}>
-      <div className="applets-column">
+    <div className="columns" {...drop}>
+      <div className="column">
         <section className="stack" aria-label="Install">
-          <DropZone
-            settings={settings}
-            onSettings={setSettings}
-            onChoose={() => void beginInstall(device, pickModule(), settings)}
-          />
+          <DropZone platform={platform} onChoose={() => void beginInstall(device, pickModule(), settings)}>
+            <InstallOptions
+              device={described}
+              settings={settings}
+              change={(part) => setSettings({ ...settings, ...part })}
+            />
+          </DropZone>
           <InstallStatus device={device} />
         </section>
-        <AppletList device={device} status={status} list={list} />
+        <AppletList device={described} list={list} />
         {list.data && (
           <ExampleList
             examples={examples.filter((example) => !running.includes(example))}
@@ -40,9 +47,15 @@ export function AppletsScreen({ device: { name: device, status } }: { device: De
           />
         )}
       </div>
-      <div className="applets-column">
-        <RequestPanel device={device} online={online} suggestions={running.flatMap(({ urls }) => urls)} />
-        <EventsPanel device={device} online={online} suggestions={running.flatMap(({ events }) => events)} />
+      <div className="column">
+        {platform === 'wasefire' ? (
+          <RpcConsole {...talking} />
+        ) : (
+          <>
+            <RequestPanel {...talking} />
+            <EventsPanel {...talking} suggestions={running.flatMap(({ events }) => events)} />
+          </>
+        )}
       </div>
     </div>
   );

@@ -45,7 +45,7 @@ function Working({ device, state }: { device: string; state: InstallState & { st
 }
 
 function Review({ device, plan }: { device: string; plan: Plan }): ReactNode {
-  const { report, name, replaces } = plan;
+  const { report, replaces } = plan;
   const blocked = blockersOf(report).length > 0;
   return (
     <div className="card install-card stack">
@@ -60,7 +60,7 @@ function Review({ device, plan }: { device: string; plan: Plan }): ReactNode {
       {report.findings.map(({ severity, message, hint }) => (
         <Notice key={message} tone={severity === 'blocker' ? 'bad' : 'warn'} title={message} hint={hint} />
       ))}
-      {replaces && <Notice tone="neutral" title={`It will replace the ${name} that is installed.`} />}
+      {replaces && <Notice tone="neutral" title={`It will replace the ${replaces.name} that is installed.`} />}
       <div className="row">
         <Button
           variant={blocked ? 'plain' : 'primary'}
@@ -107,7 +107,7 @@ export function InstallStatus({ device }: { device: string }): ReactNode {
         ' ',
       );
       return (
-        <Notice tone="good" title={`Installed ${applet.name}`} hint={hint}>
+        <Notice tone="good" title={`${state.dryRun ? 'Tried' : 'Installed'} ${applet.name}`} hint={hint}>
           {dismiss}
         </Notice>
       );

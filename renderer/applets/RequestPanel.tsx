@@ -1,13 +1,13 @@
 import { Send } from 'lucide-react';
 import { type ReactNode, useRef, useState } from 'react';
-import { fromHex, toUtf8 } from '../../shared/bytes.ts';
-import { DockError, type ErrorData, toErrorData } from '../../shared/errors.ts';
+import { type ErrorData, toErrorData } from '../../shared/errors.ts';
 import { type AppletResponse, ATTRIBUTE_TYPES, METHODS, type Method } from '../../shared/model/messages.ts';
 import type { PayloadInput } from '../../shared/schemas.ts';
 import { formatBytes } from '../../shared/units.ts';
 import { api } from '../api/api.ts';
 import { Badge } from '../components/Badge.tsx';
 import { Button, Spinner } from '../components/Button.tsx';
+import { typedBytes } from '../components/encoding.ts';
 import { Segmented } from '../components/Field.tsx';
 import { ErrorNotice, Notice } from '../components/Notice.tsx';
 import { CrashCard } from '../crashes/CrashCard.tsx';
@@ -26,14 +26,7 @@ const PAYLOAD_KINDS: { value: PayloadKind; label: string; example: string }[] = 
 
 function toPayload(kind: PayloadKind, text: string): PayloadInput | undefined {
   if (kind === 'none') return undefined;
-  const bytes = kind === 'hex' ? fromHex(text) : toUtf8(text);
-  if (!bytes)
-    throw new DockError(
-      'bad-payload',
-      'The payload is not whole bytes of hex.',
-      'Write two digits for each byte, as in 00 ff 10.',
-    );
-  return { bytes, as: kind === 'json' ? 'json' : 'raw' };
+  return { bytes: typedBytes(text, kind === 'hex' ? kind : 'text'), as: kind === 'json' ? 'json' : 'raw' };
 }
 
 function OutcomeView({ outcome, onCancel }: { outcome: Outcome; onCancel(): void }): ReactNode {

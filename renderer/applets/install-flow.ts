@@ -1,7 +1,7 @@
 /** An install, from the dropped file to the result. It lives outside the screen, so that leaving does not end it. */
 import { create } from 'zustand';
 import { type ErrorData, toErrorData } from '../../shared/errors.ts';
-import type { InstallProgress, InstallResult, ModuleReport } from '../../shared/model/applets.ts';
+import type { Applet, InstallProgress, InstallResult, ModuleReport } from '../../shared/model/applets.ts';
 import type { FileInput, InstallOptions, ModuleFiles } from '../../shared/schemas.ts';
 import { fileStem } from '../../shared/text.ts';
 import { api } from '../api/api.ts';
@@ -10,21 +10,26 @@ import { nameOf } from '../api/files.ts';
 export interface InstallSettings extends InstallOptions {
   name?: string | undefined;
   symbols?: FileInput | undefined;
+  dryRun?: boolean | undefined;
 }
 
 export interface Plan {
   files: ModuleFiles;
-  name: string;
+  name: string | undefined;
   options: InstallOptions;
+  dryRun: boolean | undefined;
   report: ModuleReport;
-  replaces: boolean;
+  replaces: Applet | undefined;
 }
 
 export type InstallState =
   | { step: 'working'; fileName: string; progress: InstallProgress; abort: AbortController; cancelling: boolean }
   | { step: 'review'; plan: Plan }
-  | { step: 'done'; result: InstallResult }
+  | { step: 'done'; result: InstallResult; dryRun: boolean | undefined }
   | { step: 'failed'; error: ErrorData };
+
+/** True of most builds, so not worth a stop. */
+const ROUTINE_FINDINGS = ['no-debug-info', 'unknown-board'];
 
 /** By device name. */
 const useStates = create(() => new Map<string, InstallState | null>());
@@ -66,16 +71,26 @@ async function work(device: string, files: ModuleFiles, step: Step): Promise<voi
   }
 }
 
-function installStep(device: string, { files, name, options, replaces }: Plan): Step {
+function installStep(device: string, { files, name, options, dryRun, replaces }: Plan): Step {
   return async (signal, onEvent) => {
     // Blockers have been shown by now, and the user has chosen to go on.
-    const input = { device, ...files, name, options, replace: replaces, force: true };
-    return { step: 'done', result: await api('applets.install', input, { signal, onEvent }) };
+    const input = { device, ...files, name, options, dryRun, replace: Boolean(replaces), force: true };
+    return { step: 'done', dryRun, result: await api('applets.install', input, { signal, onEvent }) };
   };
 }
 
 export function confirmInstall(device: string, plan: Plan): Promise<void> {
   return work(device, plan.files, installStep(device, plan));
+}
+
+/** A Wasefire device has one slot, so an install replaces as a rule. That matters only if there is no copy to go back to. */
+function replacedBy(
+  { platform, fileName }: ModuleReport,
+  { name, dryRun }: InstallSettings,
+  applets: Applet[],
+): Applet | undefined {
+  if (platform === 'wasefire') return applets.find(({ build }) => !build && !dryRun);
+  return applets.find((applet) => applet.name === (name ?? fileStem(fileName)));
 }
 
 /** Installs at once if the module suits the device and replaces nothing. Otherwise it stops, and shows why. */
@@ -84,16 +99,15 @@ export async function beginInstall(
   chosen: Promise<ModuleFiles | null>,
   settings: InstallSettings = {},
 ): Promise<void> {
-  const { name: givenName, symbols, ...options } = settings;
+  const { name, symbols, dryRun, ...options } = settings;
   const given = await chosen.catch((error) => setInstallState(device, { step: 'failed', error: toErrorData(error) }));
   if (!given) return;
   const files = { ...given, symbols: given.symbols ?? symbols };
   await work(device, files, async (signal, onProgress) => {
-    const report = await api('modules.inspect', files, { signal });
-    const name = givenName || fileStem(report.fileName);
+    const report = await api('modules.inspect', { ...files, device, board: options.board }, { signal });
     const { applets } = await api('applets.list', { device }, { signal });
-    const plan = { files, name, options, report, replaces: applets.some((applet) => applet.name === name) };
-    const needsReview = plan.replaces || report.findings.some(({ code }) => code !== 'no-debug-info');
+    const plan = { files, name, options, dryRun, report, replaces: replacedBy(report, settings, applets) };
+    const needsReview = plan.replaces || report.findings.some(({ code }) => !ROUTINE_FINDINGS.includes(code));
     return needsReview ? { step: 'review', plan } : installStep(device, plan)(signal, onProgress);
   });
 }

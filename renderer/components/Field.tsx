@@ -28,6 +28,51 @@ export function Field({ label, help, onChange, ...input }: FieldProps): ReactNod
   );
 }
 
+interface ChoiceProps<Value> {
+  label: string;
+  values: readonly Value[];
+  value: Value | undefined;
+  /** What choosing none is called, if that is allowed. */
+  unset?: string;
+  onChange(value: Value | undefined): void;
+}
+
+export function Choice<Value extends string>({ label, values, value, unset, onChange }: ChoiceProps<Value>): ReactNode {
+  const id = useId();
+  return (
+    <div className="field">
+      <label htmlFor={id}>{label}</label>
+      <select
+        id={id}
+        value={value ?? ''}
+        onChange={({ target }) => onChange(values.find((each) => each === target.value))}
+      >
+        {unset && <option value="">{unset}</option>}
+        {values.map((each) => (
+          <option key={each}>{each}</option>
+        ))}
+      </select>
+    </div>
+  );
+}
+
+export function Checkbox({
+  label,
+  checked,
+  onChange,
+}: {
+  label: string;
+  checked: boolean;
+  onChange(checked: boolean): void;
+}): ReactNode {
+  return (
+    <label className="row checkbox">
+      <input type="checkbox" checked={checked} onChange={({ target }) => onChange(target.checked)} />
+      {label}
+    </label>
+  );
+}
+
 interface SegmentedProps<Value> {
   label: string;
   value: Value;

@@ -2,92 +2,88 @@ import { type ReactNode, useState } from 'react';
 import type { LinkRole } from '../../shared/address.ts';
 import { DockError } from '../../shared/errors.ts';
 import type { Device } from '../../shared/model/devices.ts';
+import { BOARD_NAMES, DEFAULT_BOARD, LATEST_API_VERSION } from '../../shared/model/wasefire.ts';
+import type { Simulation } from '../../shared/schemas.ts';
 import { api } from '../api/api.ts';
-import { useQuery } from '../api/hooks.ts';
 import { showDevice } from '../app/navigation.ts';
-import { Field, Segmented } from '../components/Field.tsx';
+import { Choice, Field, Segmented } from '../components/Field.tsx';
 import { FormDialog } from '../components/FormDialog.tsx';
+import { LinkFields, type Links } from './LinkFields.tsx';
 
-type Kind = 'real' | 'simulated';
+type Kind = 'real' | 'wasefire' | 'wamr';
+type WasefireSettings = Pick<Simulation, 'board' | 'apiVersion'>;
 
 const KINDS: { value: Kind; label: string }[] = [
   { value: 'real', label: 'Real device' },
-  { value: 'simulated', label: 'Simulated' },
+  { value: 'wasefire', label: 'Simulated Wasefire' },
+  { value: 'wamr', label: 'Simulated WAMR' },
 ];
 
-function Completions({ id, values }: { id: string; values: string[] }): ReactNode {
+const DESCRIPTIONS: Record<Kind, string> = {
+  real: 'A board that runs Wasefire or WAMR’s app manager, or just a console to record.',
+  wasefire: 'A Wasefire board that runs on this computer, and keeps its applet and store.',
+  wamr: 'A WAMR device that runs on this computer, and keeps its applets.',
+};
+
+function WasefireFields({
+  settings,
+  onChange,
+}: {
+  settings: WasefireSettings;
+  onChange(settings: WasefireSettings): void;
+}): ReactNode {
   return (
-    <datalist id={id}>
-      {values.map((value) => (
-        <option key={value} value={value} />
-      ))}
-    </datalist>
+    <>
+      <Choice
+        label="Board"
+        values={BOARD_NAMES}
+        value={settings.board}
+        onChange={(board) => onChange({ ...settings, board })}
+      />
+      <Field
+        label="API version"
+        help="An older one stands in for older firmware."
+        type="number"
+        min={0}
+        max={LATEST_API_VERSION}
+        placeholder={String(LATEST_API_VERSION)}
+        value={settings.apiVersion ?? ''}
+        onChange={(text) => onChange({ ...settings, apiVersion: text ? Number(text) : undefined })}
+      />
+    </>
   );
 }
 
-const DESCRIPTIONS: Record<Kind, string> = {
-  real: 'A board that runs WAMR’s app manager, or just a console to record.',
-  simulated: 'A WAMR device that runs on this computer, and keeps its applets.',
-};
-
-/** Adds a device, or changes the links of the one given. */
+/** Adds a device; or, given one, saves it if it is only plugged in, and else changes its links. */
 export function DeviceDialog({ device, onClose }: { device: Device | null; onClose(): void }): ReactNode {
   const addressOf = (role: LinkRole): string => device?.links.find((link) => link.role === role)?.address ?? '';
   const [kind, setKind] = useState<Kind>('real');
   const [name, setName] = useState('');
-  const [appletLink, setAppletLink] = useState(addressOf('applets'));
-  const [consoleLink, setConsoleLink] = useState(addressOf('console'));
-  const ports = useQuery('devices.ports', {}).data?.ports.map(({ path }) => path) ?? [];
+  const [links, setLinks] = useState<Links>({ applets: addressOf('applets'), console: addressOf('console') });
+  const [settings, setSettings] = useState<WasefireSettings>({ board: DEFAULT_BOARD });
+  const saved = device?.saved ? device : null;
 
   const save = async (): Promise<Device> => {
-    if (kind === 'simulated') return api('devices.simulate', { name: name.trim(), platform: 'wamr' });
-    const addresses = [appletLink, consoleLink].filter((address) => address.trim());
+    if (kind !== 'real')
+      return api('devices.simulate', { name: name.trim(), platform: kind, ...(kind === 'wasefire' && settings) });
+    const addresses = [links.applets, links.console].filter((address) => address.trim());
     if (addresses.length === 0)
       throw new DockError('bad-usage', 'The device has no link.', 'Give an applet link, a console, or both.');
-    return api(device ? 'devices.link' : 'devices.add', { name: device?.name ?? name.trim(), addresses });
+    return api(saved ? 'devices.link' : 'devices.add', { name: saved?.name ?? name.trim(), addresses });
   };
 
   return (
     <FormDialog
-      title={device ? `Links of ${device.name}` : 'Add a device'}
+      title={saved ? `Links of ${saved.name}` : 'Add a device'}
       description={DESCRIPTIONS[kind]}
-      submitLabel={device ? 'Save' : 'Add device'}
+      submitLabel={saved ? 'Save' : 'Add device'}
       onSubmit={async () => showDevice((await save()).name)}
       onClose={onClose}
     >
-      {!device && (
-        <>
-          <Segmented label="Kind of device" value={kind} options={KINDS} onChange={setKind} />
-          <Field label="Name" value={name} onChange={setName} placeholder="bench" required autoFocus />
-        </>
-      )}
-      {kind === 'real' && (
-        <>
-          <Field
-            label="Applet link"
-            className="mono"
-            list="applet-links"
-            value={appletLink}
-            onChange={setAppletLink}
-            placeholder="wamr+tcp://127.0.0.1:8888"
-            help="Or wamr+serial://PATH?baud=N; or wamr+listen://HOST:PORT if it dials in."
-          />
-          <Completions
-            id="applet-links"
-            values={['wamr+tcp://127.0.0.1:8888', ...ports.map((path) => `wamr+serial://${path}`)]}
-          />
-          <Field
-            label="Console"
-            className="mono"
-            list="console-links"
-            value={consoleLink}
-            onChange={setConsoleLink}
-            placeholder="serial:///dev/ttyACM0"
-            help="Or console+tcp://HOST:PORT. Logs and crashes come only from here."
-          />
-          <Completions id="console-links" values={ports.map((path) => `serial://${path}`)} />
-        </>
-      )}
+      {!device && <Segmented label="Kind of device" value={kind} options={KINDS} onChange={setKind} />}
+      {!saved && <Field label="Name" value={name} onChange={setName} placeholder="bench" required autoFocus />}
+      {kind === 'real' && <LinkFields links={links} onChange={setLinks} />}
+      {kind === 'wasefire' && <WasefireFields settings={settings} onChange={setSettings} />}
     </FormDialog>
   );
 }

@@ -5,14 +5,17 @@ import { type ReactNode, useState } from 'react';
 import type { LinkRole } from '../../shared/address.ts';
 import { type Device, type LinkInfo, PLATFORM_NAMES } from '../../shared/model/devices.ts';
 import { api } from '../api/api.ts';
+import { useStream } from '../api/hooks.ts';
 import { navigate, type Screen } from '../app/navigation.ts';
 import { AppletsScreen } from '../applets/AppletsScreen.tsx';
+import { BoardScreen } from '../board/BoardScreen.tsx';
 import { Badge, STATUS_TEXT, StatusDot } from '../components/Badge.tsx';
 import { Button, IconButton } from '../components/Button.tsx';
 import { Empty } from '../components/Empty.tsx';
 import { FormDialog } from '../components/FormDialog.tsx';
 import { Notice } from '../components/Notice.tsx';
 import { LogDock, LogsScreen } from '../logs/LogsScreen.tsx';
+import { DetailsScreen } from './DetailsScreen.tsx';
 
 const ROLE_NAMES: Record<LinkRole, string> = { applets: 'Applet link', console: 'Console' };
 
@@ -42,47 +45,63 @@ function RemoveDialog({ device: { name, simulated }, onClose }: { device: Device
   );
 }
 
-export function DeviceScreen({ device, screen }: { device: Device; screen: Exclude<Screen, 'crashes'> }): ReactNode {
+type Tab = Exclude<Screen, 'crashes'>;
+
+const TAB_NAMES: Record<Tab, string> = { applets: 'Applets', board: 'Board', details: 'Device', logs: 'Logs' };
+
+function tabsOf({ platform, board }: Device): Tab[] {
+  const offered = { applets: true, board, details: platform === 'wasefire', logs: true };
+  return (Object.keys(TAB_NAMES) as Tab[]).filter((tab) => offered[tab]);
+}
+
+function TabContent({ device, tab }: { device: Device; tab: Tab }): ReactNode {
+  if (tab === 'logs') return <LogsScreen device={device} />;
+  if (tab === 'board') return <BoardScreen device={device.name} />;
+  if (tab === 'details') return <DetailsScreen device={device} />;
+  if (device.platform) return <AppletsScreen device={device} />;
+  return (
+    <Empty icon={Cable} title="No applet link" text="This device has only a console, so its applets cannot be managed.">
+      <Button onClick={() => navigate({ deviceDialog: 'edit' })}>Add an applet link…</Button>
+    </Empty>
+  );
+}
+
+export function DeviceScreen({ device, screen }: { device: Device; screen: Tab }): ReactNode {
   const [removing, setRemoving] = useState(false);
+  // One that is only plugged in is left to other tools, except while it is looked at.
+  useStream('devices.hold', { device: device.name }, () => {});
+  const tabs = tabsOf(device);
+  const tab = tabs.includes(screen) ? screen : 'applets';
   const problem = device.links.find((link) => link.problem)?.problem;
   return (
-    <Tabs.Root className="device" value={screen} onValueChange={(next) => navigate({ screen: next as Screen })}>
+    <Tabs.Root className="device" value={tab} onValueChange={(next) => navigate({ screen: next as Screen })}>
       <header className="screen-header">
         <h1 className="clip">{device.name}</h1>
         {device.platform && (
           <Badge>{`${device.simulated ? 'Simulated ' : ''}${PLATFORM_NAMES[device.platform]}`}</Badge>
         )}
         <Tabs.List className="device-tabs" aria-label="Screens">
-          <Tabs.Trigger value="applets">Applets</Tabs.Trigger>
-          <Tabs.Trigger value="logs">Logs</Tabs.Trigger>
+          {tabs.map((each) => (
+            <Tabs.Trigger key={each} value={each}>
+              {TAB_NAMES[each]}
+            </Tabs.Trigger>
+          ))}
         </Tabs.List>
         <div className="device-links grow row">
           {device.links.map((link) => (
             <LinkSummary key={link.role} link={link} />
           ))}
         </div>
-        {!device.simulated && (
+        {!device.saved && <Button onClick={() => navigate({ deviceDialog: 'edit' })}>Save…</Button>}
+        {device.saved && !device.simulated && (
           <IconButton icon={Pencil} label="Edit links" onClick={() => navigate({ deviceDialog: 'edit' })} />
         )}
-        <IconButton icon={Trash2} label="Remove device" onClick={() => setRemoving(true)} />
+        {device.saved && <IconButton icon={Trash2} label="Remove device" onClick={() => setRemoving(true)} />}
       </header>
       {problem && <Notice tone="warn" banner title={problem.message} hint={`${problem.hint} wasmdock keeps trying.`} />}
-      <Tabs.Content value="applets" className="device-content" tabIndex={-1}>
-        {device.platform ? (
-          <AppletsScreen device={device} />
-        ) : (
-          <Empty
-            icon={Cable}
-            title="No applet link"
-            text="This device has only a console, so its applets cannot be managed."
-          >
-            <Button onClick={() => navigate({ deviceDialog: 'edit' })}>Add an applet link…</Button>
-          </Empty>
-        )}
-        <LogDock device={device} />
-      </Tabs.Content>
-      <Tabs.Content value="logs" className="device-content" tabIndex={-1}>
-        <LogsScreen device={device} />
+      <Tabs.Content key={tab} value={tab} className="device-content" tabIndex={-1}>
+        <TabContent device={device} tab={tab} />
+        {tab !== 'logs' && <LogDock device={device} />}
       </Tabs.Content>
       {removing && <RemoveDialog device={device} onClose={() => setRemoving(false)} />}
     </Tabs.Root>

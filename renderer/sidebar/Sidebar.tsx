@@ -20,7 +20,8 @@ const THEMES: { value: Theme; label: string; icon: ReactNode }[] = [
 ];
 
 function DeviceItem({ device, current }: { device: Device; current: boolean }): ReactNode {
-  const { name, platform, status } = device;
+  const { name, platform, status, links } = device;
+  const blocked = links.some(({ problem }) => problem?.code === 'no-permission');
   const drop = useDrop((files) => {
     navigate({ device: name, screen: 'applets' });
     void beginInstall(name, toModuleFiles(files));
@@ -38,7 +39,7 @@ function DeviceItem({ device, current }: { device: Device; current: boolean }): 
         <span className="grow">
           <span className="sidebar-name clip">{name}</span>
           <span className="sidebar-detail clip">
-            {platform ? PLATFORM_NAMES[platform] : 'Console'} · {STATUS_TEXT[status]}
+            {platform ? PLATFORM_NAMES[platform] : 'Console'} · {blocked ? 'Blocked' : STATUS_TEXT[status]}
           </span>
         </span>
       </button>

@@ -11,6 +11,7 @@ import type { ManagedDevice } from '../managed-device.ts';
 import type { Deployed, Reported, Talk } from '../platforms/driver.ts';
 import { addSideTable, metadataOf } from '../platforms/wasefire-payload.ts';
 import type { Services } from '../services.ts';
+import { pollStatus } from '../status-poller.ts';
 import { driverOf, type HandlersFor, type Target, talkTo } from './common.ts';
 
 const CHANGE_INTERVAL_MS = 50;
@@ -109,9 +110,12 @@ export function appletOperations({ analyst, symbols, registry }: Services, fleet
         outcome(talk, await driverOf(talk).restart(await chosenApplet(talk, input.name), { report: emit })),
       ),
 
-    async 'applets.watch'({ device }, { signal, emit }) {
-      const { appletsChanged, retired } = await fleet.select(device);
-      await follow(appletsChanged, CHANGE_INTERVAL_MS, AbortSignal.any([signal, retired]), () => emit(null));
+    async 'applets.watch'(input, { signal, emit }) {
+      const device = await fleet.select(input.device);
+      const until = AbortSignal.any([signal, device.retired]);
+      const ask = (): Promise<Reported[]> => manage(input, until, (talk) => driverOf(talk).list());
+      if (device.describe().platform === 'wasefire') void pollStatus(device, ask, until);
+      await follow(device.appletsChanged, CHANGE_INTERVAL_MS, until, () => emit(null));
       return null;
     },
 

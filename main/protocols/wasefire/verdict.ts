@@ -46,7 +46,7 @@ function* importFindings(module: WasmModule, board: BoardName | null): Generator
     lackedBy(name).length > 0 ? [`${name} lacks ${lackedBy(name).join(', ')}`] : [],
   );
   if (gaps.length === 0) return;
-  const message = `It uses APIs that ${board ? 'this board does not' : 'not every board does'} have: ${gaps.join('; ')}. Such calls return World:NotImplemented.`;
+  const message = `It uses APIs that ${board ? 'this board does' : 'some boards do'} not have: ${gaps.join('; ')}. Such calls return World:NotImplemented.`;
   yield board
     ? finding('warning', 'board-lacks-import', message, 'Check that the applet copes with that.')
     : finding(

@@ -1,0 +1,103 @@
+import { X } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { Device } from '../../shared/model/devices.ts';
+import { BOARD_NAMES, SIDE_TABLE_FORMATS } from '../../shared/model/wasefire.ts';
+import { nameOf, pickFiles, toFileInput } from '../api/files.ts';
+import { useAction } from '../api/hooks.ts';
+import { Button, IconButton } from '../components/Button.tsx';
+import { Checkbox, Choice, Field } from '../components/Field.tsx';
+import { ErrorNotice } from '../components/Notice.tsx';
+import type { InstallSettings } from './install-flow.ts';
+
+interface FieldsProps {
+  device: Device;
+  settings: InstallSettings;
+  change(part: InstallSettings): void;
+}
+
+const NUMBER_FIELDS = [
+  { key: 'heap', label: 'Heap (bytes)', placeholder: '8192' },
+  { key: 'timers', label: 'Timers', placeholder: '20' },
+  { key: 'watchdogMs', label: 'Watchdog (ms)', placeholder: 'default' },
+] as const;
+
+function WamrFields({ settings, change }: FieldsProps): ReactNode {
+  return NUMBER_FIELDS.map(({ key, ...field }) => (
+    <Field
+      key={key}
+      {...field}
+      type="number"
+      min={0}
+      value={settings[key] ?? ''}
+      onChange={(text) => change({ [key]: text ? Number(text) : undefined })}
+    />
+  ));
+}
+
+function WasefireFields({ device, settings, change }: FieldsProps): ReactNode {
+  return (
+    <>
+      <Field
+        label="Version (hex)"
+        value={settings.version ?? ''}
+        placeholder="none"
+        onChange={(version) => change({ version: version || undefined })}
+      />
+      {!device.board && (
+        <Choice
+          label="Check against board"
+          unset="not known"
+          values={BOARD_NAMES}
+          value={settings.board}
+          onChange={(board) => change({ board })}
+        />
+      )}
+      <Choice
+        label="Side table"
+        unset="as the device needs"
+        values={SIDE_TABLE_FORMATS}
+        value={settings.sideTable}
+        onChange={(sideTable) => change({ sideTable })}
+      />
+      <Checkbox
+        label="Dry run: write nothing"
+        checked={settings.dryRun ?? false}
+        onChange={(on) => change({ dryRun: on || undefined })}
+      />
+    </>
+  );
+}
+
+export function InstallOptions(props: FieldsProps): ReactNode {
+  const { device, settings, change } = props;
+  const picking = useAction();
+  const pickSymbols = async (): Promise<void> => {
+    const [file] = await pickFiles(false);
+    if (file) change({ symbols: await toFileInput(file) });
+  };
+  const count = Object.values(settings).filter((value) => value !== undefined).length;
+  return (
+    <details className="install-options">
+      <summary>Install options{count > 0 && ` (${count} set)`}</summary>
+      <div className="install-options-fields">
+        <Field
+          label="Applet name"
+          value={settings.name ?? ''}
+          placeholder="from the file"
+          onChange={(name) => change({ name: name || undefined })}
+        />
+        {device.platform === 'wasefire' ? <WasefireFields {...props} /> : <WamrFields {...props} />}
+      </div>
+      <div className="row">
+        <Button onClick={() => picking.run(pickSymbols)}>Symbols…</Button>
+        <span className="muted clip">
+          {settings.symbols ? nameOf(settings.symbols) : 'For a stripped or precompiled file'}
+        </span>
+        {settings.symbols && (
+          <IconButton icon={X} label="Use no symbols file" onClick={() => change({ symbols: undefined })} />
+        )}
+      </div>
+      {picking.error && <ErrorNotice error={picking.error} />}
+    </details>
+  );
+}
