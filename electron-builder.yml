@@ -6,6 +6,7 @@ directories:
 files:
   - dist
   - resources/examples
+  - resources/udev
   - "!dist/**/*.map"
 # The core and simulated devices are child processes with worker threads and native modules. They run from real files
 # beside the archive, so that none of them depends on Electron's reading of it.

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { encodeName, encodeSection } from '../../main/wasm/sections.ts';
 import { deferred, sleep } from '../../shared/async.ts';
-import { wasmdock } from '../support/cli.ts';
+import { wasmdock, withDemo } from '../support/cli.ts';
 import { example, tempFile, tempFolder } from '../support/files.ts';
 import { freePort, serveSockets } from '../support/ports.ts';
 
@@ -147,7 +147,6 @@ it.each([
   [['applet', 'list', '--timeout', '900'], '500ms'],
   [['applet', 'list', '-d', 'udp:127.0.0.1:1'], 'not an address'],
   [['applet', 'request', '/a', '--method', 'PATCH'], 'GET, POST'],
-  [['applet', 'request', '/a', '--data', '{"a":'], 'not valid JSON'],
   [['logs', '--grep', '('], 'regular expression'],
   [['sim', 'start'], '--platform'],
 ])('%j is bad usage', async (args, problem) => {
@@ -160,4 +159,10 @@ it('says so when the data folder cannot be used', async () => {
   expect((await cli.failure(1, 'devices')).code).toBe('store-unusable');
   cli.env.WASMDOCK_HOME = join(cli.home, 'wasmdock.db', 'below a file');
   expect((await cli.failure(1, 'serve')).code).toBe('store-unusable');
+});
+
+it('refuses a payload that is not valid JSON', async () => {
+  expect((await (await withDemo()).failure(2, 'applet', 'request', '/a', '--data', '{"a":')).message).toContain(
+    'not valid JSON',
+  );
 });

@@ -60,14 +60,14 @@ it("serves the interface's own files with a policy, and no others", async () => 
 it('carries the main job over IPC', async () => {
   const { api, bridge } = await launchShell();
   await api('devices.welcome', {});
-  const phases = [];
+  const [device, phases] = ['wamr-simulator', []];
   await api(
     'applets.install',
-    { module: { path: bridge.pathOf({ path: example('crasher') }) } },
+    { device, module: { path: bridge.pathOf({ path: example('crasher') }) } },
     { onEvent: ({ phase }) => phases.push(phase) },
   );
   expect([...new Set(phases)]).toEqual(['checking', 'checked', 'sending', 'verifying']);
-  const error = await api('applets.request', { url: '/crash', method: 'GET' }).catch((failure) => failure);
+  const error = await api('applets.request', { device, url: '/crash', method: 'GET' }).catch((failure) => failure);
   expect(places(error.crash.trace)).toEqual(CRASHER_STACK);
 });
 

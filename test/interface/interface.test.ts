@@ -12,6 +12,7 @@ const newPage = sharedBrowser();
 async function firstStart(cli = wasmdock()) {
   const [app, page] = await Promise.all([cli.serve(), newPage()]);
   await page.goto(app.url);
+  cli.env.WASMDOCK_DEVICE = 'wamr-simulator';
   const button = (name) => page.getByRole('button', { name, exact: true });
   const region = (name) => page.getByRole('region', { name, exact: true });
   const drop = (...paths) => dropFiles(page.getByText('Drop an applet here'), ...paths);

@@ -119,3 +119,24 @@ describe('unlike the real device', () => {
     expect(readFileSync(index, 'utf8')).toBe('{"version": 2}');
   });
 });
+
+it('stops a loop of bulk memory operations, which V8 would not otherwise interrupt in time', async () => {
+  const device = await bootSimulator({ watchdogMs: 200 });
+  const spin = '(loop $again (memory.fill (i32.const 0) (i32.const 0) (i32.const 50000000)) (br $again))';
+  await device.install('filler', wat(`(module (memory 900) (func (export "on_init") ${spin}))`)).catch(() => {});
+  await device.printed('App filler hung in on_init');
+});
+
+it('does not start again, at the next boot, an applet that hung', async () => {
+  const settings = { watchdogMs: 200, stateFolder: tempFolder() };
+  const first = await bootSimulator(settings);
+  await first
+    .install('spinner', wat('(module (memory 1) (func (export "on_init") (loop $again (br $again))))'))
+    .catch(() => {});
+  await first.printed('App spinner hung');
+  await first.simulator.stop();
+  const second = await bootSimulator(settings);
+  await second.install('echo', example('echo'));
+  expect(second.console()).not.toContain('hung in');
+  expect((await second.client.list(WAIT)).map(({ name }) => name)).toContain('spinner');
+});

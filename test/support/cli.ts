@@ -58,7 +58,8 @@ export function wasmdock(entry = join(ROOT, 'dist/cli.mjs')) {
     return { ...running, url: (await running.waitFor(/http:\S+/))[0] };
   };
   const simStart = async (...args: string[]) => {
-    const running = start('sim', 'start', '--platform', 'wamr', '--listen', '127.0.0.1:0', ...args);
+    const platform = args.includes('--platform') ? [] : ['--platform', 'wamr'];
+    const running = start('sim', 'start', ...platform, '--listen', '127.0.0.1:0', ...args);
     const [, applets, port, console] = await running.waitFor(/^listening on (\S+:(\d+))\nlistening on (\S+)\n/);
     return { ...running, applets, port, console };
   };
@@ -66,9 +67,9 @@ export function wasmdock(entry = join(ROOT, 'dist/cli.mjs')) {
 }
 
 /** The same, with one saved simulated device, named `demo`. */
-export async function withDemo() {
+export async function withDemo(platform = 'wamr', ...flags: string[]) {
   const cli = wasmdock();
-  await cli.json('sim', 'create', 'demo', '--platform', 'wamr');
+  await cli.json('sim', 'create', 'demo', '--platform', platform, ...flags);
   return cli;
 }
 

@@ -12,7 +12,7 @@ export const NO_PAYLOAD = { format: 99, payload: new Uint8Array() };
 /** Assembles WebAssembly text, unvalidated. */
 export function wat(text: string): Uint8Array {
   const module = binaryen.parseText(text);
-  module.setFeatures(binaryen.Features.BulkMemory | binaryen.Features.MutableGlobals);
+  module.setFeatures(binaryen.Features.BulkMemory | binaryen.Features.MutableGlobals | binaryen.Features.SIMD128);
   return module.emitBinary();
 }
 

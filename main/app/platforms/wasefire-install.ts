@@ -19,7 +19,7 @@ const SMALLEST_FLASH_BYTES = Math.min(...Object.values(BOARDS).map(appletCapacit
 export async function currentApplet({ client, device, wait }: WasefireTalk): Promise<Reported | null> {
   const status = await client.status(wait);
   if (status === null) return null;
-  const about = await client.metadata(wait);
+  const about = status === 'killed' ? null : await client.metadata(wait);
   const name = (about ? about.name : device.installs.all()[0]?.applet) || 'applet';
   return { name, heap: null, version: about && toHex(about.version), status };
 }

@@ -81,7 +81,10 @@ export class WasefireClient extends ServiceCaller {
     }
   }
 
-  /** Of the last applet that started, even if it is gone. Null if the device keeps none. */
+  /**
+   * Null if the device keeps none. It points into the applet's storage, so once an install or uninstall has begun it
+   * is garbage: ask for the status first.
+   */
   async metadata(wait: Wait): Promise<Metadata | null> {
     if (!hasService(await this.apiVersion(wait), 'appletMetadata')) return null;
     return this.call('appletMetadata', null, wait).catch((error) =>

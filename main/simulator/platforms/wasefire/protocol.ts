@@ -3,6 +3,7 @@ import { fromUtf8, NO_BYTES } from '../../../../shared/bytes.ts';
 import { check, fail, WasefireError } from '../../../protocols/wasefire/errors.ts';
 import {
   type AnyRequest,
+  hasService,
   type RequestOf,
   type ResponseOf,
   requestCodec,
@@ -152,7 +153,10 @@ export function serve(platform: Platform, message: Uint8Array, send: Send): void
   try {
     check(mode.kind !== 'locked', 'User:InvalidState');
     if (mode.kind !== 'tunnel') {
-      const { kind, value }: AnyRequest = decode(requestCodec(platform.apiVersion), message);
+      // The host runner is built with a client's list of services, so it can read the retired ones.
+      const known = requestCodec(platform.hardware.name === 'host' ? undefined : platform.apiVersion);
+      const { kind, value }: AnyRequest = decode(known, message);
+      check(hasService(platform.apiVersion, kind), 'Internal:NotImplemented');
       servicesOf(platform, send)[kind](value as never, replyAs(kind));
     } else if (Buffer.compare(message, mode.delimiter) === 0) {
       platform.mode = { kind: 'normal' };
