@@ -1,13 +1,21 @@
 /** The operations that the window, the browser interface and the CLI all call. Their inputs are in `schemas.ts`. */
 import type { Applet, Example, InstallProgress, InstallResult, ModuleReport } from './model/applets.ts';
 import type { BoardState } from './model/board.ts';
-import type { Crash, CrashGroup, DecodedTrace, KeptBuild, SourceFile } from './model/crashes.ts';
+import type {
+  AddedSymbols,
+  Crash,
+  CrashGroup,
+  DecodedTrace,
+  KeptBuild,
+  Occurrence,
+  SourceFile,
+} from './model/crashes.ts';
 import type { Device, SerialPortInfo } from './model/devices.ts';
 import type { LogPage, LogRange } from './model/logs.ts';
 import type { AppletResponse, SubscriptionUpdate } from './model/messages.ts';
 import type { PlatformInfo } from './model/wasefire.ts';
 import type { Call, Gives, Streams } from './rpc/contract.ts';
-import type { Inputs, Upload } from './schemas.ts';
+import type { Inputs, Settings, Upload } from './schemas.ts';
 
 interface Results {
   'devices.list': Gives<{ devices: Device[] }>;
@@ -57,7 +65,8 @@ interface Results {
   /** Installs that same build on a simulated device, and gives its crash if it crashes at once. */
   'applets.simulate': Gives<{ device: string; crash: Crash | null }>;
 
-  'symbols.add': Gives<KeptBuild>;
+  /** Takes a build folder too, and decodes the crashes that were waiting for them. */
+  'symbols.add': Gives<AddedSymbols>;
   'symbols.list': Gives<{ builds: KeptBuild[] }>;
 
   'logs.read': Gives<LogPage>;
@@ -66,7 +75,9 @@ interface Results {
 
   'crashes.list': Gives<{ crashes: CrashGroup[] }>;
   'crashes.watch': Streams<CrashGroup[]>;
-  'crashes.get': Gives<Crash>;
+  'crashes.get': Gives<{ crash: Crash; occurrences: Occurrence[] }>;
+  /** Removes a crash's whole group. */
+  'crashes.remove': Gives<{ removed: number }>;
 
   'traces.decode': Gives<{ traces: DecodedTrace[] }>;
 
@@ -74,6 +85,9 @@ interface Results {
   'sources.attach': Gives<null>;
   /** Lists the folders that sources may be read from, after adding or removing one. */
   'sources.folders': Gives<{ folders: string[] }>;
+
+  'settings.get': Gives<Settings>;
+  'settings.change': Gives<Settings>;
 }
 
 export type Operations = { [Name in keyof Inputs]: Results[Name] & { input: Inputs[Name] } };

@@ -1,5 +1,6 @@
 /** The input of every operation. The core checks each call against these when it arrives. */
 import { z } from 'zod';
+import { EDITORS } from './editors.ts';
 import { MAX_TIMER_MS } from './limits.ts';
 import { PORT_NAMES } from './model/board.ts';
 import { PLATFORMS } from './model/devices.ts';
@@ -84,6 +85,18 @@ const logFilter = z.object({
   since: z.number().optional(),
 });
 
+const settings = z.object({
+  sourceFolders: z.array(name),
+  /** A recorded path that starts with `from` is looked for in the folder `to`. */
+  pathMaps: z.array(z.object({ from: name, to: name })),
+  /** debuginfod servers, beside those in `DEBUGINFOD_URLS`. */
+  symbolServers: z.array(name),
+  editor: z.enum(EDITORS),
+});
+
+/** The caller's `DEBUGINFOD_URLS`. Without it, the core's own is used. */
+const servers = z.string().optional();
+
 export const INPUT_SCHEMAS = {
   'devices.list': nothing,
   'devices.watch': nothing,
@@ -152,8 +165,14 @@ export const INPUT_SCHEMAS = {
   'crashes.list': onDevice,
   'crashes.watch': nothing,
   'crashes.get': z.object({ id: count }),
+  'crashes.remove': z.object({ id: count }),
 
-  'traces.decode': z.object({
+  'traces.decode': onDevice.extend({
+    servers,
+    buildId: z
+      .string()
+      .regex(/^([0-9a-f]{2})+$/i, 'Give it in hex')
+      .optional(),
     trace: file,
     module: file.optional(),
     companions: moduleFiles.shape.companions,
@@ -161,9 +180,12 @@ export const INPUT_SCHEMAS = {
     ignoreAddresses: z.boolean().optional(),
   }),
 
-  'sources.read': z.object({ build: name, file: name }),
+  'sources.read': z.object({ build: name, file: name, servers }),
   'sources.attach': z.object({ build: name, files: z.array(upload) }),
   'sources.folders': z.object({ add: name.optional(), remove: name.optional() }),
+
+  'settings.get': nothing,
+  'settings.change': settings.partial(),
 };
 
 export type Inputs = { [Name in keyof typeof INPUT_SCHEMAS]: z.infer<(typeof INPUT_SCHEMAS)[Name]> };
@@ -174,4 +196,5 @@ export type InstallOptions = z.infer<typeof installOptions>;
 export type PayloadInput = z.infer<typeof payload>;
 export type Simulation = z.infer<typeof simulation>;
 export type BoardAction = z.infer<typeof boardAction>;
+export type Settings = z.infer<typeof settings>;
 export type LogFilter = z.infer<typeof logFilter>;

@@ -11,6 +11,7 @@ import { logOperations } from './operations/logs.ts';
 import { messageOperations } from './operations/messages.ts';
 import { platformOperations } from './operations/platform.ts';
 import { sourceOperations } from './operations/sources.ts';
+import { symbolOperations } from './operations/symbols.ts';
 import { Services } from './services.ts';
 
 export interface Core {
@@ -44,6 +45,7 @@ export function openCore(home: string): Core {
     ...logOperations(fleet),
     ...crashOperations(services, fleet),
     ...sourceOperations(services),
+    ...symbolOperations(services),
   });
   return {
     dispatch: (name, input, context) => dispatch(name, validated(name, input), context),

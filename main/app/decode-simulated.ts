@@ -8,8 +8,8 @@ import { Database } from '../store/database.ts';
 import { homeFolder, layoutOf } from '../store/paths.ts';
 import { decodeTrace, undecoded } from '../symbols/decode.ts';
 import { findSourceMap } from '../symbols/nearby-files.ts';
-import { SymbolFile } from '../symbols/symbol-file.ts';
 import type { RawTrace } from '../symbols/traces/raw-trace.ts';
+import { WasmSymbols } from '../symbols/wasm/wasm-symbols.ts';
 import { WasmModule } from '../wasm/module.ts';
 import { codeOf } from '../wasm/strip.ts';
 
@@ -33,13 +33,13 @@ export async function decodeSimulated(simulator: Simulator, raw: RawTrace): Prom
   const loaded = modules.find(({ applet }) => applet === raw.origin.applet);
   if (!loaded) return undecoded(raw, 'It is not known which applet this is from.');
   const module = new WasmModule(loaded.bytes);
-  const own = new SymbolFile(module, findSourceMap(module, { fileName: loaded.applet, folder: null }));
+  const own = new WasmSymbols(module, findSourceMap(module, { fileName: loaded.applet, folder: null }));
   const layout = layoutOf(homeFolder());
   const build = own.debugInfo === 'dwarf' ? undefined : keptBuildWithCode(layout.database, codeOf(module).bytes);
   if (!build) return decodeTrace(raw, own);
   return new Matcher(new Blobs(layout.blobs)).decodeAs(
     raw,
-    { build, ranCodeStart: own.codeStart, applet: loaded.applet },
+    { build, ranCodeStart: own.codeStart, applet: loaded.applet, foundBy: 'installed' },
     {},
   );
 }

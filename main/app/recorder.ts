@@ -1,25 +1,35 @@
 import { Emitter } from '../../shared/async.ts';
-import { toUtf8 } from '../../shared/bytes.ts';
+import { fromUtf8, toUtf8 } from '../../shared/bytes.ts';
 import { type Crash, crashHeadline } from '../../shared/model/crashes.ts';
 import type { LogEntry, LogPage } from '../../shared/model/logs.ts';
-import { type Candidate, storeCandidates } from '../crashes/matching.ts';
+import { stripEscapes } from '../../shared/text.ts';
+import type { InstalledBuild } from '../crashes/inbox.ts';
 import type { Install } from '../devices/installs.ts';
 import type { DeviceLog, LogQuery } from '../logs/device-log.ts';
 import type { RawTrace } from '../symbols/traces/raw-trace.ts';
 import { ConsoleReader } from './console-reader.ts';
 import type { Services } from './services.ts';
 
-/** How many of the latest builds a trace is tried against, when nothing says which one it is from. */
-export const BUILDS_TRIED = 32;
+const LINES_BEFORE = 20;
+/** Enough to reach back past the longest native dump. */
+const RECENT_LINES = 200;
+const MAX_SHOWN_BYTES = 1000;
 
 function oneLine(text: string): Uint8Array[] {
   return [toUtf8(text.replaceAll('\n', ' '))];
+}
+
+export function installedBuilds(installs: readonly Install[]): InstalledBuild[] {
+  return installs.flatMap(({ applet, buildId: build, sentCodeStart }) =>
+    build ? [{ applet, build, sentCodeStart }] : [],
+  );
 }
 
 /** Writes one device's console to its log. A trace in it is decoded, filed in the inbox, and shown in its place. */
 export class Recorder {
   readonly crashed = new Emitter<Crash>();
   readonly reader: ConsoleReader;
+  private recent: Uint8Array[] = [];
   private lastFailure = '';
 
   constructor(
@@ -30,7 +40,10 @@ export class Recorder {
   ) {
     this.reader = new ConsoleReader(
       {
-        lines: (lines, time) => log.append('output', lines, time),
+        lines: (lines, time) => {
+          this.recent = this.recent.concat(lines.slice(-RECENT_LINES)).slice(-RECENT_LINES);
+          log.append('output', lines, time);
+        },
         trace: (trace, time) => this.capture(trace, time),
         failed: (error) => this.noteFailure(error),
       },
@@ -55,30 +68,36 @@ export class Recorder {
   }
 
   private async capture(raw: RawTrace, time: number): Promise<void> {
-    const { analyst, inbox } = this.services;
-    const { trace, applet } = await analyst.call('match', { raw, candidates: this.candidates() });
-    const when = new Date(time).toISOString();
-    const crash = inbox.add({
-      time: when,
+    const { symbolicator, inbox } = this.services;
+    const installs = this.installs();
+    const evidence = { raw, installed: installedBuilds(installs) };
+    const { trace, applet } = await symbolicator.match(evidence);
+    const install = installs.find((each) => each.applet === applet);
+    const facts = {
+      time: new Date(time).toISOString(),
       device: this.deviceName,
       ...raw.origin,
       applet,
+      version:
+        install?.options.version ||
+        ((install?.buildId ?? trace.build?.id ?? raw.fileHash ?? raw.buildId)?.slice(0, 8) ?? null),
       // A stack that fits the applet's own build settles it.
       guessed: raw.origin.guessed && trace.build === null,
       text: raw.lines.join('\n'),
-      trace,
-    });
+      logBefore: this.linesBefore(raw),
+    };
+    const crash = inbox.add(facts, evidence, trace);
     this.log.append('crash', oneLine(`${crash.id} ${crashHeadline(crash)}`), time);
     this.crashed.emit(crash);
   }
 
-  private candidates(): Candidate[] {
-    const { symbols } = this.services;
-    const installed = this.installs().flatMap(({ buildId, sentCodeStart, applet }) => {
-      const build = buildId === null ? undefined : symbols.withLines(buildId);
-      return build ? [{ build, ranCodeStart: sentCodeStart, applet }] : [];
-    });
-    return [...installed, ...storeCandidates(symbols.recent(BUILDS_TRIED))];
+  private linesBefore({ lines: [first] }: RawTrace): string[] {
+    const recent = this.recent.map((line) => stripEscapes(fromUtf8(line.subarray(0, MAX_SHOWN_BYTES))).trimEnd());
+    const start = recent.lastIndexOf(first ?? '');
+    return recent
+      .slice(0, start < 0 ? undefined : start)
+      .filter(Boolean)
+      .slice(-LINES_BEFORE);
   }
 
   /** Recording goes on: a disk that is full now may not be later. */

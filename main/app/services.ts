@@ -6,6 +6,8 @@ import { Blobs } from '../store/blobs.ts';
 import { Database } from '../store/database.ts';
 import { layoutOf } from '../store/paths.ts';
 import { Analyst } from './analysis/analyst.ts';
+import { SettingsStore } from './settings.ts';
+import { Symbolicator } from './symbolicator.ts';
 
 /** The parts that every operation may use, all over one data folder. */
 export class Services {
@@ -15,6 +17,8 @@ export class Services {
   readonly symbols: SymbolStore;
   readonly inbox: CrashInbox;
   readonly analyst: Analyst;
+  readonly settings: SettingsStore;
+  readonly symbolicator: Symbolicator;
 
   constructor(private readonly home: string) {
     const layout = layoutOf(home);
@@ -24,6 +28,8 @@ export class Services {
     this.symbols = new SymbolStore(this.database);
     this.inbox = new CrashInbox(this.database);
     this.analyst = new Analyst(layout.blobs);
+    this.settings = new SettingsStore(this.database);
+    this.symbolicator = new Symbolicator(this);
   }
 
   /** Holds a device's log, and a simulated one's applets. */

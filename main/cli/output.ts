@@ -63,10 +63,10 @@ export function table(headings: string[], rows: string[][]): string[] {
   );
 }
 
-export function crashLines(crash: Pick<Crash, 'applet' | 'trace'>): string[] {
+export function crashLines(crash: Pick<Crash, 'applet' | 'trace'>, machinery?: 'folded' | 'whole'): string[] {
   return [
     crashHeadline(crash),
-    ...formatStack(crash.trace),
+    ...formatStack(crash.trace, machinery),
     ...crash.trace.warnings.map((warning) => `  note: ${warning}`),
   ];
 }

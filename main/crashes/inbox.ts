@@ -1,94 +1,152 @@
 import { Emitter } from '../../shared/async.ts';
-import type { Crash, CrashGroup } from '../../shared/model/crashes.ts';
+import type { Crash, CrashGroup, DecodedTrace, Occurrence } from '../../shared/model/crashes.ts';
 import { culprit, stackRows } from '../../shared/model/traces.ts';
 import { sha256 } from '../store/blobs.ts';
 import type { Database } from '../store/database.ts';
+import type { RawTrace } from '../symbols/traces/raw-trace.ts';
 
-type NewCrash = Omit<Crash, 'id' | 'signature'>;
+type NewCrash = Omit<Crash, 'id' | 'signature' | 'trace'>;
+
+/** What was on the device when it crashed. */
+export interface InstalledBuild {
+  applet: string;
+  build: string;
+  sentCodeStart: number | null;
+}
+
+/** All that decoding a crash goes by, which is kept so that it can be decoded again. */
+export interface Evidence {
+  raw: RawTrace;
+  installed: InstalledBuild[];
+}
 
 const SIGNATURE_ROWS = 3;
 const MAX_GROUPS = 500;
+const MAX_OCCURRENCES = 200;
 
-/** Lines are left out, so that a crash stays in its group while the code around it is edited. */
-function signatureOf({ applet, trace }: NewCrash): string {
-  const rows = stackRows(trace);
+/** Lines and other numbers are left out, so that a crash stays in its group as the code and the data change. */
+function signatureOf(trace: DecodedTrace, applet: string | null): string {
+  const [rows, own] = [stackRows(trace), culprit(trace)];
   // Every panic has the same frames on top.
-  const start = rows.findIndex(({ location }) => location === culprit(trace)?.location);
-  const top = rows.slice(start, start + SIGNATURE_ROWS).map(({ name, location }) => [name, location.file]);
-  const known = trace.build ? null : applet;
-  return sha256(JSON.stringify([trace.exception, top, known])).slice(0, 16);
+  const start = rows.findIndex(({ location }) => location === own?.location);
+  const top = rows
+    .slice(start, start + SIGNATURE_ROWS)
+    .map(({ name, location, place }) => (location.function ? [name, location.file] : [name, place]));
+  const exception = trace.exception?.replace(/\b(0x[0-9a-f]+|\d+)\b/gi, '');
+  return sha256(JSON.stringify([exception, top, trace.build ? null : applet])).slice(0, 16);
 }
 
-interface GroupRow {
-  id: number;
-  signature: string;
-  count: number;
-  first_seen: number;
-  devices: string;
+function stackIdOf({ raw, installed }: Evidence): string {
+  return sha256(JSON.stringify([{ ...raw, lines: null }, installed]));
 }
+
+const IN_GROUP_OF =
+  'stack_id IN (SELECT id FROM stacks WHERE signature = (SELECT signature FROM stacks JOIN crashes ON stacks.id = stack_id WHERE crashes.id = ?))';
 
 export class CrashInbox {
-  readonly added = new Emitter();
+  readonly changed = new Emitter();
 
   constructor(private readonly database: Database) {}
 
-  add(crash: NewCrash): Crash {
-    const { time, device, text, trace, ...origin } = crash;
-    const stack = JSON.stringify(trace);
-    const signature = signatureOf(crash);
-    const stackId = sha256(signature + stack);
+  add(crash: NewCrash, evidence: Evidence, trace: DecodedTrace): Crash {
+    const { time, device, version, ...details } = crash;
+    const stackId = stackIdOf(evidence);
     const id = this.database.transaction(() => {
-      this.database.run('INSERT OR IGNORE INTO stacks VALUES (?, ?, ?)', stackId, signature, stack);
-      const sql = 'INSERT INTO crashes (time, device, stack_id, details) VALUES (?, ?, ?, ?)';
-      return this.database.run(sql, Date.parse(time), device, stackId, JSON.stringify({ ...origin, text }));
+      this.saveStack(evidence, trace);
+      const sql = 'INSERT INTO crashes (time, device, version, stack_id, details) VALUES (?, ?, ?, ?, ?)';
+      return this.database.run(sql, Date.parse(time), device, version, stackId, JSON.stringify(details));
     });
-    this.added.emit();
-    return { id, signature, ...crash };
+    this.changed.emit();
+    return { id, signature: signatureOf(trace, evidence.raw.origin.applet), ...crash, trace };
+  }
+
+  /** Gives a better stack to every crash with this evidence. They may move to another group. */
+  revise(evidence: Evidence, trace: DecodedTrace): void {
+    this.saveStack(evidence, trace);
+    this.changed.emit();
+  }
+
+  /** The stacks that more symbols could improve. */
+  unsettled(): { evidence: Evidence; trace: DecodedTrace }[] {
+    const rows = this.database.all<{ evidence: string; details: string }>(
+      'SELECT evidence, details FROM stacks WHERE NOT settled',
+    );
+    return rows.map(({ evidence, details }) => ({ evidence: JSON.parse(evidence), trace: JSON.parse(details) }));
   }
 
   get(id: number): Crash | undefined {
-    const row = this.database.get<{ signature: string; time: number; device: string; details: string; stack: string }>(
-      `SELECT signature, time, device, crashes.details, stacks.details AS stack
+    const row = this.database.get<
+      Pick<Crash, 'signature' | 'device' | 'version'> & { time: number; details: string; stack: string }
+    >(
+      `SELECT signature, time, device, version, crashes.details, stacks.details AS stack
        FROM crashes JOIN stacks ON stacks.id = stack_id WHERE crashes.id = ?`,
       id,
     );
-    return (
-      row && {
-        id,
-        signature: row.signature,
-        time: new Date(row.time).toISOString(),
-        device: row.device,
-        ...JSON.parse(row.details),
-        trace: JSON.parse(row.stack),
-      }
-    );
+    if (!row) return undefined;
+    const { time, details, stack, ...facts } = row;
+    return { id, ...facts, time: new Date(time).toISOString(), ...JSON.parse(details), trace: JSON.parse(stack) };
+  }
+
+  /** The latest crashes in the same group as this one, latest first. */
+  occurrences(id: number): Occurrence[] {
+    const sql = `SELECT id, time, device, version FROM crashes WHERE ${IN_GROUP_OF} ORDER BY id DESC LIMIT ${MAX_OCCURRENCES}`;
+    return this.database
+      .all<Omit<Occurrence, 'time'> & { time: number }>(sql, id)
+      .map((row) => ({ ...row, time: new Date(row.time).toISOString() }));
+  }
+
+  /** Removes the whole group that a crash is in, and returns how many that was. */
+  removeGroup(id: number): number {
+    const removed = this.database.transaction(() => {
+      const rows = this.database.all(`DELETE FROM crashes WHERE ${IN_GROUP_OF} RETURNING id`, id);
+      this.database.run('DELETE FROM stacks WHERE id NOT IN (SELECT stack_id FROM crashes)');
+      return rows.length;
+    });
+    this.changed.emit();
+    return removed;
   }
 
   /** Latest first. */
   groups(device: string | null = null): CrashGroup[] {
-    const rows = this.database.all<GroupRow>(
-      `SELECT max(crashes.id) AS id, signature, count(*) AS count, min(time) AS first_seen,
-              json_group_array(DISTINCT device) AS devices
+    const rows = this.database.all<{ id: number; count: number; first: number; devices: string; versions: string }>(
+      `SELECT max(crashes.id) AS id, count(*) AS count, min(time) AS first, json_group_array(DISTINCT device) AS devices,
+              json_group_array(DISTINCT version) FILTER (WHERE version NOT NULL) AS versions
        FROM crashes JOIN stacks ON stacks.id = stack_id WHERE device = coalesce(?, device)
        GROUP BY signature ORDER BY 1 DESC LIMIT ${MAX_GROUPS}`,
       device,
     );
-    return rows.map(({ id, signature, count, first_seen, devices }) => {
-      const { time, applet, trace } = this.get(id) as Crash;
+    return rows.map(({ id, count, first, devices, versions }) => {
+      const { signature, time, applet, trace } = this.get(id) as Crash;
       const top = culprit(trace);
       return {
         id,
         signature,
         count,
-        firstSeen: new Date(first_seen).toISOString(),
+        firstSeen: new Date(first).toISOString(),
         lastSeen: time,
         devices: JSON.parse(devices),
+        versions: JSON.parse(versions),
         applet,
         exception: trace.exception,
+        message: trace.message,
         function: top?.name ?? null,
         file: top?.location.file ?? null,
         line: top?.location.line ?? null,
       };
     });
+  }
+
+  private saveStack(evidence: Evidence, trace: DecodedTrace): void {
+    const hasLine = stackRows(trace).some(({ location }) => location.line !== null);
+    const settled = trace.frames.length === 0 || (hasLine && trace.build !== null && trace.build.confidence !== 'weak');
+    this.database.run(
+      `INSERT INTO stacks VALUES (?, ?, ?, ?, ?)
+       ON CONFLICT DO UPDATE SET signature = excluded.signature, settled = excluded.settled, details = excluded.details`,
+      stackIdOf(evidence),
+      signatureOf(trace, evidence.raw.origin.applet),
+      Number(settled),
+      JSON.stringify({ ...evidence, raw: { ...evidence.raw, lines: [] } }),
+      JSON.stringify(trace),
+    );
   }
 }

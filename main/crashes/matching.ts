@@ -1,18 +1,19 @@
-import type { DecodedTrace } from '../../shared/model/crashes.ts';
+import { hasLines } from '../../shared/model/applets.ts';
+import type { BuildMatch, DecodedTrace } from '../../shared/model/crashes.ts';
 import type { Blobs } from '../store/blobs.ts';
 import { decodeTrace, fitOf, undecoded } from '../symbols/decode.ts';
-import type { DecodeOptions } from '../symbols/placement.ts';
-import { SymbolFile } from '../symbols/symbol-file.ts';
-import type { RawTrace } from '../symbols/traces/raw-trace.ts';
-import { WasmModule } from '../wasm/module.ts';
+import { openSymbols, type Symbols } from '../symbols/symbols.ts';
+import { codeKindOf, type RawTrace } from '../symbols/traces/raw-trace.ts';
+import type { DecodeOptions } from '../symbols/wasm/placement.ts';
 import type { Build } from './symbol-store.ts';
 
 /** A build that a trace may have come from. */
 export interface Candidate {
   build: Build;
+  foundBy: BuildMatch['foundBy'];
   /** Where the code started in the copy that ran. Null if that was the build itself. */
   ranCodeStart: number | null;
-  /** The name that it is installed under on the device in question. Null if it is merely in the store. */
+  /** The name that it is installed under on the device in question. */
   applet: string | null;
 }
 
@@ -22,61 +23,86 @@ export interface Match {
 }
 
 const OPEN_BUILDS = 8;
+const SUREST_FIRST: BuildMatch['foundBy'][] = ['build-id', 'installed', 'fit'];
 
-/** Each build in the store as it was built, and as it is sent where stripping moves its code. */
-export function storeCandidates(builds: readonly Build[]): Candidate[] {
-  return builds.flatMap((build) =>
-    [null, build.strippedCodeStart].map((ranCodeStart) => ({ build, ranCodeStart, applet: null })),
-  );
+const NO_BUILD = {
+  wasm: 'No kept build fits this trace. Add the unstripped module to the symbols, and it will be decoded.',
+  elf: "No kept build fits this fault. Add the firmware's ELF file to the symbols, and it will be decoded.",
+};
+
+/** A build as it was made, and as it is sent where stripping moves its code. */
+export function candidatesOf(build: Build, foundBy: Candidate['foundBy']): Candidate[] {
+  return [...new Set([null, build.strippedCodeStart])].map((ranCodeStart) => ({
+    build,
+    foundBy,
+    ranCodeStart,
+    applet: null,
+  }));
 }
 
-/** Finds the build that a trace came from, and decodes it. No trace names its build, so the code has to tell. */
+/** Finds the build that a trace came from, and decodes it. Few traces name their build, so the code has to tell. */
 export class Matcher {
   /** Least recently used first. */
-  private readonly opened = new Map<string, SymbolFile>();
+  private readonly opened = new Map<string, Symbols>();
 
   constructor(private readonly blobs: Blobs) {}
 
-  open({ id, sourceMap }: Build): SymbolFile {
-    const key = `${id} ${sourceMap}`;
+  open({ id, sourceMap, debugFile }: Build): Symbols {
+    const key = `${id} ${sourceMap} ${debugFile}`;
+    const read = (hash: string | null): Uint8Array | null => (hash ? this.blobs.get(hash) : null);
     const symbols =
       this.opened.get(key) ??
-      new SymbolFile(new WasmModule(this.blobs.get(id)), sourceMap ? this.blobs.get(sourceMap) : null);
+      openSymbols({ bytes: this.blobs.get(id), sourceMap: read(sourceMap), debugFile: read(debugFile) });
     this.opened.delete(key);
     this.opened.set(key, symbols);
     if (this.opened.size > OPEN_BUILDS) this.opened.delete(this.opened.keys().next().value as string);
     return symbols;
   }
 
-  decodeAs(raw: RawTrace, candidate: Candidate, options: DecodeOptions): DecodedTrace {
-    const { id, fileName } = candidate.build;
-    return { ...decodeTrace(raw, ...this.view(candidate, options)), build: { id, fileName } };
+  decodeAs(
+    raw: RawTrace,
+    candidate: Candidate,
+    options: DecodeOptions,
+    confidence?: BuildMatch['confidence'],
+  ): DecodedTrace {
+    const { build, foundBy } = candidate;
+    const fit = confidence ?? (this.fit(raw, candidate, options) === 2 ? 'certain' : 'weak');
+    return {
+      ...decodeTrace(raw, ...this.view(candidate, options)),
+      build: { id: build.id, fileName: build.fileName, foundBy, confidence: fit },
+    };
   }
 
-  /** Candidates come in order of preference. What is installed on the device is tried before the rest of the store. */
+  /** Among candidates that were found in the same way, the earlier is preferred. */
   match(raw: RawTrace, candidates: readonly Candidate[], options: DecodeOptions = {}): Match {
     const named = raw.origin.applet;
-    const isInstalled = ({ applet }: Candidate): boolean => applet !== null && (named === null || applet === named);
-    for (const group of raw.frames.length > 0 ? [candidates.filter(isInstalled), candidates] : []) {
+    const kind = codeKindOf(raw);
+    const possible = raw.frames.length > 0 ? candidates.filter(({ build }) => build.kind === (kind ?? 'wasm')) : [];
+    for (const foundBy of SUREST_FIRST) {
+      const group = possible.filter(
+        (each) => each.foundBy === foundBy && [null, named ?? each.applet].includes(each.applet),
+      );
       const fits = group.map((candidate) => this.fit(raw, candidate, options));
       const bestFit = Math.max(1, ...fits);
       const best = group.filter((_, index) => fits[index] === bestFit);
-      const [chosen] = best;
+      const chosen = best.find(({ build }) => hasLines(build) && build.codeHash === best[0]?.build.codeHash) ?? best[0];
       if (!chosen) continue;
-      const trace = this.decodeAs(raw, chosen, options);
+      const { fileName } = chosen.build;
       const rivals = new Set(best.map(({ build }) => build.codeHash)).size;
-      if (rivals > 1) {
-        trace.warnings.unshift(`The trace fits ${rivals} kept builds. The latest, ${chosen.build.fileName}, was used.`);
-      } else if (bestFit === 1 && !isInstalled(chosen)) {
-        trace.warnings.unshift(
-          `${chosen.build.fileName} was chosen only because its functions call each other in this order.`,
-        );
-      }
+      const evidence = rivals > 1 ? 0 : bestFit - 1 + Number(foundBy !== 'fit');
+      const trace = this.decodeAs(
+        raw,
+        chosen,
+        options,
+        (['weak', 'likely', 'certain'] as const)[foundBy === 'build-id' ? 2 : evidence],
+      );
+      if (rivals > 1)
+        trace.warnings.unshift(`The trace fits ${rivals} kept builds. The latest, ${fileName}, was used.`);
+      else if (evidence === 0)
+        trace.warnings.unshift(`${fileName} was chosen only because nothing in the trace rules it out.`);
       return { trace, applet: named ?? chosen.applet };
     }
-    const reason =
-      'No kept build fits this trace. Install the applet with wasmdock, or decode the trace with its module.';
-    return { trace: { ...undecoded(raw, reason), build: null }, applet: named };
+    return { trace: { ...undecoded(raw, NO_BUILD[kind ?? 'wasm']), build: null }, applet: named };
   }
 
   /** A build whose file has gone or is damaged fits nothing, and must not keep the crash from being recorded. */
@@ -88,8 +114,9 @@ export class Matcher {
     }
   }
 
-  private view({ build, ranCodeStart }: Candidate, options: DecodeOptions): [SymbolFile, DecodeOptions] {
+  private view({ build, ranCodeStart }: Candidate, options: DecodeOptions): [Symbols, DecodeOptions] {
     const symbols = this.open(build);
-    return [symbols, { ...options, codeShift: (ranCodeStart ?? symbols.codeStart) - symbols.codeStart }];
+    const codeShift = symbols.kind === 'wasm' && ranCodeStart !== null ? ranCodeStart - symbols.codeStart : 0;
+    return [symbols, { ...options, codeShift }];
   }
 }

@@ -12,7 +12,7 @@ const DIALOGS: Record<Choice, OpenDialogOptions> = {
       { name: 'All files', extensions: ['*'] },
     ],
   },
-  folder: { title: 'Choose a source folder', properties: ['openDirectory'] },
+  folder: { title: 'Choose a folder', properties: ['openDirectory'] },
 };
 
 function isOurPage({ senderFrame }: Pick<IpcMainEvent, 'senderFrame'>): boolean {

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
-import { app, BrowserWindow, nativeTheme, screen } from 'electron';
+import { app, BrowserWindow, nativeTheme, screen, shell } from 'electron';
+import { isEditorUrl } from '../../shared/editors.ts';
 import { productPath } from '../store/paths.ts';
 import { PAGE_URL } from './scheme.ts';
 import { loadWindowState, MINIMUM_SIZE, saveWindowState } from './window-state.ts';
@@ -27,7 +28,11 @@ export function openWindow(): BrowserWindow {
   if (maximized) window.maximize();
   // A file dropped beside a drop zone would otherwise replace the page.
   window.webContents.on('will-navigate', (event) => event.preventDefault());
-  window.webContents.setWindowOpenHandler(() => ({ action: 'deny' }));
+  window.webContents.setWindowOpenHandler(({ url }) => {
+    // An editor that is not installed is the system's to report.
+    if (isEditorUrl(url)) shell.openExternal(url).catch(() => {});
+    return { action: 'deny' };
+  });
   window.on('close', () =>
     saveWindowState(statePath, { bounds: window.getNormalBounds(), maximized: window.isMaximized() }),
   );

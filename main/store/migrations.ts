@@ -18,10 +18,12 @@ export const MIGRATIONS: readonly string[] = [
   CREATE TABLE builds (
     id TEXT PRIMARY KEY,
     code_hash TEXT NOT NULL,
+    build_id TEXT,
     kept_at INTEGER NOT NULL,
     details TEXT NOT NULL
   );
   CREATE INDEX builds_by_code ON builds (code_hash);
+  CREATE INDEX builds_by_build_id ON builds (build_id);
 
   CREATE TABLE installs (
     device_id INTEGER NOT NULL REFERENCES devices ON DELETE CASCADE,
@@ -39,13 +41,21 @@ export const MIGRATIONS: readonly string[] = [
   );
 
   -- An applet that traps on every tick repeats one stack, so crashes share them.
-  CREATE TABLE stacks (id TEXT PRIMARY KEY, signature TEXT NOT NULL, details TEXT NOT NULL);
+  -- One that is not settled is decoded again from its evidence when symbols are added.
+  CREATE TABLE stacks (
+    id TEXT PRIMARY KEY,
+    signature TEXT NOT NULL,
+    settled INTEGER NOT NULL,
+    evidence TEXT NOT NULL,
+    details TEXT NOT NULL
+  );
 
   -- Crashes outlive their device, so they hold its name.
   CREATE TABLE crashes (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     time INTEGER NOT NULL,
     device TEXT NOT NULL,
+    version TEXT,
     stack_id TEXT NOT NULL REFERENCES stacks,
     details TEXT NOT NULL
   );

@@ -91,13 +91,15 @@ export function readInstruction(reader: Reader): number {
   return opcode;
 }
 
-export function* instructionsOf(bytes: Uint8Array, body: Body): Generator<Instruction> {
+export function instructionsOf(bytes: Uint8Array, body: Body): Instruction[] {
   const reader = new Reader(bytes, body.start, body.end);
+  const instructions: Instruction[] = [];
   skipLebs(reader, 2 * reader.uleb());
   while (!reader.done) {
     const start = reader.offset;
-    yield { opcode: readInstruction(reader), start, end: reader.offset };
+    instructions.push({ opcode: readInstruction(reader), start, end: reader.offset });
   }
+  return instructions;
 }
 
 /** The instruction that holds the byte at `offset`. */

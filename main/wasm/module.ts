@@ -1,3 +1,4 @@
+import { lazy } from '../../shared/lazy.ts';
 import { countLeading } from '../../shared/search.ts';
 import { hex } from '../../shared/units.ts';
 import { readInstruction } from './instructions.ts';
@@ -99,20 +100,21 @@ function readGlobalType(reader: Reader): string {
   return reader.u8() ? `mut ${type}` : type;
 }
 
-function lazy<T>(compute: () => T): () => T {
-  let cached: { value: T } | undefined;
-  return () => {
-    cached ??= { value: compute() };
-    return cached.value;
-  };
-}
+export type OnDamage = 'throw' | 'salvage';
 
 /** A module's structure. Each part is read when it is first asked for, and throws `FormatError` if it is damaged. */
 export class WasmModule {
-  readonly sections: Section[];
+  readonly sections: Section[] = [];
+  /** Only with `salvage`, which gives the part of a list that comes before its damage instead of throwing. */
+  readonly damage: string[] = [];
 
-  constructor(readonly bytes: Uint8Array) {
-    this.sections = [...readSections(bytes)];
+  constructor(
+    readonly bytes: Uint8Array,
+    private readonly onDamage: OnDamage = 'throw',
+  ) {
+    this.tolerating(() => {
+      for (const section of readSections(bytes)) this.sections.push(section);
+    });
   }
 
   section(kind: SectionKind): Section | undefined {
@@ -245,10 +247,19 @@ export class WasmModule {
 
   private entries<T>(kind: SectionKind, read: (reader: Reader) => T): () => T[] {
     return lazy(() => {
-      const section = this.section(kind);
-      if (!section) return [];
-      const reader = new Reader(this.bytes, section.start, section.end);
-      return reader.vector(() => read(reader));
+      const [section, items]: [Section | undefined, T[]] = [this.section(kind), []];
+      const reader = section && new Reader(this.bytes, section.start, section.end);
+      if (reader) this.tolerating(() => reader.vector(() => items.push(read(reader))));
+      return items;
     });
+  }
+
+  private tolerating(read: () => void): void {
+    try {
+      read();
+    } catch (error) {
+      if (this.onDamage === 'throw' || !(error instanceof FormatError)) throw error;
+      this.damage.push(error.message);
+    }
   }
 }

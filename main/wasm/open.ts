@@ -2,19 +2,19 @@
 import { startsWith } from '../../shared/bytes.ts';
 import { DockError, messageOf } from '../../shared/errors.ts';
 import { decodeText } from '../../shared/text.ts';
-import { WasmModule } from './module.ts';
+import { type OnDamage, WasmModule } from './module.ts';
 import { FormatError } from './reader.ts';
 import { WASM_MAGIC } from './sections.ts';
 
 /** Runs `read`, and reports any damage that it meets as damage to the named file. */
-export function reading<T>(fileName: string, read: () => T): T {
+export function reading<T>(fileName: string, read: () => T, what: string = 'module'): T {
   try {
     return read();
   } catch (error) {
     if (!(error instanceof FormatError)) throw error;
     throw new DockError(
       'malformed-file',
-      `${fileName} is not a valid module: ${error.message}.`,
+      `${fileName} is not a valid ${what}: ${error.message}.`,
       'Build it again, or copy it again in binary mode.',
     );
   }
@@ -29,12 +29,12 @@ function describeOtherFile(bytes: Uint8Array): [what: string, hint: string] {
   return ['it does not start with the WebAssembly signature', 'Choose the .wasm file that your compiler made.'];
 }
 
-export function openModule(fileName: string, bytes: Uint8Array): WasmModule {
+export function openModule(fileName: string, bytes: Uint8Array, onDamage: OnDamage = 'throw'): WasmModule {
   if (!startsWith(bytes, WASM_MAGIC)) {
     const [what, hint] = describeOtherFile(bytes);
     throw new DockError('malformed-file', `${fileName} is not a WebAssembly module: ${what}.`, hint);
   }
-  return reading(fileName, () => new WasmModule(bytes));
+  return reading(fileName, () => new WasmModule(bytes, onDamage));
 }
 
 export function compile(bytes: Uint8Array): WebAssembly.Module {

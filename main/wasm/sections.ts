@@ -35,7 +35,7 @@ export interface Section {
   end: number;
 }
 
-/** Yields whole sections, and throws at the first that is not. */
+/** Throws at the first section that is not whole, after yielding what there is of it. */
 export function* readSections(bytes: Uint8Array): Generator<Section> {
   if (!startsWith(bytes, WASM_MAGIC)) throw new FormatError('it does not start with the WebAssembly signature');
   const reader = new Reader(bytes, WASM_MAGIC.length);
@@ -48,13 +48,14 @@ export function* readSections(bytes: Uint8Array): Generator<Section> {
     if (!kind) throw new FormatError(`the section at ${hex(header)} has the unknown id ${id}`);
     const size = reader.uleb();
     const end = reader.offset + size;
-    if (end > bytes.length) {
-      throw new FormatError(`it is cut short: its ${kind} section lacks ${plural(end - bytes.length, 'byte')}`);
-    }
     if (size === 0) throw new FormatError(`its ${kind} section at ${hex(header)} is empty`);
     const contents = new Reader(bytes, reader.offset, end);
-    const name = kind === 'custom' ? contents.name() : kind;
-    yield { kind, name, header, start: contents.offset, end };
+    const isNamed =
+      kind === 'custom' && (end <= bytes.length || reader.offset + (bytes[reader.offset] ?? 0) < bytes.length);
+    const name = isNamed ? contents.name() : kind;
+    yield { kind, name, header, start: contents.offset, end: contents.end };
+    if (end > bytes.length)
+      throw new FormatError(`it is cut short: its ${name} section lacks ${plural(end - bytes.length, 'byte')}`);
     reader.offset = end;
   }
 }

@@ -4,8 +4,12 @@ import type { FileInput, ModuleFiles, Upload } from '../../shared/schemas.ts';
 import { baseName } from '../../shared/text.ts';
 import { desktop } from './desktop.ts';
 
-export function isModuleFile({ name }: File): boolean {
+function isModuleFile({ name }: File): boolean {
   return /\.(wasm|aot|wfb)$/i.test(name);
+}
+
+export function isBuildFile(file: File): boolean {
+  return isModuleFile(file) || /\.(elf|axf|debug)$/i.test(file.name);
 }
 
 function isBuiltFromWasm({ name }: File): boolean {
@@ -36,7 +40,7 @@ export async function toFileInput(file: File, limit?: number): Promise<FileInput
 
 /** One module, with its source map and sources if they came too. A `.wasm` beside an `.aot` or `.wfb` is its symbols. */
 export async function toModuleFiles(files: readonly File[]): Promise<ModuleFiles> {
-  const modules = files.length === 1 ? [...files] : files.filter(isModuleFile);
+  const modules = files.length === 1 ? [...files] : files.filter(isBuildFile);
   const [module, symbols] = modules.sort((a, b) => Number(isBuiltFromWasm(b)) - Number(isBuiltFromWasm(a)));
   if (!module || modules.length > (isBuiltFromWasm(module) ? 2 : 1)) {
     const hint = 'Give one .wasm, .wfb or .aot file at a time. Its source map and source files may come with it.';

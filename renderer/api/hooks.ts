@@ -1,4 +1,4 @@
-import { useEffect, useEffectEvent, useState } from 'react';
+import { useEffect, useEffectEvent, useRef, useState } from 'react';
 import type { Operations } from '../../shared/api.ts';
 import { sleep } from '../../shared/async.ts';
 import { type ErrorData, toErrorData } from '../../shared/errors.ts';
@@ -64,6 +64,16 @@ export function useStream<N extends Name>(
     return () => abort.abort();
   }, [name, key]);
   return error;
+}
+
+/** Acts whenever a value changes, but not for its first one. */
+export function useOnChange(value: unknown, act: () => void): void {
+  const last = useRef(value);
+  const onChange = useEffectEvent(act);
+  useEffect(() => {
+    if (last.current !== value) onChange();
+    last.current = value;
+  }, [value]);
 }
 
 export interface Action {

@@ -14,6 +14,8 @@ import { ErrorNotice } from '../components/Notice.tsx';
 import { CrashesScreen } from '../crashes/CrashesScreen.tsx';
 import { DeviceDialog } from '../device/DeviceDialog.tsx';
 import { DeviceScreen } from '../device/DeviceScreen.tsx';
+import { SettingsDialog } from '../settings/SettingsDialog.tsx';
+import { refreshSettings, useSettings } from '../settings/settings.ts';
 import { Sidebar } from '../sidebar/Sidebar.tsx';
 import { navigate, useNavigation } from './navigation.ts';
 import { usePreferences } from './preferences.ts';
@@ -47,7 +49,9 @@ export function App(): ReactNode {
   const problem = useStream('devices.watch', {}, setDevices);
   useStream('crashes.watch', {}, setCrashes);
   const device = devices?.find(({ name }) => name === navigation.device) ?? devices?.[0];
+  const { settings } = useSettings();
   useMenu(device);
+  useEffect(() => void refreshSettings(), []);
   useEffect(() => document.documentElement.setAttribute('data-theme', theme), [theme]);
 
   const content = (): ReactNode => {
@@ -70,6 +74,9 @@ export function App(): ReactNode {
         {problem && <ErrorNotice error={problem} banner />}
         {content()}
       </main>
+      {navigation.settingsOpen && settings && (
+        <SettingsDialog settings={settings} onClose={() => navigate({ settingsOpen: false })} />
+      )}
       {navigation.deviceDialog && (
         <DeviceDialog
           device={(navigation.deviceDialog === 'edit' && device) || null}

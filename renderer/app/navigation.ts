@@ -8,14 +8,18 @@ interface Navigation {
   device: string | null;
   /** The crash that was chosen. If none was, the latest is shown. */
   crash: number | null;
+  crashesTab: 'inbox' | 'symbols';
   deviceDialog: 'add' | 'edit' | null;
+  settingsOpen: boolean;
 }
 
 export const useNavigation = create<Navigation>(() => ({
   screen: 'applets',
   device: null,
   crash: null,
+  crashesTab: 'inbox',
   deviceDialog: null,
+  settingsOpen: false,
 }));
 
 export const navigate = useNavigation.setState;
@@ -25,5 +29,5 @@ export function showDevice(device: string): void {
 }
 
 export function showCrash(crash: number): void {
-  navigate({ screen: 'crashes', crash });
+  navigate({ screen: 'crashes', crashesTab: 'inbox', crash });
 }

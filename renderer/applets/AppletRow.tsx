@@ -1,6 +1,6 @@
 import { Download, FlaskConical, RotateCcw, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { type Applet, type AppletStatus, DEBUG_INFO_TEXT, hasCrashed } from '../../shared/model/applets.ts';
+import { type Applet, type AppletStatus, DEBUG_INFO_TEXT, hasCrashed, hasLines } from '../../shared/model/applets.ts';
 import type { Device } from '../../shared/model/devices.ts';
 import { printable } from '../../shared/text.ts';
 import { formatBytes } from '../../shared/units.ts';
@@ -24,8 +24,7 @@ const STATUS_BADGES: Record<AppletStatus, [Tone, string]> = {
 
 function SymbolsBadge({ build }: Pick<Applet, 'build'>): ReactNode {
   if (!build) return <Badge>Symbols not kept</Badge>;
-  const hasLines = build.debugInfo === 'dwarf' || build.debugInfo === 'source-map';
-  return hasLines ? (
+  return hasLines(build) ? (
     <Badge tone="good">Symbols: {DEBUG_INFO_TEXT[build.debugInfo]}</Badge>
   ) : (
     <Badge>No line information</Badge>

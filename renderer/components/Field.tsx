@@ -77,7 +77,7 @@ interface SegmentedProps<Value> {
   label: string;
   value: Value;
   /** With an icon, the label is only a tooltip. */
-  options: { value: Value; label: string; icon?: ReactNode }[];
+  options: readonly { value: Value; label: string; icon?: ReactNode }[];
   onChange(value: NoInfer<Value>): void;
 }
 

@@ -2,7 +2,7 @@ import './crash-card.css';
 import { ArrowRight, Bug } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { type Crash, crashHeadline } from '../../shared/model/crashes.ts';
-import { type StackRow, stackRows } from '../../shared/model/traces.ts';
+import { machineryDepth, type StackRow, stackRows } from '../../shared/model/traces.ts';
 import { baseName, printable } from '../../shared/text.ts';
 import { plural } from '../../shared/units.ts';
 import { showCrash } from '../app/navigation.ts';
@@ -16,7 +16,8 @@ export function shortPlace({ location: { file, line }, place }: StackRow): strin
 
 /** A crash in brief, where it happened: in the log, or in place of a response. */
 export function CrashCard({ crash }: { crash: Crash }): ReactNode {
-  const rows = stackRows(crash.trace);
+  const all = stackRows(crash.trace);
+  const rows = all.slice(machineryDepth(all));
   return (
     <article className="crash-card" aria-label="Crash">
       <header>

@@ -1,22 +1,29 @@
 import './crashes.css';
 import { BugOff, ClipboardPaste } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
-import type { Crash, CrashGroup, DecodedTrace } from '../../shared/model/crashes.ts';
+import type { CrashGroup, DecodedTrace } from '../../shared/model/crashes.ts';
 import { culprit } from '../../shared/model/traces.ts';
 import { baseName, printable } from '../../shared/text.ts';
-import { dateAndTime, plural } from '../../shared/units.ts';
-import { type Query, useQuery } from '../api/hooks.ts';
+import { useOnChange, useQuery } from '../api/hooks.ts';
 import { navigate, useNavigation } from '../app/navigation.ts';
 import { Badge } from '../components/Badge.tsx';
 import { Button } from '../components/Button.tsx';
 import { Empty, Loading } from '../components/Empty.tsx';
+import { Segmented } from '../components/Field.tsx';
 import { ErrorNotice } from '../components/Notice.tsx';
 import { useDrop } from '../components/use-drop.ts';
 import { DecodeDialog, type TraceDraft } from './DecodeDialog.tsx';
+import { RecordedCrash } from './RecordedCrash.tsx';
+import { SymbolsPanel } from './SymbolsPanel.tsx';
 import { TraceView } from './TraceView.tsx';
 
 /** A log can hold thousands. The CLI prints them all. */
 const MAX_PASTED = 100;
+
+const TABS = [
+  { value: 'inbox', label: 'Inbox' },
+  { value: 'symbols', label: 'Symbols' },
+] as const;
 
 interface ItemProps {
   title: string;
@@ -47,25 +54,6 @@ function InboxItem({ title, lines, badge, current, onClick }: ItemProps): ReactN
   );
 }
 
-function RecordedCrash({
-  query: { data: crash, error },
-  groups,
-}: {
-  query: Query<Crash>;
-  groups: CrashGroup[];
-}): ReactNode {
-  const group = groups.find(({ signature }) => signature === crash?.signature);
-  if (error) return <ErrorNotice error={error} banner />;
-  if (!crash) return <Loading text="Opening the crash…" />;
-  const facts = {
-    Device: crash.device,
-    Request: crash.request,
-    Time: dateAndTime(crash.time),
-    Seen: group && group.count > 1 ? `${plural(group.count, 'time')} since ${dateAndTime(group.firstSeen)}` : null,
-  };
-  return <TraceView key={crash.id} applet={crash.applet} trace={crash.trace} facts={facts} printed={crash.text} />;
-}
-
 function usePastedText(onText: (draft: TraceDraft) => void): void {
   useEffect(() => {
     const onPaste = ({ target, clipboardData }: ClipboardEvent): void => {
@@ -79,21 +67,40 @@ function usePastedText(onText: (draft: TraceDraft) => void): void {
 
 export function CrashesScreen({ groups }: { groups: CrashGroup[] | undefined }): ReactNode {
   const chosen = useNavigation(({ crash }) => crash);
+  const tab = useNavigation(({ crashesTab }) => crashesTab);
+  const [removed, setRemoved] = useState<string>();
   const [draft, setDraft] = useState<TraceDraft | null>(null);
   const [pasted, setPasted] = useState<DecodedTrace[]>([]);
   const [shown, setShown] = useState<DecodedTrace | null>(null);
   const drop = useDrop((files) => setDraft({ text: '', files }));
   usePastedText(setDraft);
-  const latest = groups?.[0]?.id;
+  // The list can be a moment behind a removal.
+  const latest = groups?.find(({ id, signature }) => `${signature} ${id}` !== removed)?.id;
   // Once a crash is on screen it stays, however many come after it.
   useEffect(() => {
     if (chosen === null && latest !== undefined) navigate({ crash: latest });
   }, [chosen, latest]);
   const recorded = useQuery('crashes.get', chosen === null ? null : { id: chosen });
+  useOnChange(groups, recorded.reload);
+  const current = groups?.find(({ signature }) => signature === recorded.data?.crash.signature);
+
+  const detail = (): ReactNode => {
+    if (shown) return <TraceView key={pasted.length - pasted.indexOf(shown)} crash={{ trace: shown }} />;
+    if (recorded.error) return <ErrorNotice error={recorded.error} banner />;
+    if (!recorded.data) return latest === undefined ? null : <Loading text="Opening the crash…" />;
+    const onRemoved = (): void => {
+      setRemoved(`${current?.signature} ${current?.id}`);
+      navigate({ crash: null });
+    };
+    return (
+      <RecordedCrash key={recorded.data.crash.signature} {...recorded.data} group={current} onRemoved={onRemoved} />
+    );
+  };
 
   const onDecoded = (traces: DecodedTrace[]): void => {
     setPasted([...traces, ...pasted].slice(0, MAX_PASTED));
     setShown(traces[0] ?? null);
+    navigate({ crashesTab: 'inbox' });
   };
 
   const inbox = (all: CrashGroup[]): ReactNode => (
@@ -104,7 +111,7 @@ export function CrashesScreen({ groups }: { groups: CrashGroup[] | undefined }):
             // biome-ignore lint/suspicious/noArrayIndexKey: the items hold no state
             key={index}
             title={culprit(trace)?.name ?? 'Trace'}
-            lines={[trace.exception, trace.build?.fileName ?? null]}
+            lines={[trace.message ?? trace.exception, trace.build?.fileName ?? null]}
             badge={<Badge>pasted</Badge>}
             current={trace === shown}
             onClick={() => setShown(trace)}
@@ -115,13 +122,13 @@ export function CrashesScreen({ groups }: { groups: CrashGroup[] | undefined }):
             key={group.signature}
             title={group.function ?? group.applet ?? 'No stack'}
             lines={[
-              group.exception,
+              group.message ?? group.exception,
               [group.file ? `${baseName(group.file)}:${group.line ?? '?'}` : group.applet, ...group.devices]
                 .filter(Boolean)
                 .join(' · '),
             ]}
             badge={group.count > 1 && <Badge tone="bad">×{group.count}</Badge>}
-            current={!shown && group.signature === recorded.data?.signature}
+            current={!shown && group === current}
             onClick={() => {
               setShown(null);
               navigate({ crash: group.id });
@@ -129,30 +136,24 @@ export function CrashesScreen({ groups }: { groups: CrashGroup[] | undefined }):
           />
         ))}
       </ul>
-      <div className="crash-detail">
-        {shown ? (
-          <TraceView
-            key={pasted.length - pasted.indexOf(shown)}
-            applet={shown.build?.fileName ?? null}
-            trace={shown}
-            facts={{}}
-          />
-        ) : (
-          <RecordedCrash query={recorded} groups={all} />
-        )}
-      </div>
+      <div className="crash-detail">{detail()}</div>
     </div>
   );
 
   return (
     <div className="crashes" {...drop}>
       <header className="screen-header">
-        <h1 className="grow">Crashes</h1>
+        <h1>Crashes</h1>
+        <div className="grow">
+          <Segmented label="View" value={tab} options={TABS} onChange={(crashesTab) => navigate({ crashesTab })} />
+        </div>
         <Button icon={ClipboardPaste} onClick={() => setDraft({ text: '', files: [] })}>
           Decode a trace…
         </Button>
       </header>
-      {!groups ? (
+      {tab === 'symbols' ? (
+        <SymbolsPanel />
+      ) : !groups ? (
         <Loading text="Opening the inbox…" />
       ) : groups.length + pasted.length > 0 ? (
         inbox(groups)

@@ -5,10 +5,12 @@ import { LIMITS } from '../../shared/limits.ts';
 import type { DecodedTrace } from '../../shared/model/crashes.ts';
 import { TRACE_MODES, type TraceMode } from '../../shared/model/traces.ts';
 import { api } from '../api/api.ts';
-import { isModuleFile, pickFiles, toFileInput, toModuleFiles } from '../api/files.ts';
+import { isBuildFile, pickFiles, toFileInput, toModuleFiles } from '../api/files.ts';
 import { Button, IconButton } from '../components/Button.tsx';
 import { FormDialog } from '../components/FormDialog.tsx';
 import { useDrop } from '../components/use-drop.ts';
+
+const NO_ADDRESSES = 'ignore offsets';
 
 export interface TraceDraft {
   text: string;
@@ -22,14 +24,14 @@ interface DecodeDialogProps {
 }
 
 function belongsToBuild(file: File): boolean {
-  return isModuleFile(file) || /\.(map|c|cc|cpp|h|hpp|rs|ts|zig)$/i.test(file.name);
+  return isBuildFile(file) || /\.(map|c|cc|cpp|h|hpp|rs|ts|zig)$/i.test(file.name);
 }
 
 export function DecodeDialog({ draft, onDecoded, onClose }: DecodeDialogProps): ReactNode {
   const [text, setText] = useState(draft.text);
   const [logFile, setLogFile] = useState(draft.files.find((file) => !belongsToBuild(file)));
   const [build, setBuild] = useState(draft.files.filter(belongsToBuild));
-  const [mode, setMode] = useState<TraceMode | ''>('');
+  const [mode, setMode] = useState<TraceMode | typeof NO_ADDRESSES | ''>('');
   const drop = useDrop((files) => {
     setLogFile(files.find((file) => !belongsToBuild(file)) ?? logFile);
     if (files.some(belongsToBuild)) setBuild(files.filter(belongsToBuild));
@@ -39,14 +41,21 @@ export function DecodeDialog({ draft, onDecoded, onClose }: DecodeDialogProps): 
     const trace = logFile ? await toFileInput(logFile, LIMITS.traceBytes) : { name: 'The text', bytes: toUtf8(text) };
     const { module, symbols, companions } = build.length > 0 ? await toModuleFiles(build) : {};
     onDecoded(
-      (await api('traces.decode', { trace, module: symbols ?? module, companions, mode: mode || undefined })).traces,
+      (
+        await api('traces.decode', {
+          trace,
+          module: symbols ?? module,
+          companions,
+          ...(mode === NO_ADDRESSES ? { ignoreAddresses: true } : { mode: mode || undefined }),
+        })
+      ).traces,
     );
   };
 
   return (
     <FormDialog
       title="Decode a trace"
-      description="From WAMR, V8 or Firefox. Other log lines around it do no harm."
+      description="From WAMR, a browser, Wasmtime, wasm3, Zephyr or ESP-IDF. Other log lines around it do no harm."
       submitLabel="Decode"
       onSubmit={decode}
       onClose={onClose}
@@ -70,7 +79,7 @@ export function DecodeDialog({ draft, onDecoded, onClose }: DecodeDialogProps): 
           />
         )}
         <div className="row">
-          <Button onClick={async () => setBuild(await pickFiles(true))}>Module…</Button>
+          <Button onClick={async () => setBuild(await pickFiles(true))}>Build…</Button>
           <span className="muted clip grow">
             {build.map(({ name }) => name).join(', ') || 'Whichever kept build fits'}
           </span>
@@ -80,7 +89,7 @@ export function DecodeDialog({ draft, onDecoded, onClose }: DecodeDialogProps): 
             onChange={(event) => setMode(event.target.value as TraceMode)}
           >
             <option value="">Infer the mode</option>
-            {TRACE_MODES.map((name) => (
+            {[...TRACE_MODES, NO_ADDRESSES].map((name) => (
               <option key={name}>{name}</option>
             ))}
           </select>

@@ -1,17 +1,17 @@
-import { FileSearch } from 'lucide-react';
+import { ExternalLink, FileSearch } from 'lucide-react';
 import { type ReactNode, useEffect, useMemo, useState } from 'react';
+import { editorUrl } from '../../shared/editors.ts';
 import { LIMITS } from '../../shared/limits.ts';
 import { baseName, LINE_BREAK, printable } from '../../shared/text.ts';
 import { api } from '../api/api.ts';
-import { desktop } from '../api/desktop.ts';
 import { pickFiles, toUpload } from '../api/files.ts';
-import { useAction, useQuery } from '../api/hooks.ts';
+import { useAction, useOnChange, useQuery } from '../api/hooks.ts';
 import { Button } from '../components/Button.tsx';
 import { Empty, Loading } from '../components/Empty.tsx';
-import { Field } from '../components/Field.tsx';
-import { FormDialog } from '../components/FormDialog.tsx';
 import { ErrorNotice, Notice } from '../components/Notice.tsx';
+import { useChooseFolder } from '../components/use-choose-folder.tsx';
 import { useDrop } from '../components/use-drop.ts';
+import { useSettings } from '../settings/settings.ts';
 import type { Token } from './highlight.ts';
 
 /** On each side of the line in question. Highlighting a whole amalgamated file would freeze the page. */
@@ -71,32 +71,8 @@ function Code({ text, file, line }: { text: string } & Omit<SourceViewProps, 'bu
   );
 }
 
-/** A browser cannot tell where a folder is, so there its path is typed. */
-function FolderDialog({ onAdded, onClose }: { onAdded(): void; onClose(): void }): ReactNode {
-  const [path, setPath] = useState('');
-  return (
-    <FormDialog
-      title="Add a source folder"
-      description="Sources are read only from beside a module and from the folders that you add."
-      submitLabel="Add folder"
-      onSubmit={() => api('sources.folders', { add: path.trim() }).then(onAdded)}
-      onClose={onClose}
-    >
-      <Field
-        label="Folder"
-        className="mono"
-        value={path}
-        onChange={setPath}
-        required
-        help="Its whole path, on the computer that runs wasmdock."
-      />
-    </FormDialog>
-  );
-}
-
 function MissingSource({ build, file, onFound }: Omit<SourceViewProps, 'line'> & { onFound(): void }): ReactNode {
   const action = useAction();
-  const [typingFolder, setTypingFolder] = useState(false);
   const attach = async (files: File[]): Promise<void> => {
     await api('sources.attach', {
       build,
@@ -104,11 +80,11 @@ function MissingSource({ build, file, onFound }: Omit<SourceViewProps, 'line'> &
     });
     onFound();
   };
-  const chooseFolder = async (): Promise<void> => {
-    if (!desktop) return setTypingFolder(true);
-    const add = await desktop.choose('folder');
-    if (add) await api('sources.folders', { add }).then(onFound);
-  };
+  const folder = useChooseFolder(
+    'Add a source folder',
+    'Sources are read only from beside a build and from the folders that you add.',
+    (add) => api('sources.folders', { add }).then(onFound),
+  );
   const drop = useDrop((files) => void action.run(() => attach(files)));
   return (
     <div className="source-missing" {...drop}>
@@ -119,23 +95,37 @@ function MissingSource({ build, file, onFound }: Omit<SourceViewProps, 'line'> &
         text="Drop the file here, or add the folder that it was built from."
       >
         <Button onClick={() => action.run(async () => attach(await pickFiles(true)))}>Choose file…</Button>
-        <Button onClick={() => action.run(chooseFolder)}>Add folder…</Button>
+        <Button onClick={() => action.run(folder.choose)}>Add folder…</Button>
       </Empty>
-      {typingFolder && <FolderDialog onAdded={onFound} onClose={() => setTypingFolder(false)} />}
+      {folder.dialog}
     </div>
   );
 }
 
-export function SourceView({ build, file, line }: SourceViewProps): ReactNode {
+export function SourceView({ build, file, line, column }: SourceViewProps & { column: number | null }): ReactNode {
   const { data: source, error, reload } = useQuery('sources.read', { build, file });
+  const { settings } = useSettings();
+  useOnChange(settings, reload);
   if (error?.code === 'not-found') return <MissingSource build={build} file={file} onFound={reload} />;
   if (error) return <ErrorNotice error={error} banner />;
   if (!source) return <Loading text="Reading the source…" />;
   return (
     <>
-      <p className="source-path mono clip" title={printable(source.path ?? file)}>
-        {printable(file.replace(/^\.\//, ''))}
-      </p>
+      <div className="source-path row">
+        <p className="mono clip grow" title={printable(source.path ?? file)}>
+          {printable(file.replace(/^\.\//, ''))}
+        </p>
+        {source.path && settings && (
+          <a
+            className="row"
+            href={editorUrl(settings.editor, source.path, line, column)}
+            target="_blank"
+            rel="noreferrer"
+          >
+            Open in editor <ExternalLink size={13} />
+          </a>
+        )}
+      </div>
       {source.newerThanBuild && (
         <Notice
           tone="warn"

@@ -1,8 +1,10 @@
 import { Check, Copy, FileQuestion } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { crashHeadline, type DecodedTrace } from '../../shared/model/crashes.ts';
-import { culprit, formatStack, stackRows } from '../../shared/model/traces.ts';
+import { crashFacts, crashMarkdown, type Reportable } from '../../shared/model/crash-report.ts';
+import { crashHeadline } from '../../shared/model/crashes.ts';
+import { culprit, machineryDepth, type StackRow, stackRows } from '../../shared/model/traces.ts';
 import { printable } from '../../shared/text.ts';
+import { navigate } from '../app/navigation.ts';
 import { Button } from '../components/Button.tsx';
 import { Empty } from '../components/Empty.tsx';
 import { Notice } from '../components/Notice.tsx';
@@ -11,92 +13,139 @@ import { SourceView } from './SourceView.tsx';
 
 const MAX_ROWS = 2000;
 
-interface TraceViewProps {
-  applet: string | null;
-  trace: DecodedTrace;
-  /** Those that are null are left out. */
-  facts: Record<string, string | null>;
-  /** The trace as the device printed it. */
-  printed?: string;
+function CopyButton({ label, text }: { label: string; text(): string }): ReactNode {
+  const [copied, setCopied] = useState(false);
+  return (
+    <Button
+      icon={copied ? Check : Copy}
+      aria-label={`Copy as ${label}`}
+      onClick={() => navigator.clipboard.writeText(text()).then(() => setCopied(true))}
+      onBlur={() => setCopied(false)}
+    >
+      {label}
+    </Button>
+  );
+}
+
+function Stack({
+  rows,
+  chosen,
+  onChoose,
+}: {
+  rows: StackRow[];
+  chosen: number;
+  onChoose(index: number): void;
+}): ReactNode {
+  const [unfolded, setUnfolded] = useState(false);
+  const hidden = unfolded || machineryDepth(rows) < 2 ? 0 : machineryDepth(rows);
+  return (
+    <ol aria-label="Stack">
+      {hidden > 0 && (
+        <li>
+          <button type="button" className="frame muted" onClick={() => setUnfolded(true)}>
+            <span className="frame-number">…</span>
+            {hidden} frames of panic machinery
+          </button>
+        </li>
+      )}
+      {rows.map(
+        (row, index) =>
+          index >= hidden && (
+            // biome-ignore lint/suspicious/noArrayIndexKey: a stack never changes, and its rows can be alike
+            <li key={index}>
+              <button
+                type="button"
+                className="frame mono"
+                aria-current={index === chosen}
+                title={printable(`${row.name}\n${row.place}`)}
+                onClick={() => onChoose(index)}
+              >
+                <span className="frame-number muted">{row.frame ?? '↳'}</span>
+                <span className="frame-name">{printable(row.name)}</span>
+                <span className="frame-place muted clip">
+                  {shortPlace(row)}
+                  {row.frame === null && ' · inlined'}
+                </span>
+              </button>
+            </li>
+          ),
+      )}
+    </ol>
+  );
+}
+
+function Printed({ title, text, open }: { title: string; text: string | undefined; open: boolean }): ReactNode {
+  if (!text) return null;
+  return (
+    <details open={open}>
+      <summary>{title}</summary>
+      <pre>{printable(text)}</pre>
+    </details>
+  );
 }
 
 /** A stack beside the source of the chosen frame. */
-export function TraceView({ applet, trace, facts, printed }: TraceViewProps): ReactNode {
+export function TraceView({
+  crash,
+  actions,
+  children,
+}: {
+  crash: Reportable;
+  actions?: ReactNode;
+  children?: ReactNode;
+}): ReactNode {
+  const { trace } = crash;
   const rows = stackRows(trace).slice(0, MAX_ROWS);
-  const [chosen, setChosen] = useState(
+  const [picked, setPicked] = useState<number>();
+  const own = culprit(trace)?.location;
+  const chosen =
+    picked ??
     Math.max(
       0,
-      rows.findIndex(({ location }) => location === culprit(trace)?.location),
-    ),
-  );
-  const [copied, setCopied] = useState(false);
-  const headline = printable(crashHeadline({ applet, trace }));
-  const copy = (): Promise<void> =>
-    navigator.clipboard.writeText([headline, ...formatStack(trace)].join('\n')).then(() => setCopied(true));
+      rows.findIndex(({ location }) => location === own),
+    );
   const location = rows[chosen]?.location;
   return (
     <>
       <header className="trace-header stack">
         <div className="row">
-          <h2 className="grow">{headline}</h2>
-          <Button icon={copied ? Check : Copy} onClick={copy} onBlur={() => setCopied(false)}>
-            {copied ? 'Copied' : 'Copy'}
-          </Button>
+          <h2 className="grow">
+            {printable(crashHeadline({ applet: crash.applet ?? trace.build?.fileName ?? null, trace }))}
+          </h2>
+          <CopyButton label="Markdown" text={() => crashMarkdown(crash)} />
+          <CopyButton label="JSON" text={() => JSON.stringify(crash, null, 2)} />
+          {actions}
         </div>
         <dl className="trace-facts">
-          {Object.entries({ ...facts, Build: trace.build?.fileName }).map(
-            ([name, value]) =>
-              value && (
-                <div key={name}>
-                  <dt className="muted">{name}</dt>
-                  <dd>{printable(value)}</dd>
-                </div>
-              ),
-          )}
+          {crashFacts(crash).map(([name, value]) => (
+            <div key={name}>
+              <dt className="muted">{name}</dt>
+              <dd>{printable(value)}</dd>
+            </div>
+          ))}
         </dl>
+        {children}
         {trace.warnings.map((warning) => (
           <Notice key={warning} tone="warn" title={warning} />
         ))}
       </header>
       <div className="trace-body">
         <div className="trace-stack">
-          <ol aria-label="Stack">
-            {rows.map((row, index) => (
-              // biome-ignore lint/suspicious/noArrayIndexKey: a stack never changes, and its rows can be alike
-              <li key={index}>
-                <button
-                  type="button"
-                  className="frame mono"
-                  aria-current={index === chosen}
-                  title={printable(`${row.name}\n${row.place}`)}
-                  onClick={() => setChosen(index)}
-                >
-                  <span className="frame-number muted">{row.frame ?? '↳'}</span>
-                  <span className="frame-name">{printable(row.name)}</span>
-                  <span className="frame-place muted clip">
-                    {shortPlace(row)}
-                    {row.frame === null && ' · inlined'}
-                  </span>
-                </button>
-              </li>
-            ))}
-          </ol>
-          {printed && (
-            <details open={rows.length === 0}>
-              <summary>As printed</summary>
-              <pre>{printable(printed)}</pre>
-            </details>
-          )}
+          <Stack rows={rows} chosen={chosen} onChoose={setPicked} />
+          <Printed title="The log before it" text={crash.logBefore?.join('\n')} open={false} />
+          <Printed title="As printed" text={crash.text} open={rows.length === 0} />
         </div>
         <section className="source" aria-label="Source">
           {trace.build && location?.file ? (
-            <SourceView build={trace.build.id} file={location.file} line={location.line} />
+            <SourceView build={trace.build.id} file={location.file} line={location.line} column={location.column} />
           ) : (
             <Empty
               icon={FileQuestion}
               title="No source"
-              text={location ? 'No file is known for this frame.' : 'The device printed no stack.'}
-            />
+              text={location ? 'No kept build has a file for this frame.' : 'The device printed no stack.'}
+            >
+              {location && <Button onClick={() => navigate({ crashesTab: 'symbols' })}>Add symbols…</Button>}
+            </Empty>
           )}
         </section>
       </div>

@@ -1,5 +1,5 @@
 import './sidebar.css';
-import { Bug, Monitor, Moon, Plus, Sun } from 'lucide-react';
+import { Bug, Monitor, Moon, Plus, Settings, Sun } from 'lucide-react';
 import type { ReactNode } from 'react';
 import logo from '../../resources/icons/wasmdock.svg';
 import type { CrashGroup } from '../../shared/model/crashes.ts';
@@ -12,6 +12,7 @@ import { Badge, STATUS_TEXT, StatusDot } from '../components/Badge.tsx';
 import { IconButton } from '../components/Button.tsx';
 import { Segmented } from '../components/Field.tsx';
 import { useDrop } from '../components/use-drop.ts';
+import { refreshSettings } from '../settings/settings.ts';
 
 const THEMES: { value: Theme; label: string; icon: ReactNode }[] = [
   { value: 'system', label: 'System theme', icon: <Monitor size={14} /> },
@@ -81,12 +82,17 @@ export function Sidebar({ devices, current, crashes }: SidebarProps): ReactNode 
         <span className="sidebar-name grow">Crashes</span>
         {crashes.length > 0 && <Badge tone="bad">{crashes.length}</Badge>}
       </button>
-      <footer className="sidebar-footer">
+      <footer className="sidebar-footer row">
         <Segmented
           label="Theme"
           value={theme}
           options={THEMES}
           onChange={(next) => usePreferences.setState({ theme: next })}
+        />
+        <IconButton
+          icon={Settings}
+          label="Settings"
+          onClick={() => refreshSettings().then(() => navigate({ settingsOpen: true }))}
         />
       </footer>
     </nav>

@@ -20,6 +20,10 @@ export function hasCrashed({ status }: Applet): boolean {
 /** The best that a file offers for decoding a crash. */
 export type DebugInfoKind = 'dwarf' | 'source-map' | 'names' | 'none';
 
+export function hasLines({ debugInfo }: { debugInfo: DebugInfoKind }): boolean {
+  return debugInfo === 'dwarf' || debugInfo === 'source-map';
+}
+
 export interface Finding {
   /** A blocker stops an install unless it is forced. */
   severity: 'blocker' | 'warning';

@@ -7,15 +7,42 @@ export interface BuildRef {
   fileName: string;
 }
 
+export interface BuildMatch extends BuildRef {
+  foundBy: 'given' | 'build-id' | 'installed' | 'fit';
+  confidence: 'certain' | 'likely' | 'weak';
+}
+
+const FOUND_BY_TEXT: Record<BuildMatch['foundBy'], string> = {
+  given: 'as given',
+  'build-id': 'by its id',
+  installed: 'as installed on the device',
+  fit: 'by the fit of its code',
+};
+
+/** As in `app.wasm, by its id (certain)`. */
+export function describeMatch({ fileName, foundBy, confidence }: BuildMatch): string {
+  return `${fileName}, ${FOUND_BY_TEXT[foundBy]} (${confidence})`;
+}
+
 export interface KeptBuild extends BuildRef {
+  kind: 'wasm' | 'elf';
+  buildId: string | null;
   size: number;
   debugInfo: DebugInfoKind;
   keptAt: string;
 }
 
-/** A trace, and the build that it was decoded against. */
+export interface AddedSymbols {
+  builds: KeptBuild[];
+  /** Why some files in a folder were not kept. */
+  skipped: string[];
+  /** How many stacks in the inbox they improved. */
+  decoded: number;
+}
+
+/** A trace, and the kept build that it was decoded against. */
 export interface DecodedTrace extends Trace {
-  build: BuildRef | null;
+  build: BuildMatch | null;
 }
 
 export interface Crash {
@@ -25,6 +52,8 @@ export interface Crash {
   time: string;
   device: string;
   applet: string | null;
+  /** The version that the applet was installed with, or else the start of its build's hash. */
+  version: string | null;
   /** The export that was running, and the URL of the request that it was handling, if the console told. */
   handler: string | null;
   request: string | null;
@@ -32,21 +61,27 @@ export interface Crash {
   guessed: boolean;
   /** The trace as the device printed it. */
   text: string;
+  /** The console's last lines before that. */
+  logBefore: string[];
   trace: DecodedTrace;
 }
+
+export type Occurrence = Pick<Crash, 'id' | 'time' | 'device' | 'version'>;
 
 /** Crashes with the same exception and the same top frames. */
 export interface CrashGroup {
   /** The latest crash's, which `crashes show` takes. */
   id: number;
-  /** The same for as long as the group exists. */
+  /** It changes only when better symbols arrive. */
   signature: string;
   count: number;
   firstSeen: string;
   lastSeen: string;
   devices: string[];
+  versions: string[];
   applet: string | null;
   exception: string | null;
+  message: string | null;
   function: string | null;
   file: string | null;
   line: number | null;
@@ -68,5 +103,8 @@ export function isHang({ exception }: Trace): boolean {
 export function crashHeadline({ applet, trace }: Pick<Crash, 'applet' | 'trace'>): string {
   const top = culprit(trace);
   const verb = isHang(trace) ? 'hung' : 'crashed';
-  return `${applet ?? 'An applet'} ${verb}${top ? ` in ${top.name}` : ''}${trace.exception ? `: ${trace.exception}` : ''}`;
+  const who = applet ?? (trace.format === 'zephyr' || trace.format === 'esp-idf' ? 'The firmware' : 'An applet');
+  const reason = trace.message ?? trace.exception;
+  const where = top && (top.location.function ? ` in ${top.name}` : top.place ? ` at ${top.place}` : ` in ${top.name}`);
+  return `${who} ${verb}${where ?? ''}${reason ? `: ${reason}` : ''}`;
 }

@@ -4,7 +4,8 @@ import { hex } from '../units.ts';
 export const TRACE_MODES = ['classic-interp', 'fast-interp', 'aot', 'llvm-jit', 'fast-jit', 'multi-tier-jit'] as const;
 export type TraceMode = (typeof TRACE_MODES)[number];
 
-export type TraceFormat = 'wamr' | 'v8' | 'firefox';
+export type TraceFormat =
+  'wamr' | 'v8' | 'firefox' | 'wasmtime' | 'wasm3' | 'rust-panic' | 'assemblyscript' | 'zephyr' | 'esp-idf';
 
 /** What is unknown is null. Lines and columns count from 1. */
 export interface SourceLocation {
@@ -14,6 +15,8 @@ export interface SourceLocation {
   line: number | null;
   column: number | null;
 }
+
+export const NOWHERE = { file: null, line: null, column: null } as const;
 
 export interface Frame {
   /** The number as the trace printed it. */
@@ -26,6 +29,8 @@ export interface Frame {
 export interface Trace {
   format: TraceFormat;
   exception: string | null;
+  /** What the program printed before it trapped, such as a panic's message. */
+  message: string | null;
   warnings: string[];
   /** Innermost first. */
   frames: Frame[];
@@ -56,14 +61,31 @@ export function stackRows({ frames }: Trace): StackRow[] {
   );
 }
 
-/** The stack as plain text, a line for each row. Runs of one row, as recursion leaves, are folded. */
-export function formatStack(trace: Trace): string[] {
+/** What every panic, abort and failed assertion goes through. */
+const PANIC_MACHINERY =
+  /^(?:core::panicking::|std::(?:panicking|rt::begin_panic|process::abort)|(?:__rustc::)?rust_(?:begin_unwind|panic)|alloc::alloc::handle_alloc_error|core::(?:option|result)::\w+_failed|(?:abort|__assert_fail|__assert_func|panic_abort|esp_system_abort|z_fatal_error|assert_post_action)$|std::terminate\()/;
+const MACHINERY_DEPTH = 32;
+
+/** The standard libraries and Wasefire's prelude. */
+const LIBRARY_FUNCTION = /^<?(?:core|alloc|std|__rustc|wasefire\w*)::|^~lib\//;
+
+/** How many of the innermost rows only carry the panic out. At least one row is always left. */
+export function machineryDepth(rows: readonly StackRow[]): number {
+  return (
+    rows.slice(0, Math.min(MACHINERY_DEPTH, rows.length - 1)).findLastIndex(({ name }) => PANIC_MACHINERY.test(name)) +
+    1
+  );
+}
+
+/** The stack as plain text, a line for each row. Runs of one row, as recursion leaves, are always folded. */
+export function formatStack(trace: Trace, machinery: 'folded' | 'whole' = 'folded'): string[] {
   const rows = stackRows(trace);
-  const lines: string[] = [];
-  for (let at = 0; at < rows.length; ) {
+  const hidden = machinery === 'folded' ? machineryDepth(rows) : 0;
+  const lines = hidden > 1 ? [`      ... ${hidden} frames of panic machinery`] : [];
+  for (let at = hidden > 1 ? hidden : 0; at < rows.length; ) {
     const { frame, name, place } = rows[at] as StackRow;
-    const label = frame === null ? '' : `#${frame}`;
-    lines.push(`  ${label.padEnd(3)} ${name}${place && ` at ${place}`}${frame === null ? ' (inlined)' : ''}`);
+    const label = frame === null ? '   ' : `#${frame}`.padEnd(3);
+    lines.push(`  ${label} ${name}${place && ` at ${place}`}${frame === null ? ' (inlined)' : ''}`);
     let run = 1;
     while (rows[at + run]?.name === name && rows[at + run]?.place === place) run++;
     if (run > 3) lines.push(`      ... the same frame ${run - 1} more times`);
@@ -72,12 +94,9 @@ export function formatStack(trace: Trace): string[] {
   return lines;
 }
 
-/** Rust's own libraries and Wasefire's prelude, through which a panic reaches the platform. */
-const LIBRARY_FUNCTION = /^<?(?:core|alloc|std|__rustc|wasefire\w*)::|^rust_begin_unwind$/;
-
-/** The row to look at first: the innermost of the applet's own that has a source line. */
+/** The row to look at first: the innermost of the program's own that has a source line. */
 export function culprit(trace: Trace): StackRow | undefined {
   const rows = stackRows(trace);
-  const own = rows.filter(({ name }) => !LIBRARY_FUNCTION.test(name));
+  const own = rows.slice(machineryDepth(rows)).filter(({ name }) => !LIBRARY_FUNCTION.test(name));
   return own.find(({ location }) => location.line !== null) ?? own[0] ?? rows[0];
 }

@@ -30,7 +30,14 @@ export function launch(command: string, args: string[], options = {}) {
 /** The built CLI, with a data folder of its own. */
 export function wasmdock(entry = join(ROOT, 'dist/cli.mjs')) {
   const home = tempFolder();
-  const env = { ...process.env, WASMDOCK_HOME: home, WASMDOCK_DEVICE: '', DISPLAY: '', WAYLAND_DISPLAY: '' };
+  const env = {
+    ...process.env,
+    WASMDOCK_HOME: home,
+    WASMDOCK_DEVICE: '',
+    DEBUGINFOD_URLS: '',
+    DISPLAY: '',
+    WAYLAND_DISPLAY: '',
+  };
   const start = (...args: string[]) => launch(process.execPath, [entry, ...args], { env, cwd: home });
   const pipe = (input: string | Uint8Array, ...args: string[]) => {
     const running = start(...args);

@@ -6,12 +6,12 @@ import type { FileInput, ModuleFiles, Upload } from '../../../shared/schemas.ts'
 import type { Candidate, Match } from '../../crashes/matching.ts';
 import type { SourceQuery } from '../../crashes/sources.ts';
 import type { Build } from '../../crashes/symbol-store.ts';
-import type { DecodeOptions } from '../../symbols/placement.ts';
 import type { RawTrace } from '../../symbols/traces/raw-trace.ts';
+import type { DecodeOptions } from '../../symbols/wasm/placement.ts';
 import type { JudgeFor } from './judge.ts';
 import type { Prepared } from './prepare.ts';
 
-export interface Staged extends Omit<Prepared, 'sent' | 'symbols'> {
+export interface Staged extends Omit<Prepared, 'sent' | 'debugBuild'> {
   build: Build | null;
   /** The hash of the copy to send. */
   sent: string;
@@ -21,12 +21,12 @@ export interface AnalysisOperations {
   inspect: Gives<ModuleReport> & { input: ModuleFiles & { target: JudgeFor } };
   /** Files away the build and the copy to send. Unless forced, a module with a blocker is refused first. */
   stage: Gives<Staged> & { input: ModuleFiles & { target: JudgeFor; force?: boolean | undefined } };
-  keepBuild: Gives<Build> & { input: ModuleFiles };
+  keepBuild: Gives<Build> & { input: ModuleFiles & { onlyWithSymbols?: boolean } };
+  findBuilds: Gives<string[]> & { input: string };
   keepSources: Gives<Build['sources']> & { input: Upload[] };
-  match: Gives<Match> & { input: { raw: RawTrace; candidates: Candidate[] } };
-  /** Against the one build given, or against whichever of several fits each trace. */
-  decodeFile: Gives<DecodedTrace[]> & {
-    input: { trace: FileInput; against: Build | Candidate[]; options: DecodeOptions };
-  };
+  scan: Gives<RawTrace[]> & { input: FileInput };
+  match: Gives<Match> & { input: { raw: RawTrace; candidates: Candidate[]; options: DecodeOptions } };
+  /** `build` has the lines of `ran`, which may be a stripped copy of it. */
+  decodeAs: Gives<DecodedTrace> & { input: { raw: RawTrace; build: Build; ran: Build; options: DecodeOptions } };
   findSource: Gives<SourceFile> & { input: SourceQuery };
 }

@@ -6,8 +6,12 @@ import type { FileInput, ModuleFiles, Upload } from '../../../shared/schemas.ts'
 import { type Bundle, decodeBundle, isBundle } from '../../images/wfb.ts';
 import { withoutSideTable } from '../../protocols/wasefire/side-table.ts';
 import { readUserFile } from '../../store/files.ts';
-import { findSourceMap } from '../../symbols/nearby-files.ts';
-import { WasmModule } from '../../wasm/module.ts';
+import { ElfFile, isElf } from '../../symbols/elf/elf-file.ts';
+import { ElfSymbols } from '../../symbols/elf/elf-symbols.ts';
+import { findDebugFile, findSourceMap } from '../../symbols/nearby-files.ts';
+import type { SymbolFiles, Symbols } from '../../symbols/symbols.ts';
+import { WasmSymbols } from '../../symbols/wasm/wasm-symbols.ts';
+import { type OnDamage, WasmModule } from '../../wasm/module.ts';
 import { openModule, reading } from '../../wasm/open.ts';
 import { exampleLike } from '../examples.ts';
 
@@ -15,10 +19,11 @@ export interface LoadedFile extends Upload {
   folder: string | null;
 }
 
-export interface OpenedBuild extends LoadedFile {
-  module: WasmModule;
-  sourceMap: Uint8Array | null;
+export interface OpenedBuild<Kind extends Symbols = Symbols> extends LoadedFile, SymbolFiles {
+  symbols: Kind;
 }
+
+export type WasmBuild = OpenedBuild<WasmSymbols>;
 
 export function loadFile(input: FileInput): LoadedFile {
   if ('path' in input) {
@@ -44,17 +49,30 @@ export function unbundle(file: LoadedFile): { file: LoadedFile; bundle: (Bundle 
   );
 }
 
+type Companions = ModuleFiles['companions'];
+
 /** The module as its compiler wrote it: out of its bundle, and without a side table. */
-export function openBuild(given: LoadedFile, companions: ModuleFiles['companions']): OpenedBuild {
-  const asGiven = openModule(given.name, unbundle(given).file.bytes);
-  const file = { ...given, bytes: withoutSideTable(asGiven) };
-  const module = file.bytes === asGiven.bytes ? asGiven : new WasmModule(file.bytes);
-  const example = exampleLike(file.bytes);
-  const folder = example ? dirname(example.path) : file.folder;
-  const sourceMap = reading(file.name, () => {
-    // Every lookup needs these, and cannot go on if they are damaged.
-    for (const part of [module.imports, module.exports, module.bodies]) part();
-    return findSourceMap(module, { fileName: file.name, folder, companions });
-  });
-  return { ...file, folder, module, sourceMap };
+export function openWasmBuild(given: LoadedFile, companions: Companions, onDamage: OnDamage = 'throw'): WasmBuild {
+  const asGiven = openModule(given.name, unbundle(given).file.bytes, onDamage);
+  const bytes = withoutSideTable(asGiven);
+  const module = bytes === asGiven.bytes ? asGiven : new WasmModule(bytes, onDamage);
+  const example = exampleLike(bytes);
+  const search = { fileName: given.name, folder: example ? dirname(example.path) : given.folder, companions };
+  const [sourceMap, debugFile] = [findSourceMap(module, search), findDebugFile(module, search)];
+  const symbols = reading(given.name, () => new WasmSymbols(module, sourceMap, debugFile));
+  return { name: given.name, bytes, folder: search.folder, sourceMap, debugFile, symbols };
+}
+
+/** A module or a firmware, for decoding only, so that a damaged one gives what it can. */
+export function openBuild(given: LoadedFile, companions: Companions): OpenedBuild {
+  if (!isElf(given.bytes)) {
+    const build = openWasmBuild(given, companions, 'salvage');
+    const { module } = build.symbols;
+    // With no code, there is nothing to salvage.
+    if (module.damage.length > 0 && module.bodies().length === 0) openWasmBuild(given, companions);
+    return build;
+  }
+  const elf = reading(given.name, () => new ElfFile(given.bytes), 'ELF file');
+  const debugFile = findDebugFile(elf, { fileName: given.name, folder: given.folder, companions });
+  return { ...given, sourceMap: null, debugFile, symbols: new ElfSymbols(elf, debugFile) };
 }

@@ -7,10 +7,9 @@ import { judgeModule as judgeForWamr } from '../../protocols/wamr/verdict.ts';
 import { IMPORTS } from '../../protocols/wasefire/abi.ts';
 import { SideTableOverflow, withSideTable } from '../../protocols/wasefire/side-table.ts';
 import { judgeModule as judgeForWasefire } from '../../protocols/wasefire/verdict.ts';
-import { SymbolFile } from '../../symbols/symbol-file.ts';
 import type { WasmModule } from '../../wasm/module.ts';
 import { codeOf } from '../../wasm/strip.ts';
-import type { OpenedBuild } from './files.ts';
+import type { WasmBuild } from './files.ts';
 
 /** What is known of the device that a module is meant for. */
 export interface JudgeFor {
@@ -29,9 +28,9 @@ export function platformOf(module: WasmModule): Platform | null {
   return wasefire === wamr ? null : wasefire > wamr ? 'wasefire' : 'wamr';
 }
 
-function judgeWasefire(module: WasmModule, build: OpenedBuild, target: JudgeFor): Finding[] {
+function judgeWasefire(module: WasmModule, build: WasmBuild, target: JudgeFor): Finding[] {
   const locate = (functionIndex: number, offset: number): string => {
-    const symbols = new SymbolFile(build.module, build.sourceMap);
+    const { symbols } = build;
     // The outermost is the function that holds the instruction. The ones inlined into it are often a library's.
     const location = symbols.locate(functionIndex, offset - codeOf(module).start + symbols.codeStart).at(-1);
     const place = location && formatPlace(location);
@@ -58,11 +57,11 @@ function judgeWasefire(module: WasmModule, build: OpenedBuild, target: JudgeFor)
 }
 
 /** `module` is the valid copy that would be sent, and `build` has its symbols. */
-export function judge(module: WasmModule, build: OpenedBuild, target: JudgeFor & { platform: Platform }): Finding[] {
+export function judge(module: WasmModule, build: WasmBuild, target: JudgeFor & { platform: Platform }): Finding[] {
   const own = platformOf(module);
   if (own && own !== target.platform) {
     const message = `It is an applet for ${PLATFORM_NAMES[own]}.`;
     return [finding('blocker', 'other-platform', message, `Install it on a ${PLATFORM_NAMES[own]} device.`)];
   }
-  return target.platform === 'wamr' ? judgeForWamr(build.module) : judgeWasefire(module, build, target);
+  return target.platform === 'wamr' ? judgeForWamr(build.symbols.module) : judgeWasefire(module, build, target);
 }

@@ -1,20 +1,19 @@
 import { toHex } from '../../../shared/bytes.ts';
 import { DockError } from '../../../shared/errors.ts';
 import { LIMITS } from '../../../shared/limits.ts';
-import { blockersOf, type Finding, finding, type ModuleReport } from '../../../shared/model/applets.ts';
+import { blockersOf, type Finding, finding, hasLines, type ModuleReport } from '../../../shared/model/applets.ts';
 import { PLATFORM_NAMES, type Platform } from '../../../shared/model/devices.ts';
 import type { SideTableFormat } from '../../../shared/model/wasefire.ts';
 import type { ModuleFiles } from '../../../shared/schemas.ts';
 import { fileStem } from '../../../shared/text.ts';
 import { formatBytes } from '../../../shared/units.ts';
 import { hasSideTable } from '../../protocols/wasefire/side-table.ts';
-import { debugInfoOf } from '../../symbols/symbol-file.ts';
 import { checkAotFraming, isAot } from '../../wasm/aot.ts';
 import { WasmModule } from '../../wasm/module.ts';
 import { compile, reading } from '../../wasm/open.ts';
 import { FormatError } from '../../wasm/reader.ts';
 import { codeOf, stripDebugSections } from '../../wasm/strip.ts';
-import { type LoadedFile, loadFile, type OpenedBuild, openBuild, unbundle } from './files.ts';
+import { type LoadedFile, loadFile, openWasmBuild, unbundle, type WasmBuild } from './files.ts';
 import { type JudgeFor, judge, platformOf } from './judge.ts';
 
 /** A module made ready for a device. */
@@ -28,7 +27,7 @@ export interface Prepared {
   /** The format of the side table that the file came with. */
   builtFor: SideTableFormat | null;
   /** What decodes its crashes. Null for precompiled code that came alone. */
-  symbols: OpenedBuild | null;
+  debugBuild: WasmBuild | null;
 }
 
 type Examined = Omit<Prepared, 'report' | 'defaultName'> &
@@ -37,7 +36,7 @@ type Examined = Omit<Prepared, 'report' | 'defaultName'> &
 const UNKNOWN_TARGET: JudgeFor = { platform: null, board: null };
 
 function debugFindings({ debugInfo, kind }: Pick<ModuleReport, 'debugInfo' | 'kind'>): Finding[] {
-  if (debugInfo === 'dwarf' || debugInfo === 'source-map') return [];
+  if (hasLines({ debugInfo })) return [];
   const hint =
     kind === 'wasm'
       ? 'Compile with -g, or give the unstripped build with --symbols.'
@@ -55,7 +54,7 @@ function checkFitsFrame(name: string, sent: Uint8Array): void {
 function examinePrecompiled(
   file: LoadedFile,
   kind: ModuleReport['kind'],
-  symbols: OpenedBuild | null,
+  debugBuild: WasmBuild | null,
   target: JudgeFor,
 ): Examined {
   const platform: Platform = kind === 'aot' ? 'wamr' : 'wasefire';
@@ -66,45 +65,55 @@ function examinePrecompiled(
   }
   checkFitsFrame(file.name, file.bytes);
   const findings =
-    symbols && kind === 'aot'
-      ? reading(symbols.name, () => judge(symbols.module, symbols, { ...target, platform }))
+    debugBuild && kind === 'aot'
+      ? reading(debugBuild.name, () => judge(debugBuild.symbols.module, debugBuild, { ...target, platform }))
       : [];
   return {
     kind,
     platform,
     findings,
-    module: symbols?.module,
+    module: debugBuild?.symbols.module,
     sent: file.bytes,
     sentCodeStart: null,
     builtFor: null,
-    symbols,
+    debugBuild,
   };
 }
 
-function examineWasm(file: LoadedFile, build: OpenedBuild, symbols: OpenedBuild, target: JudgeFor): Examined {
-  const sent = stripDebugSections(build.module);
+function examineWasm(file: LoadedFile, build: WasmBuild, debugBuild: WasmBuild, target: JudgeFor): Examined {
+  const sent = stripDebugSections(build.symbols.module);
   checkFitsFrame(build.name, sent);
-  if (Buffer.compare(codeOf(build.module).bytes, codeOf(symbols.module).bytes) !== 0) {
+  if (Buffer.compare(codeOf(build.symbols.module).bytes, codeOf(debugBuild.symbols.module).bytes) !== 0) {
     const hint =
       'Give the build that it was stripped from. Strip with a tool that leaves the code alone, which wasm-opt does not.';
     throw new DockError(
       'unsuitable-module',
-      `${symbols.name} has other code than ${build.name}, and would give wrong lines.`,
+      `${debugBuild.name} has other code than ${build.name}, and would give wrong lines.`,
       hint,
     );
   }
   return reading(build.name, () => {
     // V8 takes a bare header for a module, but a real device waits for the rest of it.
-    if (!build.module.section('code')) throw new FormatError('it has no code, so it is probably cut short');
+    if (!build.symbols.module.section('code')) throw new FormatError('it has no code, so it is probably cut short');
     compile(sent);
     const module = new WasmModule(sent);
     const wasPrepared = file.bytes.length !== build.bytes.length;
     const platform = target.platform ?? (wasPrepared ? 'wasefire' : (platformOf(module) ?? 'wamr'));
-    const findings = judge(module, symbols, { ...target, platform });
+    const findings = judge(module, debugBuild, { ...target, platform });
     const builtFor =
-      (wasPrepared && (['new', 'old'] as const).find((format) => hasSideTable(file.bytes, build.module, format))) ||
+      (wasPrepared &&
+        (['new', 'old'] as const).find((format) => hasSideTable(file.bytes, build.symbols.module, format))) ||
       null;
-    return { kind: 'wasm', platform, findings, module, sent, sentCodeStart: codeOf(module).start, builtFor, symbols };
+    return {
+      kind: 'wasm',
+      platform,
+      findings,
+      module,
+      sent,
+      sentCodeStart: codeOf(module).start,
+      builtFor,
+      debugBuild,
+    };
   });
 }
 
@@ -112,15 +121,13 @@ function examineWasm(file: LoadedFile, build: OpenedBuild, symbols: OpenedBuild,
 export function prepareModule(files: ModuleFiles, target: JudgeFor = UNKNOWN_TARGET): Prepared {
   const given = loadFile(files.module);
   const { file, bundle } = unbundle(given);
-  const separate = files.symbols ? openBuild(loadFile(files.symbols), files.companions) : null;
+  const separate = files.symbols ? openWasmBuild(loadFile(files.symbols), files.companions) : null;
   const declared = isAot(file.bytes) ? 'aot' : (bundle?.kind ?? 'wasm');
-  const build = declared === 'wasm' ? openBuild(file, files.companions) : null;
+  const build = declared === 'wasm' ? openWasmBuild(file, files.companions) : null;
   const { kind, platform, findings, module, ...prepared } = build
     ? examineWasm(file, build, separate ?? build, target)
     : examinePrecompiled(file, declared, separate, target);
-  const debugInfo = prepared.symbols
-    ? debugInfoOf(prepared.symbols.module, prepared.symbols.sourceMap !== null)
-    : 'none';
+  const debugInfo = prepared.debugBuild?.symbols.debugInfo ?? 'none';
   const report: ModuleReport = {
     fileName: file.name,
     kind,

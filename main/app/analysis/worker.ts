@@ -1,10 +1,12 @@
 import { parentPort, workerData } from 'node:worker_threads';
+import { DockError } from '../../../shared/errors.ts';
 import { Callee, dispatchTo } from '../../../shared/rpc/callee.ts';
 import { Matcher } from '../../crashes/matching.ts';
 import { findSource } from '../../crashes/sources.ts';
 import { Blobs } from '../../store/blobs.ts';
 import type { AnalysisOperations } from './contract.ts';
 import { loadFile, openBuild } from './files.ts';
+import { findBuilds } from './find-builds.ts';
 import { keepBuild, keepSources } from './keep.ts';
 import { prepareModule, refuseIfBlocked } from './prepare.ts';
 import { readTraces } from './trace-file.ts';
@@ -15,23 +17,28 @@ const matcher = new Matcher(blobs);
 const dispatch = dispatchTo<AnalysisOperations>({
   inspect: (files) => prepareModule(files, files.target).report,
   stage(files) {
-    const { sent, symbols, ...facts } = prepareModule(files, files.target);
+    const { sent, debugBuild, ...facts } = prepareModule(files, files.target);
     if (!files.force) refuseIfBlocked(facts.report);
     return {
       ...facts,
       sent: blobs.put(sent),
-      build: symbols && keepBuild(blobs, symbols, files.companions),
+      build: debugBuild && keepBuild(blobs, debugBuild, files.companions),
     };
   },
-  keepBuild: ({ module, companions }) => keepBuild(blobs, openBuild(loadFile(module), companions), companions),
+  keepBuild({ module, companions, onlyWithSymbols }) {
+    const build = openBuild(loadFile(module), companions);
+    if (onlyWithSymbols && build.symbols.debugInfo === 'none')
+      throw new DockError('no-symbols', `${build.name} has no symbols.`, 'Compile with -g.');
+    return keepBuild(blobs, build, companions);
+  },
+  findBuilds,
   keepSources: (files) => keepSources(blobs, files),
-  match: ({ raw, candidates }) => matcher.match(raw, candidates),
-  async decodeFile({ trace, against, options }) {
-    return (await readTraces(trace)).map((raw) =>
-      Array.isArray(against)
-        ? matcher.match(raw, against, options).trace
-        : matcher.decodeAs(raw, { build: against, ranCodeStart: null, applet: null }, options),
-    );
+  scan: readTraces,
+  match: ({ raw, candidates, options }) => matcher.match(raw, candidates, options),
+  decodeAs({ raw, build, ran, options }) {
+    const symbols = matcher.open(ran);
+    const ranCodeStart = symbols.kind === 'wasm' ? symbols.codeStart : null;
+    return matcher.decodeAs(raw, { build, foundBy: 'given', ranCodeStart, applet: null }, options);
   },
   findSource: (query) => findSource(query, matcher.open(query.build), blobs),
 });

@@ -5,18 +5,33 @@ import { targetOf, withCore } from '../core.ts';
 import type { Invocation } from '../invocation.ts';
 import { note, report, table } from '../output.ts';
 
-const HEADINGS = ['ID', 'COUNT', 'LAST SEEN', 'DEVICES', 'APPLET', 'WHERE', 'EXCEPTION'];
+const HEADINGS = ['ID', 'COUNT', 'FIRST SEEN', 'LAST SEEN', 'DEVICES', 'APPLET', 'VERSIONS', 'WHERE', 'EXCEPTION'];
 
-function row({ id, count, lastSeen, devices, applet, function: name, file, line, exception }: CrashGroup): string[] {
+function row({
+  id,
+  count,
+  firstSeen,
+  lastSeen,
+  devices,
+  applet,
+  versions,
+  function: name,
+  file,
+  line,
+  exception,
+  message,
+}: CrashGroup): string[] {
   const where = [name, file && line && `${baseName(file)}:${line}`].filter(Boolean).join(' ');
   return [
     String(id),
     String(count),
+    dateAndTime(firstSeen),
     dateAndTime(lastSeen),
     devices.join(','),
     applet ?? '-',
+    versions.join(',') || '-',
     where || '-',
-    exception ?? '-',
+    message ?? exception ?? '-',
   ];
 }
 

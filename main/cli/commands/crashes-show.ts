@@ -1,17 +1,22 @@
 import type { Api } from '../../../shared/api.ts';
-import { toErrorData } from '../../../shared/errors.ts';
-import type { Crash } from '../../../shared/model/crashes.ts';
+import { editorUrl } from '../../../shared/editors.ts';
+import { DockError, toErrorData } from '../../../shared/errors.ts';
+import { crashFacts, crashMarkdown } from '../../../shared/model/crash-report.ts';
+import type { Crash, Occurrence } from '../../../shared/model/crashes.ts';
 import { culprit } from '../../../shared/model/traces.ts';
 import { LINE_BREAK } from '../../../shared/text.ts';
-import { dateAndTime } from '../../../shared/units.ts';
 import { withCore } from '../core.ts';
 import type { Invocation } from '../invocation.ts';
+import { openBrowser } from '../open-browser.ts';
 import { crashLines, note, report, warn } from '../output.ts';
 
 const CONTEXT_LINES = 4;
+const OTHERS_NAMED = 10;
 
 interface Excerpt {
   file: string;
+  /** Null unless it was read from disk. */
+  path: string | null;
   line: number;
   lines: { line: number; text: string }[];
 }
@@ -21,10 +26,14 @@ async function excerptOf(api: Api, { trace }: Crash): Promise<Excerpt | null> {
   const { file, line } = culprit(trace)?.location ?? {};
   if (!trace.build || !file || !line) return null;
   try {
-    const { text, newerThanBuild } = await api('sources.read', { build: trace.build.id, file });
+    const { text, path, newerThanBuild } = await api('sources.read', {
+      build: trace.build.id,
+      file,
+      servers: process.env.DEBUGINFOD_URLS ?? '',
+    });
     if (newerThanBuild) warn(`${file} has changed since this build was kept, so its lines may have moved.`);
     const lines = text.split(LINE_BREAK).map((content, index) => ({ line: index + 1, text: content }));
-    return { file, line, lines: lines.slice(Math.max(0, line - 1 - CONTEXT_LINES), line + CONTEXT_LINES) };
+    return { file, path, line, lines: lines.slice(Math.max(0, line - 1 - CONTEXT_LINES), line + CONTEXT_LINES) };
   } catch (error) {
     const { message, hint } = toErrorData(error);
     note(`${message} ${hint}`);
@@ -32,21 +41,55 @@ async function excerptOf(api: Api, { trace }: Crash): Promise<Excerpt | null> {
   }
 }
 
-function describe({ crash, source }: { crash: Crash; source: Excerpt | null }): string[] {
-  const request = crash.request === null ? '' : `, handling ${crash.request}`;
+interface Shown {
+  crash: Crash;
+  source: Excerpt | null;
+  occurrences: Occurrence[];
+}
+
+function describe({ crash, source, occurrences }: Shown, full: boolean | undefined): string[] {
+  const others = occurrences.map(({ id }) => id).filter((id) => id !== crash.id);
   const excerpt = source?.lines.map(
     ({ line, text }) => `${line === source.line ? '>' : ' '} ${String(line).padStart(4)} | ${text}`,
   );
   return [
-    `Crash ${crash.id} on ${crash.device} at ${dateAndTime(crash.time)}${request}`,
-    ...crashLines(crash),
+    `Crash ${crash.id}`,
+    ...crashFacts(crash).map(([label, value]) => `  ${label}: ${value}`),
+    ...(others.length > 0
+      ? [`  Like it: ${others.slice(0, OTHERS_NAMED).join(', ')}${others.length > OTHERS_NAMED ? ' and more' : ''}`]
+      : []),
+    ...(crash.logBefore.length > 0 ? ['', 'The log before it:', ...crash.logBefore.map((line) => `  ${line}`)] : []),
+    '',
+    ...crashLines(crash, full ? 'whole' : 'folded'),
     ...(excerpt ? ['', ...excerpt] : []),
   ];
 }
 
-export default function showCrash(invocation: Invocation<unknown, [number]>): Promise<void> {
+async function openInEditor(api: Api, { crash, source }: Shown): Promise<void> {
+  if (!source?.path)
+    throw new DockError(
+      'not-found',
+      'Its source file is not on this computer, so there is none to open.',
+      'Add its folder with `wasmdock sources add FOLDER`.',
+    );
+  const url = editorUrl(
+    (await api('settings.get', {})).editor,
+    source.path,
+    source.line,
+    culprit(crash.trace)?.location.column ?? null,
+  );
+  note(`Opening ${url}`);
+  openBrowser(url);
+}
+
+export default function showCrash(
+  invocation: Invocation<{ full?: boolean; markdown?: boolean; open?: boolean }, [number]>,
+): Promise<void> {
+  const { json, full, markdown, open } = invocation.options;
   return withCore(invocation, async (api) => {
-    const crash = await api('crashes.get', { id: invocation.operands[0] });
-    report(invocation.options.json, { crash, source: await excerptOf(api, crash) }, describe);
+    const found = await api('crashes.get', { id: invocation.operands[0] });
+    const shown = { ...found, source: await excerptOf(api, found.crash) };
+    if (open) await openInEditor(api, shown);
+    report(json, shown, () => (markdown ? [crashMarkdown(shown.crash)] : describe(shown, full)));
   });
 }

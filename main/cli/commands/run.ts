@@ -11,7 +11,6 @@ import { openRunner } from '../../app/runner.ts';
 import type { ClockKind } from '../../simulator/scheduler/clock.ts';
 import { type Simulator, startSimulator } from '../../simulator/simulator.ts';
 import { decodeTrace, undecoded } from '../../symbols/decode.ts';
-import { SymbolFile } from '../../symbols/symbol-file.ts';
 import type { RawTrace } from '../../symbols/traces/raw-trace.ts';
 import { printConsole } from '../console-printer.ts';
 import { fileInput } from '../input.ts';
@@ -66,9 +65,9 @@ async function prepareAll({ operands: [files], options, signal }: Run): Promise<
 
 function decoderFor(applets: Map<string, Prepared>): (raw: RawTrace) => Trace {
   const decoders = new Map<string | null, (raw: RawTrace) => Trace>();
-  for (const [name, { symbols: build, sentCodeStart }] of applets) {
-    if (!build || sentCodeStart === null) continue;
-    const symbols = new SymbolFile(build.module, build.sourceMap);
+  for (const [name, { debugBuild, sentCodeStart }] of applets) {
+    if (!debugBuild || sentCodeStart === null) continue;
+    const { symbols } = debugBuild;
     decoders.set(name, (raw) => decodeTrace(raw, symbols, { codeShift: sentCodeStart - symbols.codeStart }));
   }
   return (raw) =>

@@ -1,4 +1,4 @@
-/** The numbers from DWARF 4 and 5 that finding a source line needs. */
+/** The numbers from DWARF 2 to 5 that finding a source line needs. */
 
 export const Tag = { inlinedSubroutine: 0x1d, subprogram: 0x2e } as const;
 
@@ -67,9 +67,15 @@ export const Form = {
   addrx2: 0x2a,
   addrx3: 0x2b,
   addrx4: 0x2c,
+  gnuAddrIndex: 0x1f01,
+  gnuStrIndex: 0x1f02,
+  gnuRefAlt: 0x1f20,
+  gnuStrpAlt: 0x1f21,
 } as const;
 
-/** Gives a section by its name without `.debug_`; empty if the file has none. */
-export type Sections = (
-  name: 'info' | 'abbrev' | 'line' | 'line_str' | 'str' | 'str_offsets' | 'addr' | 'ranges' | 'rnglists',
-) => Uint8Array;
+/** Without `.debug_`. */
+export type SectionName =
+  'info' | 'abbrev' | 'line' | 'line_str' | 'str' | 'str_offsets' | 'addr' | 'ranges' | 'rnglists';
+
+/** Gives a section; empty if the file has none. */
+export type Sections = (name: SectionName) => Uint8Array;

@@ -1,136 +1,180 @@
 import type { SourceLocation } from '../../../shared/model/traces.ts';
-import { FormatError } from '../../wasm/reader.ts';
+import type { Damage } from '../damage.ts';
 import { demangle } from '../demangle.ts';
-import { Attribute, type Sections } from './constants.ts';
-import type { Value } from './forms.ts';
+import type { SectionName, Sections } from './constants.ts';
+import { Entry, Slot } from './entry.ts';
 import { type LineHeader, readLineHeader } from './line-header.ts';
 import { LineTable } from './line-table.ts';
-import { liveRanges, type Range, RangeIndex } from './ranges.ts';
-import { Scopes } from './scopes.ts';
+import { type Range, RangeIndex, recordedRanges } from './ranges.ts';
+import { type Scope, Scopes } from './scopes.ts';
 import { Unit } from './unit.ts';
 
 /** Real chains have two links: an inlined copy, its abstract origin, and that one's declaration. */
 const MAX_ORIGIN_LINKS = 8;
 
-function remember<Key, T>(cache: Map<Key, T>, key: Key, make: () => T): T {
-  if (!cache.has(key)) cache.set(key, make());
-  return cache.get(key) as T;
+/** A unit, with the parts of it that have been read so far. Null stands for one that is absent or damaged. */
+interface OpenUnit extends Range {
+  unit: Unit;
+  scopes?: Scopes;
+  header?: LineHeader | null;
+  lines?: LineTable | null;
 }
 
 /**
  * Answers "which source line is this address?". It indexes the units by their first entries, and reads a unit's
- * functions and lines only when an address falls in it. Lookups throw `FormatError` where the data is damaged.
+ * functions and lines only when an address falls in it. Each part that is damaged is noted, and done without.
  */
 export class Dwarf {
-  /** Why indexing stopped early, if it did. The units before the damage still work. */
-  readonly damage: string | null = null;
-  private readonly units: Unit[] = [];
-  private readonly unitsByOffset: RangeIndex<Unit>;
-  private readonly unitsByAddress: RangeIndex<Range & { unit: Unit }>;
-  private readonly scopes = new Map<Unit, Scopes>();
-  private readonly headers = new Map<Unit, LineHeader | null>();
-  private readonly lineTables = new Map<Unit, LineTable | null>();
+  private readonly units: OpenUnit[] = [];
+  private readonly unitsByOffset: RangeIndex<OpenUnit>;
+  private readonly unitsByAddress: RangeIndex<Range & { open: OpenUnit }>;
   private readonly names = new Map<number, string | null>();
+  private readonly entry = new Entry();
+  /** The lengths of the ranges that start at 0, which is where some linkers put what they have removed. */
+  private readonly lengthsAtZero: number[] = [];
 
-  constructor(sections: Sections) {
-    const covered: (Range & { unit: Unit })[] = [];
-    try {
+  constructor(
+    read: (name: SectionName) => Uint8Array,
+    private readonly damage: Damage,
+    private readonly hasCodeAtZero: boolean,
+  ) {
+    const found: Partial<Record<SectionName, Uint8Array>> = {};
+    const sections: Sections = (name) => {
+      found[name] ??= read(name);
+      return found[name];
+    };
+    const covered: (Range & { open: OpenUnit })[] = [];
+    damage.salvage(() => {
       for (let offset = 0; offset < sections('info').length; ) {
-        const unit = new Unit(sections, offset);
-        const declared = liveRanges(unit, unit.root);
-        const ranges = declared.length > 0 ? declared : this.scopesOf(unit).functions;
-        for (const { start, end } of ranges) covered.push({ start, end, unit });
-        this.units.push(unit);
+        const unit = new Unit(sections, offset, hasCodeAtZero);
+        const open = { start: unit.start, end: unit.end, unit };
+        for (const { start, end } of this.rangesOf(open)) covered.push({ start, end, open });
+        this.units.push(open);
         offset = unit.end;
       }
-    } catch (error) {
-      if (!(error instanceof FormatError)) throw error;
-      this.damage = error.message;
-    }
+    });
     this.unitsByOffset = new RangeIndex(this.units);
     this.unitsByAddress = new RangeIndex(covered);
   }
 
   /** Innermost first, inlined calls included. Empty where there is no debug information. */
   locate(address: number): SourceLocation[] {
-    const unit = this.unitsByAddress.find(address)?.unit;
-    if (!unit) return [];
-    const row = this.linesOf(unit)?.at(address);
-    let place = this.place(unit, row?.file, row?.line, row?.column);
-    const chain = this.scopesOf(unit).at(address).reverse();
-    if (chain.length === 0) return row ? [{ function: null, ...place }] : [];
-    if (!row) place.file = this.declaration(address)?.file ?? null;
-    return chain.map(({ offset }) => {
-      const location = { function: this.nameOf(offset), ...place };
-      // An inlined call's entry says where it was called from, which is the place in the next scope out.
-      const entry = unit.entryAt(offset);
-      const number = (attribute: number): number | undefined => entry.get(attribute)?.number;
-      place = this.place(unit, number(Attribute.callFile), number(Attribute.callLine), number(Attribute.callColumn));
-      return location;
-    });
+    const open = this.unitsByAddress.find(address)?.open;
+    if (!open) return [];
+    const row = this.linesOf(open)?.at(address);
+    const chain = this.scopesOf(open).at(address);
+    const innermost = chain.at(-1);
+    if (!innermost && !row) return [];
+    const locations = [this.location(open, innermost, row?.file, row?.line, row?.column)];
+    if (!row) (locations[0] as SourceLocation).file = this.declaration(address)?.file ?? null;
+    for (let depth = chain.length - 1; depth > 0; depth--) {
+      const { callFile, callLine, callColumn } = chain[depth] as Scope;
+      locations.push(this.location(open, chain[depth - 1], callFile, callLine, callColumn));
+    }
+    return locations;
   }
 
   /** The function that covers an address, and the line that declares it. */
   declaration(address: number): SourceLocation | null {
-    const unit = this.unitsByAddress.find(address)?.unit;
-    const scope = unit && this.scopesOf(unit).at(address)[0];
+    const open = this.unitsByAddress.find(address)?.open;
+    const scope = open && this.scopesOf(open).at(address)[0];
     if (!scope) return null;
-    const file = this.inherited(scope.offset, Attribute.declFile);
-    const line = this.inherited(scope.offset, Attribute.declLine)?.value.number;
-    return { function: this.nameOf(scope.offset), ...this.place(file?.unit ?? unit, file?.value.number, line, 0) };
+    const inherited = (slot: number): [OpenUnit, number] | null =>
+      this.searchOrigins(scope.offset, (entry, home) =>
+        entry.has(slot) ? [home, entry.number(slot) as number] : null,
+      );
+    const [home = open, file] = inherited(Slot.declFile) ?? [];
+    return this.location(home, scope, file, inherited(Slot.declLine)?.[1], 0);
   }
 
   /** Null if no unit names the file; `text` is null unless the build embedded it. */
   sourceFile(path: string): { text: string | null } | null {
-    for (const unit of this.units) {
-      const file = this.headerOf(unit)?.files.find((entry) => entry?.path === path);
-      if (file) return { text: unit.string(file.source, 'line') || null };
+    for (const open of this.units) {
+      const file = this.headerOf(open)?.files.find((entry) => entry?.path === path);
+      if (file) return { text: this.damage.salvage(() => open.unit.string(file.source, 'line')) || null };
     }
     return null;
+  }
+
+  functionsAtZero(): number {
+    return this.lengthsAtZero.length;
+  }
+
+  isClaimedByRemovedCode(address: number): boolean {
+    return (
+      this.lengthsAtZero.length > Number(this.hasCodeAtZero) && this.lengthsAtZero.some((length) => address < length)
+    );
+  }
+
+  private rangesOf(open: OpenUnit): Range[] {
+    const { unit } = open;
+    const recorded = this.damage.salvage(() => recordedRanges(unit, unit.root)) ?? [];
+    for (const { start, end } of recorded) if (start === 0 && end > 1) this.lengthsAtZero.push(end);
+    const live = recorded.filter((range) => unit.isLive(range));
+    return live.length > 0 ? live : this.scopesOf(open).functions;
   }
 
   /** Line 0 and column 0 mean "none". */
-  private place(unit: Unit, file?: number, line?: number, column?: number): Omit<SourceLocation, 'function'> {
-    const path = file === undefined ? null : this.headerOf(unit)?.files[file]?.path;
-    return { file: path || null, line: line || null, column: (line && column) || null };
+  private location(
+    open: OpenUnit,
+    scope: Scope | undefined,
+    file?: number,
+    line?: number,
+    column?: number,
+  ): SourceLocation {
+    const path = file === undefined ? null : this.headerOf(open)?.files[file]?.path;
+    return {
+      function: scope ? this.nameOf(scope.named) : null,
+      file: path || null,
+      line: line || null,
+      column: (line && column) || null,
+    };
   }
 
   private nameOf(offset: number): string | null {
-    return remember(this.names, offset, () => {
-      const text = (attribute: number): string | null => {
-        const found = this.inherited(offset, attribute);
-        return found ? found.unit.string(found.value) : null;
-      };
-      const linkageName = text(Attribute.linkageName) ?? text(Attribute.mipsLinkageName);
-      return linkageName ? demangle(linkageName) : text(Attribute.name);
+    let name = this.names.get(offset);
+    if (name !== undefined) return name;
+    let plain = null as string | null;
+    const linkageName = this.searchOrigins(offset, (entry, { unit }) => {
+      const found = unit.string(entry.get(Slot.linkageName) ?? entry.get(Slot.mipsLinkageName));
+      if (!found) plain ??= unit.string(entry.get(Slot.name));
+      return found;
+    });
+    name = linkageName ? demangle(linkageName) : plain;
+    this.names.set(offset, name);
+    return name;
+  }
+
+  /** Tries an entry, then the entries that it is an instance of. With LTO those are in other units. */
+  private searchOrigins<T>(start: number, pick: (entry: Entry, home: OpenUnit) => T | null): T | null {
+    return this.damage.salvage(() => {
+      for (let offset = start, links = 0; links < MAX_ORIGIN_LINKS; links++) {
+        const home = this.unitsByOffset.find(offset);
+        if (!home) break;
+        const entry = home.unit.entryAt(offset, this.entry);
+        const found = pick(entry, home);
+        if (found) return found;
+        const origin = entry.get(Slot.abstractOrigin) ?? entry.get(Slot.specification);
+        if (!origin) break;
+        offset = home.unit.reference(origin);
+      }
+      return null;
     });
   }
 
-  /** An attribute of an entry, or of the entries that it is an instance of. With LTO those are in other units. */
-  private inherited(start: number, attribute: number): { unit: Unit; value: Value } | null {
-    for (let offset = start, links = 0; links < MAX_ORIGIN_LINKS; links++) {
-      const unit = this.unitsByOffset.find(offset);
-      if (!unit) break;
-      const entry = unit.entryAt(offset);
-      const value = entry.get(attribute);
-      if (value) return { unit, value };
-      const origin = entry.get(Attribute.abstractOrigin) ?? entry.get(Attribute.specification);
-      if (!origin) break;
-      offset = unit.reference(origin);
-    }
-    return null;
+  private scopesOf(open: OpenUnit): Scopes {
+    open.scopes ??= new Scopes(open.unit, this.damage);
+    return open.scopes;
   }
 
-  private scopesOf(unit: Unit): Scopes {
-    return remember(this.scopes, unit, () => new Scopes(unit));
+  private headerOf(open: OpenUnit): LineHeader | null {
+    if (open.header === undefined) open.header = this.damage.salvage(() => readLineHeader(open.unit));
+    return open.header;
   }
 
-  private headerOf(unit: Unit): LineHeader | null {
-    return remember(this.headers, unit, () => readLineHeader(unit));
-  }
-
-  private linesOf(unit: Unit): LineTable | null {
-    const header = this.headerOf(unit);
-    return remember(this.lineTables, unit, () => header && new LineTable(unit, header));
+  private linesOf(open: OpenUnit): LineTable | null {
+    const header = this.headerOf(open);
+    if (open.lines === undefined) open.lines = header && new LineTable(open.unit, header, this.damage);
+    return open.lines;
   }
 }

@@ -23,59 +23,47 @@ export function readExtent(reader: Reader): { end: number; offsetSize: number } 
   return { end: reader.offset + longLength, offsetSize: 8 };
 }
 
+const FORMS_BY_SIZE: [size: number, forms: number[]][] = [
+  [0, [Form.flagPresent, Form.implicitConst]],
+  [1, [Form.data1, Form.flag, Form.ref1, Form.strx1, Form.addrx1]],
+  [2, [Form.data2, Form.ref2, Form.strx2, Form.addrx2]],
+  [3, [Form.strx3, Form.addrx3]],
+  [4, [Form.data4, Form.ref4, Form.refSup4, Form.strx4, Form.addrx4]],
+  [8, [Form.data8, Form.ref8, Form.refSig8, Form.refSup8]],
+  [16, [Form.data16]],
+];
+const FIXED_SIZES = new Map(FORMS_BY_SIZE.flatMap(([size, forms]) => forms.map((form) => [form, size] as const)));
+const OFFSET_FORMS: number[] = [
+  Form.strp,
+  Form.lineStrp,
+  Form.strpSup,
+  Form.secOffset,
+  Form.gnuRefAlt,
+  Form.gnuStrpAlt,
+];
+
+/** -1 if it varies. */
+export function fixedSizeOf(form: number, { version, addressSize, offsetSize }: Encoding): number {
+  if (form === Form.addr || (form === Form.refAddr && version === 2)) return addressSize;
+  return form === Form.refAddr || OFFSET_FORMS.includes(form) ? offsetSize : (FIXED_SIZES.get(form) ?? -1);
+}
+
 /** Moves past one value. An inline string or a block gives its own offset, so nothing is copied until it is wanted. */
 export function readForm(reader: Reader, form: number, encoding: Encoding): number {
   switch (form) {
-    case Form.data1:
-    case Form.flag:
-    case Form.ref1:
-    case Form.strx1:
-    case Form.addrx1:
-      return reader.u8();
-    case Form.data2:
-    case Form.ref2:
-    case Form.strx2:
-    case Form.addrx2:
-      return reader.uint(2);
-    case Form.strx3:
-    case Form.addrx3:
-      return reader.uint(3);
-    case Form.data4:
-    case Form.ref4:
-    case Form.refSup4:
-    case Form.strx4:
-    case Form.addrx4:
-      return reader.uint(4);
-    case Form.data8:
-    case Form.ref8:
-    case Form.refSig8:
-    case Form.refSup8:
-      return reader.uint(8);
     case Form.udata:
     case Form.refUdata:
     case Form.strx:
     case Form.addrx:
     case Form.loclistx:
     case Form.rnglistx:
+    case Form.gnuAddrIndex:
+    case Form.gnuStrIndex:
       return reader.uleb();
     case Form.sdata:
       return reader.sleb();
-    case Form.addr:
-      return reader.uint(encoding.addressSize);
-    case Form.refAddr:
-      return reader.uint(encoding.version === 2 ? encoding.addressSize : encoding.offsetSize);
-    case Form.strp:
-    case Form.lineStrp:
-    case Form.strpSup:
-    case Form.secOffset:
-      return reader.uint(encoding.offsetSize);
-    case Form.flagPresent:
-    case Form.implicitConst:
-      return 1;
     case Form.string:
       return reader.skip(reader.bytes.indexOf(0, reader.offset) + 1 - reader.offset || -1);
-    case Form.data16:
-      return reader.skip(16);
     case Form.block1:
       return reader.skip(reader.u8());
     case Form.block2:
@@ -85,7 +73,8 @@ export function readForm(reader: Reader, form: number, encoding: Encoding): numb
     case Form.block:
     case Form.exprloc:
       return reader.skip(reader.uleb());
-    default:
-      throw new FormatError(`DWARF form ${hex(form)} is not known`);
   }
+  const size = fixedSizeOf(form, encoding);
+  if (size < 0) throw new FormatError(`DWARF form ${hex(form)} is not known`);
+  return reader.uint(size);
 }

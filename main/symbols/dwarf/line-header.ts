@@ -1,5 +1,5 @@
 import { FormatError, Reader } from '../../wasm/reader.ts';
-import { Attribute } from './constants.ts';
+import { Slot } from './entry.ts';
 import { type Encoding, readExtent, readForm, type Value } from './forms.ts';
 import type { Unit } from './unit.ts';
 
@@ -60,7 +60,7 @@ function readVersion5Files(reader: Reader, unit: Unit, encoding: Encoding): Line
 
 /** Null if the unit has no line table. */
 export function readLineHeader(unit: Unit): LineHeader | null {
-  const start = unit.root.get(Attribute.stmtList);
+  const start = unit.root.get(Slot.stmtList);
   if (!start) return null;
   const reader = new Reader(unit.sections('line'), start.number);
   const { end: programEnd, offsetSize } = readExtent(reader);
@@ -76,6 +76,6 @@ export function readLineHeader(unit: Unit): LineHeader | null {
   const files =
     version >= 5
       ? readVersion5Files(reader, unit, { version, offsetSize, addressSize: unit.addressSize })
-      : readVersion4Files(reader, unit.string(unit.root.get(Attribute.compDir)));
+      : readVersion4Files(reader, unit.string(unit.root.get(Slot.compDir)));
   return { files, instructionLength, lineBase, lineRange, opcodeBase, operandCounts, programStart, programEnd };
 }

@@ -1,7 +1,7 @@
 import { countLeading } from '../../../shared/search.ts';
 import { FormatError, Reader } from '../../wasm/reader.ts';
-import { Attribute } from './constants.ts';
-import { type Entry, isAddressForm, type Unit } from './unit.ts';
+import { type Entry, Slot } from './entry.ts';
+import { isAddressForm, type Unit } from './unit.ts';
 
 /** From `start` up to but not including `end`. */
 export interface Range {
@@ -48,14 +48,14 @@ function* readVersion5List(unit: Unit, offset: number, unitBase: number): Genera
   }
 }
 
-function recordedRanges(unit: Unit, entry: Entry): Range[] {
-  const list = entry.get(Attribute.ranges);
+export function recordedRanges(unit: Unit, entry: Entry): Range[] {
+  const list = entry.get(Slot.ranges);
   if (list) {
-    const base = unit.root.get(Attribute.lowPc);
+    const base = unit.root.get(Slot.lowPc);
     const read = unit.version >= 5 ? readVersion5List : readVersion4List;
     return [...read(unit, unit.rangeListOffset(list), base ? unit.address(base) : 0)];
   }
-  const [low, high] = [entry.get(Attribute.lowPc), entry.get(Attribute.highPc)];
+  const [low, high] = [entry.get(Slot.lowPc), entry.get(Slot.highPc)];
   if (!low || !high) return [];
   const start = unit.address(low);
   return [{ start, end: isAddressForm(high.form) ? unit.address(high) : start + high.number }];
@@ -63,7 +63,7 @@ function recordedRanges(unit: Unit, entry: Entry): Range[] {
 
 /** The code that an entry covers, without what the linker removed. */
 export function liveRanges(unit: Unit, entry: Entry): Range[] {
-  return recordedRanges(unit, entry).filter(({ start, end }) => start < end && !unit.isTombstone(start));
+  return recordedRanges(unit, entry).filter((range) => unit.isLive(range));
 }
 
 /** Finds the range that holds an address. Where ranges overlap, the one that starts last wins. */

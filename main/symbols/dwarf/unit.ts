@@ -1,10 +1,9 @@
 import { FormatError, Reader } from '../../wasm/reader.ts';
-import { type Abbreviation, Abbreviations } from './abbreviations.ts';
-import { Attribute, Form, type Sections } from './constants.ts';
+import { type Abbreviation, Abbreviations, type Field } from './abbreviations.ts';
+import { Form, type Sections } from './constants.ts';
+import { Entry, Slot } from './entry.ts';
 import { type Encoding, readExtent, readForm, type Value } from './forms.ts';
-
-/** A debugging information entry's attributes. */
-export type Entry = Map<number, Value>;
+import type { Range } from './ranges.ts';
 
 const UnitType = { type: 2, skeleton: 4, splitCompile: 5, splitType: 6 } as const;
 
@@ -25,6 +24,7 @@ export class Unit implements Encoding {
   constructor(
     readonly sections: Sections,
     readonly start: number,
+    private readonly hasCodeAtZero: boolean,
   ) {
     const reader = new Reader(sections('info'), start);
     const extent = readExtent(reader);
@@ -34,13 +34,14 @@ export class Unit implements Encoding {
     if (this.version < 2 || this.version > 5) throw new FormatError(`DWARF version ${this.version} is not known`);
     const type = this.version >= 5 ? reader.u8() : 0;
     const earlyAddressSize = this.version >= 5 ? reader.u8() : null;
-    this.abbreviations = new Abbreviations(sections('abbrev'), reader.uint(this.offsetSize));
+    const abbreviationsAt = reader.uint(this.offsetSize);
     this.addressSize = earlyAddressSize ?? reader.u8();
+    this.abbreviations = new Abbreviations(sections('abbrev'), abbreviationsAt, this);
     if (![2, 4, 8].includes(this.addressSize)) throw new FormatError(`addresses cannot be ${this.addressSize} bytes`);
     if (type === UnitType.skeleton || type === UnitType.splitCompile) reader.skip(8);
     if (type === UnitType.type || type === UnitType.splitType) reader.skip(8 + this.offsetSize);
     this.firstEntry = reader.offset;
-    this.root = this.entryAt(this.firstEntry);
+    this.root = this.entryAt(this.firstEntry, new Entry());
   }
 
   readerAt(offset: number): Reader {
@@ -53,21 +54,36 @@ export class Unit implements Encoding {
     return code === 0 ? null : this.abbreviations.get(code);
   }
 
-  /** Moves past an entry's attributes, and collects them if `into` is given. */
-  readAttributes(reader: Reader, { fields }: Abbreviation, into?: Entry): void {
-    for (const field of fields) {
-      const form = field.form === Form.indirect ? reader.uleb() : field.form;
-      const number = readForm(reader, form, this);
-      into?.set(field.attribute, { form, number: form === Form.implicitConst ? field.constant : number });
+  skipAttributes(reader: Reader, { fields, size }: Abbreviation): void {
+    if (size >= 0) {
+      reader.offset += size;
+      return;
+    }
+    for (let index = 0; index < fields.length; index++) {
+      const field = fields[index] as Field;
+      if (field.size >= 0) reader.offset += field.size;
+      else readForm(reader, field.form === Form.indirect ? reader.uleb() : field.form, this);
     }
   }
 
-  entryAt(offset: number): Entry {
+  readAttributes(reader: Reader, { fields, slots }: Abbreviation, into: Entry): void {
+    into.present = slots;
+    for (let index = 0; index < fields.length; index++) {
+      const field = fields[index] as Field;
+      const form = field.form === Form.indirect ? reader.uleb() : field.form;
+      const number = field.size >= 0 ? reader.uint(field.size) + field.constant : readForm(reader, form, this);
+      if (field.slot < 0) continue;
+      into.forms[field.slot] = form;
+      into.numbers[field.slot] = number;
+    }
+  }
+
+  entryAt(offset: number, into: Entry): Entry {
     const reader = this.readerAt(offset);
     const abbreviation = this.readAbbreviation(reader);
-    const entry: Entry = new Map();
-    if (abbreviation) this.readAttributes(reader, abbreviation, entry);
-    return entry;
+    if (abbreviation) this.readAttributes(reader, abbreviation, into);
+    else into.present = 0;
+    return into;
   }
 
   /** `home` is the section that the value was read from, where an inline string lies. */
@@ -78,7 +94,7 @@ export class Unit implements Encoding {
     if (form === Form.lineStrp) return new Reader(this.sections('line_str'), number).cString();
     const indexed = form === Form.strx || (form >= Form.strx1 && form <= Form.strx4);
     if (!indexed && form !== Form.strp) return null;
-    const offset = indexed ? this.tableItem('str_offsets', Attribute.strOffsetsBase, number, this.offsetSize) : number;
+    const offset = indexed ? this.tableItem('str_offsets', Slot.strOffsetsBase, number, this.offsetSize) : number;
     return new Reader(this.sections('str'), offset).cString();
   }
 
@@ -87,7 +103,7 @@ export class Unit implements Encoding {
   }
 
   addressAt(index: number): number {
-    return this.tableItem('addr', Attribute.addrBase, index, this.addressSize);
+    return this.tableItem('addr', Slot.addrBase, index, this.addressSize);
   }
 
   /** The offset in `.debug_info` of the entry referred to. */
@@ -97,16 +113,20 @@ export class Unit implements Encoding {
 
   rangeListOffset({ form, number }: Value): number {
     if (form !== Form.rnglistx) return number;
-    const base = this.root.get(Attribute.rnglistsBase)?.number ?? 0;
-    return base + this.tableItem('rnglists', Attribute.rnglistsBase, number, this.offsetSize);
+    const base = this.root.number(Slot.rnglistsBase) ?? 0;
+    return base + this.tableItem('rnglists', Slot.rnglistsBase, number, this.offsetSize);
   }
 
-  /** Linkers give removed code one of the two highest addresses, or 0, where WebAssembly never has a function. */
-  isTombstone(address: number): boolean {
-    return address === 0 || address >= 2 ** (8 * this.addressSize) - 2;
+  /** Linkers give removed code one of the two highest addresses, or else 0. */
+  isLive({ start, end }: Range): boolean {
+    return (
+      start < end &&
+      (start > 0 || this.hasCodeAtZero) &&
+      start < (this.addressSize === 4 ? 2 ** 32 : 256 ** this.addressSize) - 2
+    );
   }
 
   private tableItem(section: 'str_offsets' | 'addr' | 'rnglists', base: number, index: number, size: number): number {
-    return new Reader(this.sections(section), (this.root.get(base)?.number ?? 0) + index * size).uint(size);
+    return new Reader(this.sections(section), (this.root.number(base) ?? 0) + index * size).uint(size);
   }
 }

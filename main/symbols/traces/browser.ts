@@ -21,6 +21,10 @@ export class BrowserTraceParser implements TraceParser {
   private origin: Origin = UNKNOWN_ORIGIN;
   private format: 'v8' | 'firefox' = 'v8';
 
+  get active(): boolean {
+    return this.lines.length > 0;
+  }
+
   push(line: string): RawTrace | null {
     const position = WASM_POSITION.exec(line);
     if (position) {

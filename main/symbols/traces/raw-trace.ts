@@ -1,10 +1,18 @@
-import type { TraceFormat } from '../../../shared/model/traces.ts';
+import type { SourceLocation, TraceFormat } from '../../../shared/model/traces.ts';
 
 /** A frame as it was printed. */
 export interface RawFrame {
   address: number | null;
   functionIndex: number | null;
   name: string | null;
+  /** In native code: the faulting instruction, a return address on the stack, or the link register, which may be stale. */
+  role?: 'fault' | 'return' | 'link';
+  /** Where the runtime gave source lines itself. */
+  printed?: SourceLocation[];
+}
+
+export function nativeFrame(hex: string = '', role: NonNullable<RawFrame['role']>): RawFrame {
+  return { address: Number.parseInt(hex, 16), functionIndex: null, name: null, role };
 }
 
 /** What the lines around a trace tell of where it came from. */
@@ -31,10 +39,32 @@ export interface RawTrace {
   /** The lines that it was read from. */
   lines: string[];
   origin: Origin;
+  /** What the program printed before it trapped, and the place that it named. */
+  message?: string | null;
+  place?: SourceLocation;
+  /** What the text itself shows to be uncertain. */
+  notes?: string[];
+  /** What the log tells of the build, in hex: its id, or the start of its file's SHA-256. */
+  buildId?: string | undefined;
+  fileHash?: string | undefined;
+  machine?: 'arm' | 'riscv' | 'xtensa' | undefined;
+  /** Its frames were found by searching the stack for what looks like an address. */
+  scanned?: boolean | undefined;
 }
+
+/** The kind of build that decodes a trace. Null for a bare message, which names its own line. */
+export function codeKindOf({ format }: RawTrace): 'wasm' | 'elf' | null {
+  if (format === 'rust-panic' || format === 'assemblyscript') return null;
+  return format === 'zephyr' || format === 'esp-idf' ? 'elf' : 'wasm';
+}
+
+/** Threads share a console, so other lines can fall inside a trace. */
+export const MAX_LINES_BETWEEN = 3;
 
 /** Reads one trace format from a stream of lines, which may have prefixes and other output between them. */
 export interface TraceParser {
+  /** Whether it is in the middle of one. */
+  readonly active: boolean;
   /** Returns a trace when this line shows that one has ended. */
   push(line: string): RawTrace | null;
   /** Ends the trace in progress, if any. */

@@ -3,25 +3,84 @@ import { DockError } from '../../../shared/errors.ts';
 import { checkSize, LIMITS } from '../../../shared/limits.ts';
 import { detectEncoding, LINE_BREAK, stripEscapes } from '../../../shared/text.ts';
 import { BrowserTraceParser } from './browser.ts';
+import { EspIdfTraceParser } from './esp-idf.ts';
+import { attachMessage, completeMessage, type Message, messageAsTrace, readMessage } from './messages.ts';
+import { NumberedTraceParser } from './numbered.ts';
 import type { RawTrace, TraceParser } from './raw-trace.ts';
 import { WamrTraceParser } from './wamr.ts';
+import { ZephyrTraceParser } from './zephyr.ts';
 
 /** A frame is never this long, and the patterns are not linear on every text. */
 const MAX_LINE_LENGTH = 8192;
 const ENCODING_SAMPLE_BYTES = 256;
 
+/** How many lines may lie between a program's last words and its trace. */
+const MAX_LINES_AFTER_MESSAGE = 6;
+
+/** A whole stack on one line of a JSON log. */
+const ESCAPED_STACK = /\\n\s*(?:at |#\d\d)/;
+/** Firmware that prints its id at boot says which build the crashes after it are from. */
+const BUILD_ID = /\bbuild[ _-]?id\b\W{1,3}(?:0x)?((?:[0-9a-f]{2}){8,64})\b/i;
+
 /** Finds traces of every known format in a stream of lines. */
 export class TraceScanner {
-  private readonly parsers: TraceParser[] = [new WamrTraceParser(), new BrowserTraceParser()];
+  private readonly parsers: TraceParser[] = [
+    new WamrTraceParser(),
+    new BrowserTraceParser(),
+    new NumberedTraceParser(),
+    new ZephyrTraceParser(),
+    new EspIdfTraceParser(),
+  ];
+  private message: Message | null = null;
+  private linesSinceMessage = 0;
+  private buildId: string | undefined;
 
   push(line: string): RawTrace[] {
     // Pasting through a web page turns spaces into no-break ones, and a serial line adds NULs at a reset.
-    const plain = stripEscapes(line.slice(0, MAX_LINE_LENGTH)).replaceAll('\u00a0', ' ').replaceAll('\0', '').trimEnd();
-    return this.parsers.flatMap((parser) => parser.push(plain) ?? []);
+    const plain = stripEscapes(line.slice(0, MAX_LINE_LENGTH))
+      .replace(/[\u00a0\0]/g, (odd) => (odd === '\0' ? '' : ' '))
+      .trimEnd();
+    if (plain.includes('\\n') && ESCAPED_STACK.test(plain))
+      return plain.split(/(?:\\r)?\\n|(?<!\\)"/).flatMap((part) => this.push(part));
+    const traces: RawTrace[] = [];
+    for (const parser of this.parsers) {
+      const trace = parser.push(plain);
+      if (trace) traces.push(this.completed(trace));
+    }
+    const alone = this.followMessage(plain);
+    if (alone) traces.push(messageAsTrace(alone));
+    this.buildId = BUILD_ID.exec(plain)?.[1]?.toLowerCase() ?? this.buildId;
+    return traces;
   }
 
   flush(): RawTrace[] {
-    return this.parsers.flatMap((parser) => parser.flush() ?? []);
+    const traces = this.parsers.flatMap((parser) => parser.flush() ?? []).map((trace) => this.completed(trace));
+    const { message } = this;
+    this.message = null;
+    return message ? [...traces, messageAsTrace(message)] : traces;
+  }
+
+  private completed(trace: RawTrace): RawTrace {
+    const { message, buildId } = this;
+    this.message = null;
+    return { ...(message ? attachMessage(trace, message) : trace), buildId };
+  }
+
+  /** Returns a message once it is clear that no trace belongs to it. */
+  private followMessage(line: string): Message | null {
+    const [earlier, next] = [this.message, readMessage(line)];
+    const inTrace = earlier && this.parsers.some(({ active }) => active);
+    if (next) {
+      // A host that catches a panic often repeats it in its own error.
+      if (inTrace && next.place.line === earlier.place.line) return null;
+      [this.message, this.linesSinceMessage] = [next, 0];
+      return earlier;
+    }
+    if (!earlier || inTrace) return null;
+    if (earlier.text === null) completeMessage(earlier, line);
+    if (++this.linesSinceMessage <= MAX_LINES_AFTER_MESSAGE) return null;
+    this.message = null;
+    return earlier;
   }
 }
 
@@ -61,7 +120,11 @@ export async function scanTraces(source: ByteSource, name: string): Promise<RawT
   if (withStack.length > 0) return withStack;
   throw traces.length > 0
     ? new DockError('no-trace', `${name} reports a trap, but holds no stack.`, NO_STACK_HINT)
-    : new DockError('no-trace', `${name} holds no crash trace.`, 'Give the lines that WAMR, V8 or Firefox printed.');
+    : new DockError(
+        'no-trace',
+        `${name} holds no crash trace.`,
+        'Give the lines that WAMR, a browser, Wasmtime, wasm3, Zephyr or ESP-IDF printed, or a panic’s message.',
+      );
 }
 
 export const NO_STACK_HINT =

@@ -1,4 +1,5 @@
 import {
+  MAX_LINES_BETWEEN,
   type Origin,
   type RawFrame,
   type RawTrace,
@@ -12,9 +13,6 @@ const FRAME = /(?<![\w&#])#(\d{2,6})(?::\s+0x([0-9a-f]{1,8})\s+-\s+|\s+)(\S.*)/i
 const EXCEPTION = /\bException: (.*)/i;
 const APP_MANAGER_EXCEPTION = /Got exception running (wasm|WASM) code: /;
 
-/** Threads share the console, so other lines can fall inside a trace. */
-const MAX_LINES_BETWEEN = 3;
-
 const GOT_REQUEST = /\bApp (.{1,126}?) got request, url (.*), action \d+/;
 const STARTED = /WASM app '(.{1,126})' started/;
 
@@ -27,10 +25,14 @@ export class WamrTraceParser implements TraceParser {
   private running: Origin = UNKNOWN_ORIGIN;
   private lastStarted: string | null = null;
 
+  get active(): boolean {
+    return this.frames.length > 0;
+  }
+
   push(line: string): RawTrace | null {
     const frame = line.includes('#') ? FRAME.exec(line) : null;
     if (frame && this.belongsToTrace(frame)) return this.addFrame(frame, line);
-    const exception = EXCEPTION.exec(line)?.[1];
+    const exception = line.includes(': ') ? EXCEPTION.exec(line)?.[1] : undefined;
     if (exception !== undefined && (this.frames.length > 0 || APP_MANAGER_EXCEPTION.test(line))) {
       return this.finish(exception.trim(), line);
     }

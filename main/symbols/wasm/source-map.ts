@@ -1,9 +1,9 @@
 import { decodedMappings, TraceMap, traceSegment } from '@jridgewell/trace-mapping';
-import { messageOf } from '../../shared/errors.ts';
-import type { SourceLocation } from '../../shared/model/traces.ts';
-import { decodeText } from '../../shared/text.ts';
-import type { Body } from '../wasm/module.ts';
-import { FormatError } from '../wasm/reader.ts';
+import { messageOf } from '../../../shared/errors.ts';
+import type { SourceLocation } from '../../../shared/model/traces.ts';
+import { decodeText } from '../../../shared/text.ts';
+import type { Body } from '../../wasm/module.ts';
+import { FormatError } from '../../wasm/reader.ts';
 
 /** A module's source map: one generated line, whose columns are file offsets. */
 export class SourceMap {

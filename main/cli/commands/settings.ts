@@ -1,0 +1,59 @@
+import { resolve } from 'node:path';
+import { EDITORS } from '../../../shared/editors.ts';
+import { DockError } from '../../../shared/errors.ts';
+import { formatPathMap, parsePathMap } from '../../../shared/path-maps.ts';
+import type { Settings } from '../../../shared/schemas.ts';
+import { withCore } from '../core.ts';
+import type { Invocation } from '../invocation.ts';
+import { report } from '../output.ts';
+
+interface Key {
+  show(settings: Settings): string[];
+  parse(values: string[]): Partial<Settings>;
+}
+
+function editorOf([name = '', ...others]: string[]): Partial<Settings> {
+  const editor = EDITORS.find((each) => each === name.toLowerCase());
+  if (!editor || others.length > 0)
+    throw new DockError(
+      'bad-usage',
+      'That is not an editor that wasmdock can open.',
+      `Choose one of ${EDITORS.join(', ')}.`,
+    );
+  return { editor };
+}
+
+const KEYS = new Map<string, Key>([
+  [
+    'source-folders',
+    { show: (all) => all.sourceFolders, parse: (values) => ({ sourceFolders: values.map((path) => resolve(path)) }) },
+  ],
+  [
+    'path-maps',
+    {
+      show: (all) => all.pathMaps.map(formatPathMap),
+      parse: (values) => ({ pathMaps: values.map(parsePathMap).map(({ from, to }) => ({ from, to: resolve(to) })) }),
+    },
+  ],
+  ['symbol-servers', { show: (all) => all.symbolServers, parse: (symbolServers) => ({ symbolServers }) }],
+  ['editor', { show: (all) => [all.editor], parse: editorOf }],
+]);
+
+export default async function settings(
+  invocation: Invocation<{ clear?: boolean }, [string | undefined, string[]]>,
+): Promise<void> {
+  const {
+    operands: [name, values],
+    options,
+  } = invocation;
+  const key = name === undefined ? undefined : KEYS.get(name.toLowerCase());
+  if (name !== undefined && !key)
+    throw new DockError('bad-usage', `There is no setting "${name}".`, `Choose from ${[...KEYS.keys()].join(', ')}.`);
+  const changes = key && (values.length > 0 || options.clear) ? key.parse(values) : {};
+  const all = await withCore(invocation, (api) => api('settings.change', changes));
+  report(
+    options.json,
+    all,
+    () => key?.show(all) ?? [...KEYS].map(([each, { show }]) => `${each}: ${show(all).join(' ')}`.trimEnd()),
+  );
+}

@@ -1,0 +1,14 @@
+import { create } from 'zustand';
+import type { Settings } from '../../shared/schemas.ts';
+import { api } from '../api/api.ts';
+
+/** Null until they have been read. */
+export const useSettings = create<{ settings: Settings | null }>(() => ({ settings: null }));
+
+/** The CLI may have changed them since. A lost connection is reported elsewhere. */
+export async function refreshSettings(): Promise<void> {
+  await api('settings.get', {}).then(
+    (settings) => useSettings.setState({ settings }),
+    () => {},
+  );
+}
