@@ -10,9 +10,14 @@ const chosen = process.argv.length > 2 ? process.argv.slice(2) : BENCHMARKS;
 const unknown = chosen.find((name) => !BENCHMARKS.includes(name));
 if (unknown) throw new Error(`There is no benchmark "${unknown}". Choose from ${BENCHMARKS.join(', ')}.`);
 
+// It makes every start of Node read a file of certificates, which says nothing of wasmdock.
+delete process.env.NODE_EXTRA_CA_CERTS;
 ensureDependencies();
 await buildAll();
-const context = { cli: [process.execPath, join(ROOT, 'dist/cli.mjs')], cache: join(ROOT, 'node_modules/.cache/wasmdock-bench') };
+const context = {
+  cli: [process.execPath, join(ROOT, 'dist/wasmdock.cjs')],
+  cache: join(ROOT, 'node_modules/.cache/wasmdock-bench'),
+};
 for (const name of chosen) {
   const { default: run } = await import(`./${name}/index.mjs`);
   for (const [what, ours, peer, unit, target] of await run(context)) {

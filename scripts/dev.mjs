@@ -31,7 +31,7 @@ async function stopServe() {
 
 async function restartServe() {
   await stopServe();
-  const child = spawn(process.execPath, ['dist/cli.mjs', 'serve', '--json', '--port', String(port)], {
+  const child = spawn(process.execPath, ['dist/wasmdock.cjs', 'serve', '--json', '--port', String(port)], {
     stdio: ['ignore', 'pipe', 'ignore'],
   });
   const [line = '{}'] = await Promise.race([
@@ -39,7 +39,7 @@ async function restartServe() {
     once(child, 'close').then(() => []),
   ]);
   const { url, error } = JSON.parse(line);
-  if (!url) console.error(error?.message ?? 'The core did not start. Run `node dist/cli.mjs serve` to see why.');
+  if (!url) console.error(error?.message ?? 'The core did not start. Run `node dist/wasmdock.cjs serve` to see why.');
   serve = { child, token: url ? new URL(url).searchParams.get('token') : '' };
 }
 

@@ -5,4 +5,4 @@ import { handOver } from './lib/shell.mjs';
 
 ensureDependencies();
 await buildAll();
-await handOver(['dist/cli.mjs', ...interfaceArguments(process.argv.slice(2))]);
+await handOver(['dist/wasmdock.cjs', ...interfaceArguments(process.argv.slice(2))]);

@@ -8,7 +8,10 @@ export const median = (values) => values.toSorted((a, b) => a - b)[values.length
 export function runOnce({ command, input }) {
   const stdin = input ? openSync(input, 'r') : 'ignore';
   const startedAt = performance.now();
-  const { status, stdout, stderr } = spawnSync(tool('GNU_TIME', 'time'), ['-f', '%M', ...command], { stdio: [stdin, 'pipe', 'pipe'], maxBuffer: 2 ** 30 });
+  const { status, stdout, stderr } = spawnSync(tool('GNU_TIME', 'time'), ['-f', '%M', ...command], {
+    stdio: [stdin, 'pipe', 'pipe'],
+    maxBuffer: 2 ** 30,
+  });
   const ms = performance.now() - startedAt;
   if (input) closeSync(stdin);
   if (status !== 0) throw new Error(`${command.join(' ')} failed: ${stderr}`);
@@ -17,7 +20,14 @@ export function runOnce({ command, input }) {
 
 /** Medians, by name. The programs take turns, so that a busy moment slows them all alike. */
 export function compare(programs, rounds) {
-  const runs = Array.from({ length: rounds }, () => Object.values(programs).map((program) => ({ ...runOnce(program), stdout: null })));
+  const runs = Array.from({ length: rounds }, () =>
+    Object.values(programs).map((program) => ({ ...runOnce(program), stdout: null })),
+  );
   const summary = (index, key) => median(runs.map((round) => round[index][key]));
-  return Object.fromEntries(Object.keys(programs).map((name, index) => [name, { ms: summary(index, 'ms'), megabytes: summary(index, 'megabytes') }]));
+  return Object.fromEntries(
+    Object.keys(programs).map((name, index) => [
+      name,
+      { ms: summary(index, 'ms'), megabytes: summary(index, 'megabytes') },
+    ]),
+  );
 }

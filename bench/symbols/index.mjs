@@ -3,11 +3,14 @@ import { tool } from '../lib/tools.mjs';
 import { buildLargeModules } from './large-module.mjs';
 import { writeTrace } from './traces.mjs';
 
-const ROUNDS = 3;
+const ROUNDS = 15;
 
 /** A fast wrong answer is worth nothing. LLVM's outermost names are wrong in a whole module, so places are compared. */
 function checkAgreement(ours, theirs) {
-  const places = (program) => String(runOnce(program).stdout).match(/[\w/.]+\.[ch]pp:[1-9]\d*/g).join();
+  const places = (program) =>
+    String(runOnce(program).stdout)
+      .match(/[\w/.]+\.[ch]pp:[1-9]\d*/g)
+      .join();
   if (places(ours) !== places(theirs)) throw new Error('wasmdock and llvm-symbolizer give different lines.');
 }
 
@@ -16,11 +19,17 @@ export default function symbolication({ cli, cache }) {
   const pair = (module, depth) => {
     const { trace, addresses } = writeTrace(module, depth);
     const ours = { command: [...cli, 'symbolicate', trace, '--module', module] };
-    const theirs = { command: [tool('LLVM_SYMBOLIZER', 'llvm-symbolizer'), '--no-debuginfod', `--obj=${module}`], input: addresses };
+    const theirs = {
+      command: [tool('LLVM_SYMBOLIZER', 'llvm-symbolizer'), '--no-debuginfod', `--obj=${module}`],
+      input: addresses,
+    };
     checkAgreement(ours, theirs);
     return [ours, theirs];
   };
-  const [[deep, deepLlvm], [short, shortLlvm], [deepTenfold], [shortTenfold]] = [large, tenfold].flatMap((module) => [pair(module, 10_000), pair(module, 20)]);
+  const [[deep, deepLlvm], [short, shortLlvm], [deepTenfold], [shortTenfold]] = [large, tenfold].flatMap((module) => [
+    pair(module, 10_000),
+    pair(module, 20),
+  ]);
   const node = { command: [process.execPath, '-e', '0'] };
   const m = compare({ deep, deepLlvm, short, shortLlvm, node, deepTenfold, shortTenfold }, ROUNDS);
   return [

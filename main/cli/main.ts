@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { CommanderError } from 'commander';
 import { version } from '../../package.json';
 import { DockError, EXIT_CODES, toErrorData } from '../../shared/errors.ts';

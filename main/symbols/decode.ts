@@ -1,7 +1,7 @@
 import type { DebugInfoKind } from '../../shared/model/applets.ts';
 import type { Frame, Trace } from '../../shared/model/traces.ts';
 import { baseName } from '../../shared/text.ts';
-import { type Decoded, type Fit, listFrames, printedFrame } from './decoded.ts';
+import { type Decoded, type Fit, printedFrame } from './decoded.ts';
 import { decodeNative, fitOfNative } from './elf/decode.ts';
 import type { Symbols } from './symbols.ts';
 import { codeKindOf, type RawTrace } from './traces/raw-trace.ts';
@@ -54,14 +54,6 @@ export function undecoded(raw: RawTrace, reason: string): Trace {
   });
 }
 
-function deadCodeWarning({ addresses = [] }: Decoded, symbols: Symbols): string | null {
-  const claimed = addresses.flatMap((address, depth) =>
-    address !== null && symbols.dwarf().isClaimedByRemovedCode(address) ? [depth] : [],
-  );
-  if (claimed.length === 0) return null;
-  return `A dead function, which the linker removed, still claims the address of ${listFrames(claimed)} in the debug information. It was ignored.`;
-}
-
 /** Turns a trace into source lines. Where a line would be a guess, it leaves it out and says why. */
 export function decodeTrace(raw: RawTrace, symbols: Symbols, options: DecodeOptions = {}): Trace {
   const needed = codeKindOf(raw);
@@ -72,7 +64,6 @@ export function decodeTrace(raw: RawTrace, symbols: Symbols, options: DecodeOpti
     ...decoded.warnings,
     otherId ? `The log names the build ${raw.buildId}, and this is another: ${symbols.buildId}.` : null,
     WEAK_DEBUG_INFO[symbols.debugInfo] ?? null,
-    deadCodeWarning(decoded, symbols),
     ...[...symbols.damage.notes].map((problem) => `The debug information is damaged: ${problem}.`),
   ];
   return assemble(raw, { frames: decoded.frames, warnings });

@@ -1,6 +1,7 @@
 /** What the decoders for WebAssembly and for native code have in common. */
 import { type Frame, NOWHERE } from '../../shared/model/traces.ts';
 import { demangle } from './demangle.ts';
+import type { Found } from './dwarf/dwarf.ts';
 import type { RawFrame } from './traces/raw-trace.ts';
 
 const FRAMES_NAMED = 5;
@@ -9,8 +10,6 @@ export interface Decoded {
   frames: Frame[];
   /** The nulls are dropped. */
   warnings: (string | null)[];
-  /** What was looked up in DWARF for each frame. Absent if the build does not fit at all. */
-  addresses?: (number | null)[];
 }
 
 /** 2 if a trace fits a build to the byte, 1 if it merely could be from it, and 0 if it cannot. */
@@ -24,4 +23,10 @@ export function printedFrame({ address, functionIndex, name, printed }: RawFrame
 export function listFrames(depths: readonly number[]): string {
   const named = depths.slice(0, FRAMES_NAMED).map((depth) => `#${depth}`);
   return named.join(', ') + (depths.length > FRAMES_NAMED ? ' and more' : '');
+}
+
+export function deadCodeWarning(frames: readonly (Found | undefined)[]): string | null {
+  if (!frames.some((frame) => frame?.contested)) return null;
+  const depths = frames.flatMap((frame, depth) => (frame?.contested ? [depth] : []));
+  return `A dead function, which the linker removed, still claims the address of ${listFrames(depths)} in the debug information. It was ignored.`;
 }

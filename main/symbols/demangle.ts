@@ -63,7 +63,8 @@ function inLlvmStyle(demangled: string): string {
 
 /** C++ and both Rust manglings. Any other name comes back as it is. */
 export function demangle(name: string): string {
-  const demangled = /^_[ZR]/.test(name) && name.length <= MAX_NAME_LENGTH ? runDemangler(name) : null;
+  const isMangled = name.charCodeAt(0) === 0x5f && /^_[ZR]/.test(name) && name.length <= MAX_NAME_LENGTH;
+  const demangled = isMangled ? runDemangler(name) : null;
   if (demangled === null) return name;
   if (/^_R|17h[0-9a-f]{16}E/.test(name)) return demangled;
   const returnType = returnTypeOf(name, demangled);

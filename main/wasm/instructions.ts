@@ -105,8 +105,11 @@ export function instructionsOf(bytes: Uint8Array, body: Body): Instruction[] {
 /** The instruction that holds the byte at `offset`. */
 export function instructionAt(bytes: Uint8Array, body: Body, offset: number): Instruction | undefined {
   if (offset < body.start || offset >= body.end) return undefined;
-  for (const instruction of instructionsOf(bytes, body)) {
-    if (offset < instruction.end) return offset >= instruction.start ? instruction : undefined;
+  const reader = new Reader(bytes, body.start, body.end);
+  skipLebs(reader, 2 * reader.uleb());
+  for (let start = reader.offset; start <= offset; start = reader.offset) {
+    const opcode = readInstruction(reader);
+    if (offset < reader.offset) return { opcode, start, end: reader.offset };
   }
   return undefined;
 }

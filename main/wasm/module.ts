@@ -149,10 +149,33 @@ export class WasmModule {
     (reader): Export => ({ name: reader.name(), kind: readKind(reader), index: reader.uleb() }),
   );
 
-  readonly bodies = this.entries('code', (reader): Body => {
-    const start = reader.skip(reader.uleb());
-    return { start, end: reader.offset };
+  /** Each body's start and end, flat: a trace needs a few of a large module's bodies, and objects for all are slow. */
+  private readonly bodyBounds = lazy((): Uint32Array => {
+    const { start = 0, end = 0 } = this.section('code') ?? {};
+    const reader = new Reader(this.bytes, start, end);
+    let [bounds, filled] = [new Uint32Array(), 0];
+    this.tolerating(() => {
+      const count = reader.done ? 0 : reader.uleb();
+      bounds = new Uint32Array(2 * Math.min(count, end - start));
+      for (const { bytes } = this; filled < 2 * count; filled += 2) {
+        // Most sizes are one byte, and a call for each is most of the time here.
+        const size = (bytes[reader.offset] as number) < 0x80 ? (bytes[reader.offset++] as number) : reader.uleb();
+        bounds[filled] = reader.offset;
+        reader.offset += size;
+        bounds[filled + 1] = reader.offset;
+        if (size === 0 || reader.offset > end)
+          throw new FormatError(`the function at ${hex(reader.offset - size)} is empty or cut short`);
+      }
+    });
+    return bounds.subarray(0, filled);
   });
+
+  readonly bodies = lazy(() =>
+    Array.from(
+      { length: this.bodyCount },
+      (_, position) => this.body(this.importedFunctions().length + position) as Body,
+    ),
+  );
 
   readonly importedFunctions = lazy(() => this.imports().filter(({ kind }) => kind === 'function'));
 
@@ -203,8 +226,12 @@ export class WasmModule {
     return this.dataEnds().reduce((a, b) => Math.max(a, b), 0);
   }
 
+  get bodyCount(): number {
+    return this.bodyBounds().length / 2;
+  }
+
   get functionCount(): number {
-    return this.importedFunctions().length + this.bodies().length;
+    return this.importedFunctions().length + this.bodyCount;
   }
 
   get startFunction(): number | null {
@@ -214,14 +241,16 @@ export class WasmModule {
 
   /** Undefined for an imported function, and for an index that the module does not have. */
   body(functionIndex: number): Body | undefined {
-    return this.bodies()[functionIndex - this.importedFunctions().length];
+    const bounds = this.bodyBounds();
+    const at = 2 * (functionIndex - this.importedFunctions().length);
+    return at >= 0 && at < bounds.length ? { start: bounds[at] as number, end: bounds[at + 1] as number } : undefined;
   }
 
   /** The index of the function whose body holds a file offset. */
   functionAt(offset: number): number | null {
-    const bodies = this.bodies();
-    const position = countLeading(bodies.length, (index) => (bodies[index] as Body).end <= offset);
-    return (bodies[position]?.start ?? Infinity) <= offset ? this.importedFunctions().length + position : null;
+    const bounds = this.bodyBounds();
+    const passed = countLeading(bounds.length, (index) => (bounds[index] as number) <= offset);
+    return passed % 2 ? this.importedFunctions().length + (passed - 1) / 2 : null;
   }
 
   functionType(index: number): string | undefined {

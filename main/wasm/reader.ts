@@ -1,12 +1,30 @@
-import { fromUtf8, viewOf } from '../../shared/bytes.ts';
+import { fromUtf8 } from '../../shared/bytes.ts';
 import { hex } from '../../shared/units.ts';
 
 /** The bytes do not follow their format. Callers that know the file's name turn it into a message for users. */
 export class FormatError extends Error {}
 
+function endsEarly(end: number): FormatError {
+  return new FormatError(`data ends early at ${hex(end)}`);
+}
+
+/** An unsigned little-endian integer of any width; exact up to 2^53. */
+export function uintAt(bytes: Uint8Array, start: number, size: number): number {
+  if (!(start + size <= bytes.length)) throw endsEarly(bytes.length);
+  let value = 0;
+  for (let at = start + size - 1; at >= start; at--) value = value * 256 + (bytes[at] as number);
+  return value;
+}
+
+/** UTF-8 up to a NUL. */
+export function cStringAt(bytes: Uint8Array, start: number): string {
+  const end = Uint8Array.prototype.indexOf.call(bytes, 0, start);
+  if (end < 0) throw endsEarly(bytes.length);
+  return bytes instanceof Buffer ? bytes.toString('utf8', start, end) : fromUtf8(bytes.subarray(start, end));
+}
+
 /** A cursor over little-endian bytes. Every read is checked against `end`. */
 export class Reader {
-  private cachedView: DataView | undefined;
   readonly end: number;
 
   constructor(
@@ -24,39 +42,39 @@ export class Reader {
   /** Moves past `count` bytes, and returns where they start. */
   skip(count: number): number {
     const start = this.offset;
-    if (count < 0 || !(start + count <= this.end)) throw new FormatError(`data ends early at ${hex(this.end)}`);
+    if (count < 0 || !(start + count <= this.end)) throw endsEarly(this.end);
     this.offset += count;
     return start;
   }
 
   u8(): number {
-    return this.bytes[this.skip(1)] as number;
+    if (this.offset >= this.end) throw endsEarly(this.end);
+    return this.bytes[this.offset++] as number;
   }
 
   u16(): number {
-    return this.view.getUint16(this.skip(2), true);
+    return this.uint(2);
   }
 
   u32(): number {
-    return this.view.getUint32(this.skip(4), true);
+    return this.uint(4);
   }
 
-  /** An unsigned integer of any width; exact up to 2^53. */
   uint(size: number): number {
-    const start = this.skip(size);
-    let value = 0;
-    for (let at = start + size - 1; at >= start; at--) value = value * 256 + (this.bytes[at] as number);
-    return value;
+    return uintAt(this.bytes, this.skip(size), size);
   }
 
   uleb(): number {
+    const { bytes, end } = this;
     let value = 0;
-    for (let scale = 1; scale < 2 ** 70; scale *= 128) {
-      const byte = this.u8();
+    for (let at = this.offset, scale = 1; at < end && scale < 2 ** 70; scale *= 128) {
+      const byte = bytes[at++] as number;
       value += (byte & 0x7f) * scale;
-      if (byte < 0x80) return value;
+      if (byte >= 0x80) continue;
+      this.offset = at;
+      return value;
     }
-    throw new FormatError(`a number at ${hex(this.offset)} is too long`);
+    throw this.offset + 10 > end ? endsEarly(end) : new FormatError(`a number at ${hex(this.offset)} is too long`);
   }
 
   sleb(): number {
@@ -89,10 +107,5 @@ export class Reader {
     const count = this.uleb();
     if (count > this.end - this.offset) throw new FormatError(`a count at ${hex(this.offset)} is too large`);
     return Array.from({ length: count }, item);
-  }
-
-  private get view(): DataView {
-    this.cachedView ??= viewOf(this.bytes);
-    return this.cachedView;
   }
 }

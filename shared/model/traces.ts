@@ -47,18 +47,25 @@ export interface StackRow {
 }
 
 export function formatPlace({ file, line, column }: SourceLocation): string | null {
-  return file === null ? null : [file, line, line && column].filter(Boolean).join(':');
+  if (file === null || !line) return file;
+  return column ? `${file}:${line}:${column}` : `${file}:${line}`;
 }
 
 export function stackRows({ frames }: Trace): StackRow[] {
-  return frames.flatMap(({ address, functionIndex, locations }, frame) =>
-    locations.map((location, depth) => ({
-      frame: depth === locations.length - 1 ? frame : null,
-      name: location.function ?? (functionIndex === null ? '(unknown)' : `function ${functionIndex}`),
-      location,
-      place: formatPlace(location) ?? (address ? hex(address, 4) : ''),
-    })),
-  );
+  const rows: StackRow[] = [];
+  for (let frame = 0; frame < frames.length; frame++) {
+    const { address, functionIndex, locations } = frames[frame] as Frame;
+    for (let depth = 0; depth < locations.length; depth++) {
+      const location = locations[depth] as SourceLocation;
+      rows.push({
+        frame: depth === locations.length - 1 ? frame : null,
+        name: location.function ?? (functionIndex === null ? '(unknown)' : `function ${functionIndex}`),
+        location,
+        place: formatPlace(location) ?? (address ? hex(address, 4) : ''),
+      });
+    }
+  }
+  return rows;
 }
 
 /** What every panic, abort and failed assertion goes through. */
@@ -87,7 +94,7 @@ export function formatStack(trace: Trace, machinery: 'folded' | 'whole' = 'folde
     const label = frame === null ? '   ' : `#${frame}`.padEnd(3);
     lines.push(`  ${label} ${name}${place && ` at ${place}`}${frame === null ? ' (inlined)' : ''}`);
     let run = 1;
-    while (rows[at + run]?.name === name && rows[at + run]?.place === place) run++;
+    while (at + run < rows.length && rows[at + run]?.name === name && rows[at + run]?.place === place) run++;
     if (run > 3) lines.push(`      ... the same frame ${run - 1} more times`);
     at += run > 3 ? run : 1;
   }

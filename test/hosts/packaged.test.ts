@@ -26,7 +26,7 @@ it('runs the core, its worker and a simulated device from a packaged app', { tim
 
   const archive = join(output, 'linux-unpacked/resources/app.asar');
   expect(existsSync(archive)).toBe(true);
-  const cli = wasmdock(`${archive}.unpacked/dist/cli.mjs`);
+  const cli = wasmdock(`${archive}.unpacked/dist/wasmdock.cjs`);
   await cli.json('sim', 'create', 'demo', '--platform', 'wamr');
   await cli.json('applet', 'install', `${archive}.unpacked/resources/examples/crasher.wasm`);
   expect(places((await cli.failure(3, 'applet', 'request', '/crash')).crash.trace)).toEqual(CRASHER_STACK);

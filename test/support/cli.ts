@@ -28,7 +28,7 @@ export function launch(command: string, args: string[], options = {}) {
 }
 
 /** The built CLI, with a data folder of its own. */
-export function wasmdock(entry = join(ROOT, 'dist/cli.mjs')) {
+export function wasmdock(entry = join(ROOT, 'dist/wasmdock.cjs')) {
   const home = tempFolder();
   const env = {
     ...process.env,

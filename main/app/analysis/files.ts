@@ -15,6 +15,8 @@ import { type OnDamage, WasmModule } from '../../wasm/module.ts';
 import { openModule, reading } from '../../wasm/open.ts';
 import { exampleLike } from '../examples.ts';
 
+const MAX_EXAMPLE_BYTES = 256 * 1024;
+
 export interface LoadedFile extends Upload {
   folder: string | null;
 }
@@ -56,7 +58,7 @@ export function openWasmBuild(given: LoadedFile, companions: Companions, onDamag
   const asGiven = openModule(given.name, unbundle(given).file.bytes, onDamage);
   const bytes = withoutSideTable(asGiven);
   const module = bytes === asGiven.bytes ? asGiven : new WasmModule(bytes, onDamage);
-  const example = exampleLike(bytes);
+  const example = bytes.length <= MAX_EXAMPLE_BYTES ? exampleLike(bytes) : undefined;
   const search = { fileName: given.name, folder: example ? dirname(example.path) : given.folder, companions };
   const [sourceMap, debugFile] = [findSourceMap(module, search), findDebugFile(module, search)];
   const symbols = reading(given.name, () => new WasmSymbols(module, sourceMap, debugFile));
@@ -69,7 +71,7 @@ export function openBuild(given: LoadedFile, companions: Companions): OpenedBuil
     const build = openWasmBuild(given, companions, 'salvage');
     const { module } = build.symbols;
     // With no code, there is nothing to salvage.
-    if (module.damage.length > 0 && module.bodies().length === 0) openWasmBuild(given, companions);
+    if (module.damage.length > 0 && module.bodyCount === 0) openWasmBuild(given, companions);
     return build;
   }
   const elf = reading(given.name, () => new ElfFile(given.bytes), 'ELF file');

@@ -32,7 +32,9 @@ function judgeWasefire(module: WasmModule, build: WasmBuild, target: JudgeFor): 
   const locate = (functionIndex: number, offset: number): string => {
     const { symbols } = build;
     // The outermost is the function that holds the instruction. The ones inlined into it are often a library's.
-    const location = symbols.locate(functionIndex, offset - codeOf(module).start + symbols.codeStart).at(-1);
+    const location = symbols
+      .locate([{ functionIndex, offset: offset - codeOf(module).start + symbols.codeStart }])[0]
+      ?.locations.at(-1);
     const place = location && formatPlace(location);
     return `${location?.function ?? `function ${functionIndex}`}${place ? ` at ${place}` : ''}`;
   };

@@ -1,13 +1,13 @@
 import { DockError } from '../../../shared/errors.ts';
 import { LIMITS } from '../../../shared/limits.ts';
-import { hasLines } from '../../../shared/model/applets.ts';
 import { crashMarkdown } from '../../../shared/model/crash-report.ts';
 import { type DecodedTrace, describeMatch } from '../../../shared/model/crashes.ts';
-import { formatStack, type TraceMode } from '../../../shared/model/traces.ts';
+import type { TraceMode } from '../../../shared/model/traces.ts';
 import type { FileInput } from '../../../shared/schemas.ts';
-import { loadFile, openBuild } from '../../app/analysis/files.ts';
-import { decodeTrace } from '../../symbols/decode.ts';
+import { loadFile } from '../../app/analysis/files.ts';
+import type { RawTrace } from '../../symbols/traces/raw-trace.ts';
 import { scanTraces } from '../../symbols/traces/scanner.ts';
+import { decodeAll, describeTraces, symbolsOnTheirOwn } from '../decode-alone.ts';
 import { fileInput, inputName, readChunks, STANDARD_INPUT } from '../input.ts';
 import type { Invocation } from '../invocation.ts';
 import { note, report, warn } from '../output.ts';
@@ -22,21 +22,6 @@ interface Options {
 }
 
 type Symbolicate = Invocation<Options, [string?]>;
-
-/** Needs neither the core nor the database, so it starts fast. Null if the lines have to be looked for by build id. */
-async function decodeAlone(
-  { options, signal }: Symbolicate,
-  trace: string,
-  module: FileInput,
-): Promise<DecodedTrace[] | null> {
-  const { symbols } = openBuild(loadFile(module), []);
-  if (!hasLines(symbols) && symbols.buildId) return null;
-  const traces = await scanTraces(readChunks(trace, LIMITS.traceBytes, signal), inputName(trace));
-  return traces.map((raw) => ({
-    ...decodeTrace(raw, symbols, { mode: options.mode, ignoreAddresses: !options.addr }),
-    build: null,
-  }));
-}
 
 async function decodeInCore(
   invocation: Symbolicate,
@@ -71,11 +56,6 @@ async function decodeInCore(
   return traces;
 }
 
-function describe(trace: DecodedTrace): string {
-  const message = trace.message === null ? '' : `Message: ${trace.message}\n`;
-  return `Exception: ${trace.exception ?? 'not stated'}\n${message}${formatStack(trace, 'whole').join('\n')}`;
-}
-
 export default async function symbolicate(invocation: Symbolicate): Promise<void> {
   const {
     operands: [trace = STANDARD_INPUT],
@@ -85,10 +65,13 @@ export default async function symbolicate(invocation: Symbolicate): Promise<void
   const path = options.module ?? options.wasmFile;
   const module = path === undefined ? undefined : await fileInput(path, LIMITS.moduleBytes, signal);
   if (trace === STANDARD_INPUT && process.stdin.isTTY) note('Paste the trace, then press Ctrl-D.');
-  const traces =
-    (module && (await decodeAlone(invocation, trace, module))) ?? (await decodeInCore(invocation, trace, module));
+  const symbols = module && symbolsOnTheirOwn(loadFile(module));
+  const scan = (): Promise<RawTrace[]> => scanTraces(readChunks(trace, LIMITS.traceBytes, signal), inputName(trace));
+  const traces = symbols
+    ? decodeAll(await scan(), symbols, { mode: options.mode, ignoreAddresses: !options.addr })
+    : await decodeInCore(invocation, trace, module);
   report(options.json, { traces }, () => [
-    traces.map((each) => (options.markdown ? crashMarkdown({ trace: each }) : describe(each))).join('\n\n'),
+    options.markdown ? traces.map((each) => crashMarkdown({ trace: each })).join('\n\n') : describeTraces(traces),
   ]);
   if (!options.json && !options.markdown) new Set(traces.flatMap(({ warnings }) => warnings)).forEach(warn);
 }

@@ -1,180 +1,151 @@
+import { readFileSync } from 'node:fs';
+import { lazy } from '../../../shared/lazy.ts';
 import type { SourceLocation } from '../../../shared/model/traces.ts';
+import { hex } from '../../../shared/units.ts';
+import { productPath } from '../../store/paths.ts';
+import { cStringAt } from '../../wasm/reader.ts';
 import type { Damage } from '../damage.ts';
 import { demangle } from '../demangle.ts';
-import type { SectionName, Sections } from './constants.ts';
-import { Entry, Slot } from './entry.ts';
-import { type LineHeader, readLineHeader } from './line-header.ts';
-import { LineTable } from './line-table.ts';
-import { type Range, RangeIndex, recordedRanges } from './ranges.ts';
-import { type Scope, Scopes } from './scopes.ts';
-import { Unit } from './unit.ts';
+import { AREAS, place } from './arena.ts';
 
-/** Real chains have two links: an inlined copy, its abstract origin, and that one's declaration. */
-const MAX_ORIGIN_LINKS = 8;
+/** These two are in the order of `engine/host.ts`. */
+const SECTIONS = ['info', 'abbrev', 'line', 'line_str', 'str', 'str_offsets', 'addr', 'ranges', 'rnglists'].map(
+  (name) => `.debug_${name}`,
+);
+const PROBLEMS: ((value: number) => string)[] = [
+  (section) => `${SECTIONS[section]} is missing or ends early`,
+  (version) => `DWARF version ${version} is not known`,
+  (version) => `DWARF line table version ${version} is not known`,
+  (size) => `addresses cannot be ${size} bytes`,
+  (code) => `DWARF abbreviation ${code} is missing`,
+  (form) => `DWARF form ${hex(form)} is not known`,
+  (kind) => `DWARF range entry ${kind} is not known`,
+  () => 'a DWARF line table has a line range of 0',
+];
 
-/** A unit, with the parts of it that have been read so far. Null stands for one that is absent or damaged. */
-interface OpenUnit extends Range {
-  unit: Unit;
-  scopes?: Scopes;
-  header?: LineHeader | null;
-  lines?: LineTable | null;
+const ADDRESSES_AT_ONCE = 2048;
+
+interface Engine {
+  setSection(section: number, start: number, size: number, isLoaded: boolean): void;
+  open(answers: number, text: number, work: number, end: number, hasCodeAtZero: boolean): number;
+  find(addresses: number, count: number, declarationsOnly: boolean): void;
+  listFiles(unit: number): void;
+  textEnd(): number;
 }
 
-/**
- * Answers "which source line is this address?". It indexes the units by their first entries, and reads a unit's
- * functions and lines only when an address falls in it. Each part that is damaged is noted, and done without.
- */
+export interface Found {
+  /** Innermost first, inlined calls included. Empty where there is no debug information. */
+  locations: SourceLocation[];
+  /** A function that the linker removed claims the address too. */
+  contested: boolean;
+}
+
+const compileEngine = lazy(() => new WebAssembly.Module(readFileSync(productPath('dist', 'dwarf.wasm'))));
+
+/** Answers "which source lines are these addresses?". Each part that is damaged is noted, and done without. */
 export class Dwarf {
-  private readonly units: OpenUnit[] = [];
-  private readonly unitsByOffset: RangeIndex<OpenUnit>;
-  private readonly unitsByAddress: RangeIndex<Range & { open: OpenUnit }>;
-  private readonly names = new Map<number, string | null>();
-  private readonly entry = new Entry();
-  /** The lengths of the ranges that start at 0, which is where some linkers put what they have removed. */
-  private readonly lengthsAtZero: number[] = [];
+  private readonly engine: Engine;
+  private readonly bytes: Buffer<ArrayBuffer>;
+  private readonly answers: Uint32Array;
+  private unitCount = 0;
 
   constructor(
-    read: (name: SectionName) => Uint8Array,
+    section: (name: string) => Uint8Array,
     private readonly damage: Damage,
-    private readonly hasCodeAtZero: boolean,
+    hasCodeAtZero: boolean,
   ) {
-    const found: Partial<Record<SectionName, Uint8Array>> = {};
-    const sections: Sections = (name) => {
-      found[name] ??= read(name);
-      return found[name];
-    };
-    const covered: (Range & { open: OpenUnit })[] = [];
-    damage.salvage(() => {
-      for (let offset = 0; offset < sections('info').length; ) {
-        const unit = new Unit(sections, offset, hasCodeAtZero);
-        const open = { start: unit.start, end: unit.end, unit };
-        for (const { start, end } of this.rangesOf(open)) covered.push({ start, end, open });
-        this.units.push(open);
-        offset = unit.end;
-      }
+    const parts = SECTIONS.map(section);
+    const {
+      arena: { memory, contents, holes, load },
+      addresses,
+    } = place(parts);
+    const noteDamage = (problem: number, value: number): void => damage.note(PROBLEMS[problem]?.(value) ?? '');
+    this.engine = new WebAssembly.Instance(compileEngine(), { env: { memory }, host: { noteDamage, loadBytes: load } })
+      .exports as unknown as Engine;
+    this.bytes = Buffer.from(memory.buffer);
+    this.answers = new Uint32Array(memory.buffer, AREAS.answers);
+    addresses.forEach((address, index) => {
+      const isLoaded = !holes.some(({ start, end }) => start <= address && address < end);
+      this.engine.setSection(index, address, parts[index]?.length ?? 0, isLoaded);
     });
-    this.unitsByOffset = new RangeIndex(this.units);
-    this.unitsByAddress = new RangeIndex(covered);
+    const open = (): void => {
+      this.unitCount = this.engine.open(AREAS.answers, AREAS.text, AREAS.work, contents.byteOffset, hasCodeAtZero);
+    };
+    if (!this.fits(open)) damage.note('it has more units than can be read');
   }
 
-  /** Innermost first, inlined calls included. Empty where there is no debug information. */
-  locate(address: number): SourceLocation[] {
-    const open = this.unitsByAddress.find(address)?.open;
-    if (!open) return [];
-    const row = this.linesOf(open)?.at(address);
-    const chain = this.scopesOf(open).at(address);
-    const innermost = chain.at(-1);
-    if (!innermost && !row) return [];
-    const locations = [this.location(open, innermost, row?.file, row?.line, row?.column)];
-    if (!row) (locations[0] as SourceLocation).file = this.declaration(address)?.file ?? null;
-    for (let depth = chain.length - 1; depth > 0; depth--) {
-      const { callFile, callLine, callColumn } = chain[depth] as Scope;
-      locations.push(this.location(open, chain[depth - 1], callFile, callLine, callColumn));
-    }
-    return locations;
-  }
-
-  /** The function that covers an address, and the line that declares it. */
-  declaration(address: number): SourceLocation | null {
-    const open = this.unitsByAddress.find(address)?.open;
-    const scope = open && this.scopesOf(open).at(address)[0];
-    if (!scope) return null;
-    const inherited = (slot: number): [OpenUnit, number] | null =>
-      this.searchOrigins(scope.offset, (entry, home) =>
-        entry.has(slot) ? [home, entry.number(slot) as number] : null,
-      );
-    const [home = open, file] = inherited(Slot.declFile) ?? [];
-    return this.location(home, scope, file, inherited(Slot.declLine)?.[1], 0);
+  /** Looks them all up together. With `declarations`, each gives only its function and the line that declares it. */
+  find(addresses: readonly number[], what: 'lines' | 'declarations'): Map<number, Found> {
+    const found = new Map<number, Found>();
+    const sorted = this.unitCount > 0 ? new Float64Array(new Set(addresses)).sort() : new Float64Array();
+    for (let at = 0; at < sorted.length; at += ADDRESSES_AT_ONCE)
+      this.search(sorted.subarray(at, at + ADDRESSES_AT_ONCE), what === 'declarations', found);
+    return found;
   }
 
   /** Null if no unit names the file; `text` is null unless the build embedded it. */
   sourceFile(path: string): { text: string | null } | null {
-    for (const open of this.units) {
-      const file = this.headerOf(open)?.files.find((entry) => entry?.path === path);
-      if (file) return { text: this.damage.salvage(() => open.unit.string(file.source, 'line')) || null };
+    for (let unit = 0; unit < this.unitCount; unit++) {
+      if (!this.fits(() => this.engine.listFiles(unit))) continue;
+      const [strings, { answers }] = [this.strings(), this];
+      for (let at = 1; at < 1 + 2 * (answers[0] as number); at += 2) {
+        const text = answers[at + 1];
+        if (strings[answers[at] as number] === path) return { text: (text && cStringAt(this.bytes, text)) || null };
+      }
     }
     return null;
   }
 
-  functionsAtZero(): number {
-    return this.lengthsAtZero.length;
+  /** The engine traps when one of its areas is full. */
+  private fits(work: () => void): boolean {
+    try {
+      work();
+      return true;
+    } catch (error) {
+      if (error instanceof WebAssembly.RuntimeError) return false;
+      throw error;
+    }
   }
 
-  isClaimedByRemovedCode(address: number): boolean {
-    return (
-      this.lengthsAtZero.length > Number(this.hasCodeAtZero) && this.lengthsAtZero.some((length) => address < length)
-    );
+  /** By their numbers, of which 0 is none. */
+  private strings(): string[] {
+    return this.bytes.toString('utf8', AREAS.text - 1, this.engine.textEnd()).split('\0');
   }
 
-  private rangesOf(open: OpenUnit): Range[] {
-    const { unit } = open;
-    const recorded = this.damage.salvage(() => recordedRanges(unit, unit.root)) ?? [];
-    for (const { start, end } of recorded) if (start === 0 && end > 1) this.lengthsAtZero.push(end);
-    const live = recorded.filter((range) => unit.isLive(range));
-    return live.length > 0 ? live : this.scopesOf(open).functions;
+  private search(addresses: Float64Array, declarationsOnly: boolean, found: Map<number, Found>): void {
+    new Float64Array(this.bytes.buffer, AREAS.addresses).set(addresses);
+    if (this.fits(() => this.engine.find(AREAS.addresses, addresses.length, declarationsOnly))) {
+      this.collect(addresses, found);
+    } else if (addresses.length > 1) {
+      const half = addresses.length >> 1;
+      for (const part of [addresses.subarray(0, half), addresses.subarray(half)])
+        this.search(part, declarationsOnly, found);
+    } else {
+      this.damage.note('a part of it is too large to read');
+    }
   }
 
-  /** Line 0 and column 0 mean "none". */
-  private location(
-    open: OpenUnit,
-    scope: Scope | undefined,
-    file?: number,
-    line?: number,
-    column?: number,
-  ): SourceLocation {
-    const path = file === undefined ? null : this.headerOf(open)?.files[file]?.path;
-    return {
-      function: scope ? this.nameOf(scope.named) : null,
-      file: path || null,
-      line: line || null,
-      column: (line && column) || null,
-    };
-  }
-
-  private nameOf(offset: number): string | null {
-    let name = this.names.get(offset);
-    if (name !== undefined) return name;
-    let plain = null as string | null;
-    const linkageName = this.searchOrigins(offset, (entry, { unit }) => {
-      const found = unit.string(entry.get(Slot.linkageName) ?? entry.get(Slot.mipsLinkageName));
-      if (!found) plain ??= unit.string(entry.get(Slot.name));
-      return found;
-    });
-    name = linkageName ? demangle(linkageName) : plain;
-    this.names.set(offset, name);
-    return name;
-  }
-
-  /** Tries an entry, then the entries that it is an instance of. With LTO those are in other units. */
-  private searchOrigins<T>(start: number, pick: (entry: Entry, home: OpenUnit) => T | null): T | null {
-    return this.damage.salvage(() => {
-      for (let offset = start, links = 0; links < MAX_ORIGIN_LINKS; links++) {
-        const home = this.unitsByOffset.find(offset);
-        if (!home) break;
-        const entry = home.unit.entryAt(offset, this.entry);
-        const found = pick(entry, home);
-        if (found) return found;
-        const origin = entry.get(Slot.abstractOrigin) ?? entry.get(Slot.specification);
-        if (!origin) break;
-        offset = home.unit.reference(origin);
+  /** Reads what `putAnswer` in `engine/answers.ts` wrote. Line 0 and column 0 mean "none". */
+  private collect(addresses: Float64Array, found: Map<number, Found>): void {
+    const { answers } = this;
+    const strings = this.strings();
+    for (let index = 0, at = 0; index < addresses.length; index++) {
+      const claimsFromZero = answers[at++] as number;
+      const isFromZero = answers[at++] as number;
+      const locations: SourceLocation[] = [];
+      for (let left = answers[at++] as number; left > 0; left--, at += 4) {
+        const name = strings[answers[at] as number];
+        const line = answers[at + 2] || null;
+        locations.push({
+          function: name ? demangle(name) : null,
+          file: strings[answers[at + 1] as number] || null,
+          line,
+          column: (line && answers[at + 3]) || null,
+        });
       }
-      return null;
-    });
-  }
-
-  private scopesOf(open: OpenUnit): Scopes {
-    open.scopes ??= new Scopes(open.unit, this.damage);
-    return open.scopes;
-  }
-
-  private headerOf(open: OpenUnit): LineHeader | null {
-    if (open.header === undefined) open.header = this.damage.salvage(() => readLineHeader(open.unit));
-    return open.header;
-  }
-
-  private linesOf(open: OpenUnit): LineTable | null {
-    const header = this.headerOf(open);
-    if (open.lines === undefined) open.lines = header && new LineTable(open.unit, header, this.damage);
-    return open.lines;
+      const contested = claimsFromZero > isFromZero;
+      // A removed function's lines start at 0 too, and cannot be told from those of code that really is there.
+      found.set(addresses[index] as number, { locations: contested && isFromZero ? [] : locations, contested });
+    }
   }
 }

@@ -1,6 +1,6 @@
 /** Decodes a native fault. A dump names no function, so only the instructions at its addresses can vouch for the build. */
 import type { Frame } from '../../../shared/model/traces.ts';
-import { type Decoded, type Fit, listFrames, printedFrame } from '../decoded.ts';
+import { type Decoded, deadCodeWarning, type Fit, listFrames, printedFrame } from '../decoded.ts';
 import type { RawFrame, RawTrace } from '../traces/raw-trace.ts';
 import { callBefore, type NativeCall } from './calls.ts';
 import type { ElfSymbols } from './elf-symbols.ts';
@@ -76,11 +76,10 @@ export function decodeNative(trace: RawTrace, symbols: ElfSymbols): Decoded {
   const sites = trace.frames.map((frame) => siteOf(frame, symbols));
   const refusal = objection(trace, sites, symbols);
   if (refusal) return { frames: trace.frames.map(printedFrame), warnings: [refusal] };
+  const located = symbols.locate(sites.map(({ address, call }) => (call === null ? null : address)));
   const frames = trace.frames.map((raw, depth): Frame => {
-    const { address, call } = sites[depth] as Site;
-    return address === null || call === null
-      ? printedFrame(raw)
-      : { address: raw.address, functionIndex: null, locations: symbols.locate(address) };
+    const locations = located[depth]?.locations;
+    return locations ? { address: raw.address, functionIndex: null, locations } : printedFrame(raw);
   });
   const [outside, misfits] = [
     depthsWhere(sites, ({ address }) => address === null),
@@ -92,8 +91,9 @@ export function decodeNative(trace: RawTrace, symbols: ElfSymbols): Decoded {
       : null,
     misfits.length > 0 ? `Not after a call, and so probably no frame at all: ${listFrames(misfits)}.` : null,
     linkWarning(trace, sites, symbols),
+    deadCodeWarning(located),
   ];
-  return { frames, warnings, addresses: sites.map(({ address }) => address) };
+  return { frames, warnings };
 }
 
 export function fitOfNative(trace: RawTrace, symbols: ElfSymbols): Fit {

@@ -1,6 +1,5 @@
 import { NO_BYTES, startsWith, toHex } from '../../../shared/bytes.ts';
 import { FormatError, Reader } from '../../wasm/reader.ts';
-import type { Range } from '../dwarf/ranges.ts';
 import { inflateSection } from './compression.ts';
 
 const MAGIC = [0x7f, 0x45, 0x4c, 0x46];
@@ -19,6 +18,12 @@ interface ElfSection {
   offset: number;
   size: number;
   link: number;
+}
+
+/** From `start` up to but not including `end`. */
+interface Range {
+  start: number;
+  end: number;
 }
 
 export interface FunctionSymbol extends Range {

@@ -1,13 +1,15 @@
 import { NO_BYTES } from '../../../shared/bytes.ts';
 import { lazy } from '../../../shared/lazy.ts';
 import type { DebugInfoKind } from '../../../shared/model/applets.ts';
-import { NOWHERE, type SourceLocation } from '../../../shared/model/traces.ts';
+import { NOWHERE } from '../../../shared/model/traces.ts';
+import { countLeading } from '../../../shared/search.ts';
 import { sha256 } from '../../store/blobs.ts';
 import { Damage, STALE_DEBUG_FILE } from '../damage.ts';
 import { demangle } from '../demangle.ts';
-import { Dwarf } from '../dwarf/dwarf.ts';
-import { RangeIndex } from '../dwarf/ranges.ts';
+import { Dwarf, type Found } from '../dwarf/dwarf.ts';
 import { ElfFile, type FunctionSymbol } from './elf-file.ts';
+
+const MAX_NESTING = 16;
 
 /** All that one firmware says about its code: DWARF, else its symbol table. Damage is noted, never thrown. */
 export class ElfSymbols {
@@ -15,17 +17,17 @@ export class ElfSymbols {
   readonly damage = new Damage();
   /** ESP-IDF prints the start of this. */
   readonly fileHash = lazy(() => sha256(this.elf.bytes));
-  readonly dwarf = lazy(
+  private readonly dwarf = lazy(
     () =>
       new Dwarf(
-        (name) => this.damage.salvage(() => this.debug.section(`.debug_${name}`)) ?? NO_BYTES,
+        (name) => this.damage.salvage(() => this.debug.section(name)) ?? NO_BYTES,
         this.damage,
         this.functionAt(0) !== undefined,
       ),
   );
   private readonly debug: ElfFile;
-  private readonly functions = lazy(
-    () => new RangeIndex(this.damage.salvage(() => this.debug.functionSymbols()) ?? []),
+  private readonly functions = lazy(() =>
+    (this.damage.salvage(() => this.debug.functionSymbols()) ?? []).sort((a, b) => a.start - b.start),
   );
 
   /** `debugFile` holds the debug information of a firmware that was stripped. */
@@ -44,18 +46,26 @@ export class ElfSymbols {
     return this.damage.salvage(() => this.elf.buildId);
   }
 
+  /** Of nested or aliased symbols, the one that starts last. */
   functionAt(address: number): FunctionSymbol | undefined {
-    return this.functions().find(address);
+    const all = this.functions();
+    const started = countLeading(all.length, (index) => (all[index] as FunctionSymbol).start <= address);
+    return all.slice(Math.max(0, started - MAX_NESTING), started).findLast(({ end }) => address < end);
   }
 
-  /** Innermost first, and never empty. */
-  locate(address: number): SourceLocation[] {
-    const symbol = this.functionAt(address);
-    // A removed function's lines start at 0 too, and cannot be told from those of a function that really is there.
-    const isAmbiguous = symbol?.start === 0 && this.dwarf().functionsAtZero() > 1;
-    const found = isAmbiguous ? [] : this.dwarf().locate(address);
-    const outermost = found.pop() ?? { function: null, ...NOWHERE };
-    return [...found, { ...outermost, function: outermost.function ?? (symbol ? demangle(symbol.name) : null) }];
+  /** For each address, its source: innermost first, and never empty. */
+  locate(addresses: readonly (number | null)[]): (Found | undefined)[] {
+    const all = this.dwarf().find(
+      addresses.filter((address) => address !== null),
+      'lines',
+    );
+    return addresses.map((address) => {
+      if (address === null) return undefined;
+      const { locations = [], contested = false } = all.get(address) ?? {};
+      const [symbol, outermost] = [this.functionAt(address), locations.at(-1) ?? { function: null, ...NOWHERE }];
+      const named = { ...outermost, function: outermost.function ?? (symbol ? demangle(symbol.name) : null) };
+      return { locations: [...locations.slice(0, -1), named], contested };
+    });
   }
 
   sourceFile(path: string): { text: string | null } | null {

@@ -1,6 +1,7 @@
-import type { Frame } from '../../../shared/model/traces.ts';
+import type { Frame, SourceLocation } from '../../../shared/model/traces.ts';
 import { isCall } from '../../wasm/instructions.ts';
-import { type Decoded, type Fit, listFrames, printedFrame } from '../decoded.ts';
+import { type Decoded, deadCodeWarning, type Fit, listFrames, printedFrame } from '../decoded.ts';
+import type { Found } from '../dwarf/dwarf.ts';
 import type { RawTrace } from '../traces/raw-trace.ts';
 import { callsAgree, type DecodeOptions, type PlacedFrame, type Placement, placeFrames } from './placement.ts';
 import type { WasmSymbols } from './wasm-symbols.ts';
@@ -42,14 +43,15 @@ export function decodeWasm(trace: RawTrace, symbols: WasmSymbols, options: Decod
     );
     if (declaredOnly) warnings.push('A frame with no usable offset shows the line that declares its function.');
   }
+  const located = symbols.locate(placement.frames);
   const frames = trace.frames.map((raw, depth): Frame => {
-    const { functionIndex, offset } = placement.frames[depth] as PlacedFrame;
+    const { functionIndex } = placement.frames[depth] as PlacedFrame;
     if (functionIndex === null) return printedFrame(raw);
-    const locations = offset === null ? [symbols.declaration(functionIndex)] : symbols.locate(functionIndex, offset);
-    for (const location of locations) location.function ??= raw.name;
+    const { locations } = located[depth] as Found;
+    (locations.at(-1) as SourceLocation).function ??= raw.name;
     return { address: raw.address, functionIndex, locations };
   });
-  return { frames, warnings, addresses: placement.frames.map(({ offset }) => offset && offset - symbols.codeStart) };
+  return { frames, warnings: [...warnings, deadCodeWarning(located)] };
 }
 
 export function fitOfWasm(trace: RawTrace, symbols: WasmSymbols, options: DecodeOptions): Fit {
