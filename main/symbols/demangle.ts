@@ -5,6 +5,9 @@ import { productPath } from '../store/paths.ts';
 /** The demangler recurses, and the search for a return type is quadratic. Real names are far shorter. */
 const MAX_NAME_LENGTH = 4096;
 
+/** The demangler counts a tag as a name that can be referred back to, and then gives wrong parameters. */
+const STANDARD_ABI_TAG = /B(?:5cxx11|7v\d{6}|8[a-z]{2}\d{6})/g;
+
 const LITERAL_SUFFIXES: Record<string, string> = {
   'unsigned int': 'u',
   long: 'l',
@@ -54,6 +57,7 @@ function returnTypeOf(name: string, demangled: string): string | null {
 /** Spells lambdas and literals as LLVM does, so that names agree with those that its linker and tools print. */
 function inLlvmStyle(demangled: string): string {
   return demangled
+    .replace(/(?<=>) (?=>)/g, '')
     .replace(
       /\(((?:unsigned )?long(?: long)?|unsigned int)\)(-?\d+)/g,
       (_, type, value) => value + LITERAL_SUFFIXES[type],
@@ -64,9 +68,12 @@ function inLlvmStyle(demangled: string): string {
 /** C++ and both Rust manglings. Any other name comes back as it is. */
 export function demangle(name: string): string {
   const isMangled = name.charCodeAt(0) === 0x5f && /^_[ZR]/.test(name) && name.length <= MAX_NAME_LENGTH;
-  const demangled = isMangled ? runDemangler(name) : null;
+  if (!isMangled) return name;
+  const isRust = /^_R|17h[0-9a-f]{16}E/.test(name);
+  const plain = isRust ? name : name.replace(STANDARD_ABI_TAG, '');
+  const demangled = runDemangler(plain);
   if (demangled === null) return name;
-  if (/^_R|17h[0-9a-f]{16}E/.test(name)) return demangled;
-  const returnType = returnTypeOf(name, demangled);
+  if (isRust) return demangled;
+  const returnType = returnTypeOf(plain, demangled);
   return inLlvmStyle(returnType ? `${returnType} ${demangled}` : demangled);
 }

@@ -38,7 +38,9 @@ it('opens one sandboxed window, which cannot navigate or open others', async () 
   const navigation = { preventDefault: vi.fn() };
   window.webContents.emit('will-navigate', navigation);
   expect(navigation.preventDefault).toHaveBeenCalled();
-  expect(window.webContents.setWindowOpenHandler.mock.calls[0][0]()).toEqual({ action: 'deny' });
+  for (const url of ['https://example.com/', 'file:///etc/hosts', 'vscode://file/a.c:1:1'])
+    expect(window.webContents.setWindowOpenHandler.mock.calls[0][0]({ url })).toEqual({ action: 'deny' });
+  expect(electron.shell.openExternal.mock.calls).toEqual([['vscode://file/a.c:1:1']]);
   electron.app.emit('second-instance');
   expect([windows.length, window.focus.mock.calls.length]).toEqual([1, 2]);
 });

@@ -57,6 +57,7 @@ export function fakeElectron({ isFirstInstance = true } = {}) {
     Menu: { buildFromTemplate: (template) => template, setApplicationMenu: vi.fn() },
     nativeTheme: { shouldUseDarkColors: false },
     protocol: { registerSchemesAsPrivileged: vi.fn(), handle: vi.fn() },
+    shell: { openExternal: vi.fn(async () => {}) },
     screen: { getAllDisplays: () => [{ workArea: { x: 0, y: 0, width: 1920, height: 1080 } }] },
     session: { defaultSession: { setPermissionRequestHandler: vi.fn(), setPermissionCheckHandler: vi.fn() } },
   };

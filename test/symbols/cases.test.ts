@@ -1,37 +1,16 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { decodeTrace, fitOf } from '../../main/symbols/decode.ts';
-import { findSourceMap } from '../../main/symbols/nearby-files.ts';
-import { SymbolFile } from '../../main/symbols/symbol-file.ts';
 import { scanTraces } from '../../main/symbols/traces/scanner.ts';
-import { WasmModule } from '../../main/wasm/module.ts';
-import { baseName } from '../../shared/text.ts';
+import { codeOf } from '../../main/wasm/strip.ts';
 import { fixture, readJson } from '../support/files.ts';
+import { buildOf, CASES, expectFrames, onlyTrace, symbolsAt, textOfCase } from '../support/traces.ts';
 
-const CASES = readdirSync(fixture('traces')).filter((name) => existsSync(fixture('traces', name, 'expected.json')));
-
-function symbolsOf(name) {
-  const module = new WasmModule(readFileSync(fixture('traces', name, 'module.wasm')));
-  return new SymbolFile(module, findSourceMap(module, { fileName: 'module.wasm', folder: fixture('traces', name) }));
-}
-
-async function traceOf(name) {
-  const [trace, ...others] = await scanTraces([readFileSync(fixture('traces', name, 'trace.txt'))], name);
-  expect(others).toEqual([]);
-  return trace;
-}
-
-function expectFrames(decoded, name) {
-  const expected = readJson(fixture('traces', name, 'expected.json')).frames;
-  const checked = (location) => Object.fromEntries(Object.entries(location).filter(([, value]) => value !== null));
-  const actual = decoded.frames.map(({ locations }) =>
-    locations.map((location) => ({ ...location, file: location.file && baseName(location.file) })),
-  );
-  expect(actual).toMatchObject(expected.map((frame) => frame.map(checked)));
-}
+const symbolsOf = (name) => symbolsAt(buildOf(name));
+const traceOf = (name) => onlyTrace(textOfCase(name));
 
 it('has every case', () => {
-  expect(CASES).toHaveLength(19);
+  expect(CASES).toHaveLength(22);
 });
 
 describe.each(CASES)('%s', (name) => {
@@ -59,6 +38,43 @@ describe('never a confident wrong line', () => {
     expect(fitOf(trace, symbolsOf('c-O0-dwarf4-wamr'), {})).toBe(0);
     expect(fitOf(trace, symbolsOf('c-O2-dwarf5-stripped-wamr'), {})).toBe(2);
   });
+
+  it('finds that no case fits the code of another', async () => {
+    const codeOfCase = (name) => (name.startsWith('native') ? name : String(codeOf(symbolsOf(name).module).bytes));
+    for (const name of CASES) {
+      const [trace, own] = [await traceOf(name), codeOfCase(name)];
+      const exact = CASES.filter((other) => codeOfCase(other) !== own && fitOf(trace, symbolsOf(other), {}) === 2);
+      expect(exact, name).toEqual([]);
+    }
+  });
+
+  it('does not take a lone frame’s word for it', async () => {
+    const name = 'c-O0-dwarf4-wamr';
+    const trace = await traceOf(name);
+    const decoded = decodeTrace(
+      { ...trace, exception: 'unreachable', frames: trace.frames.slice(0, 1) },
+      symbolsOf(name),
+    );
+    expect([decoded.frames[0].locations[0].column, decoded.warnings[0]]).toEqual([
+      null,
+      expect.stringContaining('another build'),
+    ]);
+  });
+
+  it.each(['c-O0-dwarf4-wamr', 'cpp-O2-dwarf5-stripped-v8', 'native-riscv-esp-idf'])(
+    '%s, cut at any point, gives true lines or a warning',
+    async (name) => {
+      const [text, symbols] = [textOfCase(name), symbolsOf(name)];
+      const whole = decodeTrace(await traceOf(name), symbols).frames;
+      for (let end = 0; end < text.length; end++) {
+        for (const trace of await scanTraces([Buffer.from(text.slice(0, end))], name).catch(() => [])) {
+          const { frames, warnings } = decodeTrace(trace, symbols);
+          const sure = warnings.length > 0 ? frames.slice(0, frames.length > 2 ? -1 : 0) : frames;
+          expect(sure, `at ${end}`).toEqual(whole.slice(0, sure.length));
+        }
+      }
+    },
+  );
 
   it('names the fast interpreter when the offsets are its own', async () => {
     const name = 'c-O0-wamr-fast-interp';

@@ -5,7 +5,7 @@ import { describe, expect, it } from 'vitest';
 import { decodeTrace } from '../../main/symbols/decode.ts';
 import { demangle } from '../../main/symbols/demangle.ts';
 import { findRecordedFile } from '../../main/symbols/nearby-files.ts';
-import { SymbolFile } from '../../main/symbols/symbol-file.ts';
+import { openSymbols } from '../../main/symbols/symbols.ts';
 import { scanTraces } from '../../main/symbols/traces/scanner.ts';
 import { WasmModule } from '../../main/wasm/module.ts';
 import { fixture, tempFolder } from '../support/files.ts';
@@ -14,7 +14,7 @@ import { damaged, SAVED_AS } from '../support/splits.ts';
 async function load(name: string) {
   const read = (file) => readFileSync(fixture('traces', name, file));
   const [trace] = await scanTraces([read('trace.txt')], name);
-  const decode = (bytes, map = null) => decodeTrace(trace, new SymbolFile(new WasmModule(bytes), map));
+  const decode = (bytes, sourceMap = null) => decodeTrace(trace, openSymbols({ bytes, sourceMap, debugFile: null }));
   return { read, trace, decode, module: new WasmModule(read('module.wasm')) };
 }
 
@@ -32,6 +32,21 @@ describe('damaged DWARF', () => {
       );
     },
   );
+
+  it('cut off at any point after the code gives the true lines or none, and says where it ends', async () => {
+    const { module, decode } = await load('c-O0-dwarf4-wamr');
+    const lines = ({ frames }) => frames.map(({ locations }) => locations[0].line);
+    const [whole, starts] = [lines(decode(module.bytes)), module.sections.map(({ header }) => header)];
+    let salvaged = 0;
+    for (let end = module.section('code').end + 1; end < module.bytes.length; end += 7) {
+      if (starts.includes(end)) continue;
+      const decoded = decode(module.bytes.subarray(0, end));
+      expect(decoded.warnings.join()).toMatch(/damaged: (it is cut short|data ends early)/);
+      expect(lines(decoded).map((line, depth) => line ?? whole[depth])).toEqual(whole);
+      salvaged += Number(lines(decoded).some(Boolean));
+    }
+    expect(salvaged).toBeGreaterThan(20);
+  });
 
   it('is named in a warning', async () => {
     const { module, decode } = await load('cpp-O2-dwarf5-wamr');
@@ -64,6 +79,10 @@ describe('demangling', () => {
     ['_Z3getIiEvT_', 'void get<int>(int)'],
     ['_ZZ1fvENKUliE0_clEi', "f()::'lambda0'(int)::operator()(int) const"],
     ['_ZN5meter5total17hc6196000cfc5a61bE', 'meter::total'],
+    [
+      '_ZNSt3__23minB8nn190107ImEERKT_S3_S3_',
+      'unsigned long const& std::__2::min<unsigned long>(unsigned long const&, unsigned long const&)',
+    ],
     ['_Zjunk', '_Zjunk'],
     ['main', 'main'],
   ])('gives %s as %s', (name, expected) => {

@@ -19,7 +19,8 @@ const FORMS = {
     Buffer.from(`${'see issue #12 at noon\n'.repeat(500)}${text}${'Error: later\n'.repeat(500)}`),
 };
 
-const essence = (traces) => traces.map(({ format, exception, frames }) => ({ format, exception, frames }));
+const essence = (traces) =>
+  traces.map(({ format, exception, message, frames }) => ({ format, exception, message, frames }));
 const scan = async (...pieces) =>
   essence(
     await scanTraces(
@@ -37,8 +38,17 @@ describe.each([
   ['c-O0-wamr-old-format', 'wamr', 'out of bounds memory access', 5],
   ['as-sourcemap-abort-v8', 'v8', 'on time longer than period in pattern.ts:10:5', 4],
   ['cpp-O2-dwarf5-firefox', 'firefox', 'unreachable executed', 3],
+  ['rust-O2-legacy-panic-wamr', 'wamr', 'unreachable', 6],
+  ['native-arm-zephyr', 'zephyr', 'BUS FAULT: Precise data bus error', 2],
+  ['native-riscv-esp-idf', 'esp-idf', 'Load access fault', 4],
+  ['wasmtime-cpp.txt', 'wasmtime', 'wasm `unreachable` instruction executed', 3],
+  ['wasmtime-cpp-details.txt', 'wasmtime', 'wasm `unreachable` instruction executed', 3],
+  ['wasm3.txt', 'wasm3', 'unreachable executed', 3],
+  ['zephyr-riscv.txt', 'zephyr', 'Load access fault', 4],
+  ['rust-panic.txt', 'rust-panic', 'ready to die', 1],
 ])('%s', (name, format, exception, length) => {
-  const text = readFileSync(fixture('traces', name, 'trace.txt'), 'utf8');
+  const path = name.endsWith('.txt') ? fixture('symbols', name) : fixture('traces', name, 'trace.txt');
+  const text = readFileSync(path, 'utf8').replaceAll('\r', '');
 
   it('is read, and twice if it is there twice', async () => {
     expect(await scan(text, text)).toMatchObject(Array(2).fill({ format, exception, frames: { length } }));
@@ -83,6 +93,19 @@ describe("a real device's console", () => {
       [],
     );
   });
+});
+
+it.each([
+  ["thread 'main' panicked at 'no room', src/a.rs:3:9", 'rust-panic', 'no room', 'src/a.rs', 3],
+  ['2.46: panicked at src/a.rs:3:9:\nno room\nThe applet aborted.', 'rust-panic', 'no room', 'src/a.rs', 3],
+  ['abort: no room in assembly/a.ts(3:9)', 'assemblyscript', 'no room', 'assembly/a.ts', 3],
+])('takes %j for a trace of its own', async (text, format, exception, file, line) => {
+  expect(await scan(text)).toMatchObject([{ format, exception, frames: [{ printed: [{ file, line }] }] }]);
+});
+
+it('finds a stack inside one line of a JSON log', async () => {
+  const text = readFileSync(fixture('traces/cpp-O2-dwarf5-stripped-v8/trace.txt'), 'utf8');
+  expect(await scan(JSON.stringify({ level: 50, stack: text, pid: 7 }))).toEqual(await scan(text));
 });
 
 it('says why there is no trace', async () => {

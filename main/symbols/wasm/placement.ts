@@ -38,11 +38,14 @@ const BIASES: Record<TraceMode, Bias | null> = {
   'multi-tier-jit': null,
 };
 
+/** Wasmtime folds a branch to `unreachable` into the trap, and reports the `if` or `br_if`. */
+const UNREACHABLE_OR_BRANCH = [Opcode.unreachable, 0x04, 0x0d];
+
 const isPrefixed = (opcode: number): boolean => opcode > 0xff;
 
 /** The traps that only some instructions can raise, in the words of any runtime. */
 const CAUSES: [exception: RegExp, raises: (opcode: number) => boolean][] = [
-  [/^(wasm trap: )?(wasm )?`?unreachable/, (opcode) => opcode === Opcode.unreachable],
+  [/^(wasm trap: )?(wasm )?`?unreachable/, (opcode) => UNREACHABLE_OR_BRANCH.includes(opcode)],
   [
     /^(wasm trap: )?(integer )?(divide|remainder) by zero/,
     (opcode) => (opcode >= 0x6d && opcode <= 0x70) || (opcode >= 0x7f && opcode <= 0x82),

@@ -1,154 +1,178 @@
 /**
- * The everyday part of C++ mangling: namespaces, classes, templates, pointers and references. Any other name is left to
- * the host's library, which reads them all but takes longer to start than a whole trace takes to decode.
+ * C++ names with no expression, function type or array in them, which is nearly all. The rest is left to the host's
+ * library, which takes longer to start than a whole trace takes to decode.
  */
+// biome-ignore format: one line to a name would fill the screen
+import {
+  atDigit, begin, copy, copyDigits, endsInReference, expect, giveUp, goTo, hasMore, isUncommon, length, OUTPUT, partFrom,
+  peek, position, readNumber, repeat, takes, truncate, write,
+} from './demangle-io';
+import { takeBuiltinType, takeLiteralSuffix, takeOperator } from './demangle-tables';
 import { append, appendByte, lengthOf } from './text';
 
-const MAX_OUTPUT: u32 = 16384;
 const MAX_PARTS: u32 = 256;
 const MAX_DEPTH = 64;
+/** In place of a part: a pack, and a substitution that is different for each of a pack's elements. */
+const PACK = u32.MAX_VALUE;
 
-const OUTPUT = memory.data(MAX_OUTPUT);
-/** A part is a stretch of the output, as its start and its end in one word. */
 const SUBSTITUTIONS = memory.data(4 * MAX_PARTS);
+/** The arguments of the function's own template, which `T_` refers to, and the elements of the one that is a pack. */
 const PARAMETERS = memory.data(4 * MAX_PARTS);
+const ELEMENTS = memory.data(4 * MAX_PARTS);
 
-let input: usize = 0;
-let inputEnd: usize = 0;
-let length: u32 = 0;
 let substitutionCount: u32 = 0;
 let parameterCount: u32 = 0;
+let elementCount: u32 = 0;
+/** The element that a pack stands for, while it is being expanded. */
+let element = -1;
 let depth = 0;
 /** What the last name that was read says of its function. */
 let hasReturnType = false;
 let isConst = false;
-/** Once set, the input is at its end, and every loop stops. */
-let isUncommon = false;
-
-function giveUp(): void {
-  isUncommon = true;
-  input = inputEnd;
-}
-
-function peek(ahead: usize = 0): i32 {
-  return input + ahead < inputEnd ? load<u8>(input + ahead) : 0;
-}
-
-function takes(text: string): bool {
-  for (let index = 0; index < text.length; index++) if (peek(index) !== text.charCodeAt(index)) return false;
-  input += text.length;
-  return true;
-}
-
-function isDigit(byte: i32): bool {
-  return byte >= 0x30 && byte <= 0x39;
-}
-
-/** Whether a list goes on. Its closing `E` is taken, and the lack of one is a failure. */
-function hasMore(): bool {
-  if (peek() === 0) giveUp();
-  return !isUncommon && !takes('E');
-}
-
-function copy(from: usize, size: u32): void {
-  if (size > MAX_OUTPUT - length) giveUp();
-  if (isUncommon) return;
-  memory.copy(OUTPUT + length, from, size);
-  length += size;
-}
-
-function write(text: string): void {
-  if (<u32>text.length > MAX_OUTPUT - length) giveUp();
-  else for (let index = 0; index < text.length; index++) store<u8>(OUTPUT + length++, text.charCodeAt(index));
-}
-
-function partFrom(start: u32): u32 {
-  return (start << 16) | length;
-}
-
-function repeat(part: u32): void {
-  copy(OUTPUT + (part >>> 16), (part & 0xffff) - (part >>> 16));
-}
 
 function remember(start: u32): void {
   if (substitutionCount === MAX_PARTS) giveUp();
-  else store<u32>(SUBSTITUTIONS + 4 * substitutionCount++, partFrom(start));
+  else store<u32>(SUBSTITUTIONS + 4 * substitutionCount++, element < 0 ? partFrom(start) : PACK);
 }
 
 /** `S_` and `T_` are the first, and the others count in base 36. */
 function earlier(list: usize, count: u32): void {
   let index: u32 = peek() === 0x5f ? -1 : 0;
-  for (; isDigit(peek()) || (peek() >= 0x41 && peek() <= 0x5a); input++)
-    index = min<u32>(index * 36 + peek() - (isDigit(peek()) ? 0x30 : 0x37), MAX_PARTS);
-  if (takes('_') && index + 1 < count) repeat(load<u32>(list + 4 * (index + 1)));
-  else giveUp();
+  for (; atDigit() || (peek() >= 0x41 && peek() <= 0x5a); goTo(position() + 1))
+    index = min<u32>(index * 36 + peek() - (atDigit() ? 0x30 : 0x37), MAX_PARTS);
+  const part = takes('_') && index + 1 < count ? load<u32>(list + 4 * (index + 1)) : 0;
+  if (part === 0 || (part === PACK && (element < 0 || list !== PARAMETERS))) giveUp();
+  else if (part !== PACK) repeat(part);
+  else if (elementCount > 0) repeat(load<u32>(ELEMENTS + 4 * element));
+}
+
+function substitution(): void {
+  if (takes('t')) write('std');
+  else if (takes('a')) write('std::allocator');
+  else earlier(SUBSTITUTIONS, substitutionCount);
 }
 
 function identifier(): void {
-  let size: u32 = 0;
-  for (; isDigit(peek()) && size < MAX_OUTPUT; input++) size = size * 10 + peek() - 0x30;
-  if (size === 0 || size > <u32>(inputEnd - input)) giveUp();
-  const start = input;
-  if (takes('_GLOBAL__N')) write('(anonymous namespace)');
+  const size = readNumber();
+  const start = position();
+  const isAnonymous = takes('_GLOBAL__N');
+  goTo(start + size);
+  if (size === 0) giveUp();
+  else if (isAnonymous) write('(anonymous namespace)');
   else copy(start, size);
-  if (!isUncommon) input = start + size;
+}
+
+/** The parameters come before the lambda's number, and are written after it. */
+function lambda(): void {
+  const start = length;
+  const listAt = position();
+  const before = substitutionCount;
+  parameterList();
+  expect('E');
+  truncate(start);
+  write("'lambda");
+  copyDigits();
+  write("'");
+  const end = position();
+  goTo(listAt);
+  substitutionCount = before;
+  parameterList();
+  goTo(end);
+  expect('_');
 }
 
 function unqualifiedName(): void {
-  if (isDigit(peek()) || takes('L')) identifier();
-  else if (takes('cl')) write('operator()');
-  else if (takes('ix')) write('operator[]');
-  else if (takes('aS')) write('operator=');
-  else giveUp();
+  if (atDigit() || takes('L')) identifier();
+  else if (takes('Ul')) lambda();
+  else {
+    const operator = takeOperator();
+    write('operator');
+    if (operator === null) giveUp();
+    else write(operator);
+  }
 }
 
-// biome-ignore format: a table
-function builtinType(code: i32): string | null {
-  switch (code) {
-    case 0x61: return 'signed char';  case 0x62: return 'bool';            case 0x63: return 'char';
-    case 0x64: return 'double';       case 0x66: return 'float';           case 0x68: return 'unsigned char';
-    case 0x69: return 'int';          case 0x6a: return 'unsigned int';    case 0x6c: return 'long';
-    case 0x6d: return 'unsigned long'; case 0x73: return 'short';          case 0x74: return 'unsigned short';
-    case 0x76: return 'void';         case 0x78: return 'long long';       case 0x79: return 'unsigned long long';
+function abiTags(): void {
+  while (takes('B')) {
+    write('[abi:');
+    identifier();
+    write(']');
   }
-  return null;
 }
 
 function literal(): void {
   if (takes('b0')) write('false');
   else if (takes('b1')) write('true');
   else {
-    const suffix = takes('i') ? '' : takes('j') ? 'u' : takes('l') ? 'l' : takes('m') ? 'ul' : null;
+    const suffix = takeLiteralSuffix();
     if (takes('n')) write('-');
-    for (; isDigit(peek()) && !isUncommon; input++) copy(input, 1);
+    copyDigits();
     if (suffix === null) giveUp();
     else write(suffix);
   }
-  if (!takes('E')) giveUp();
+  expect('E');
 }
 
-/** `isOwn` if they are those of the function itself, which `T_` refers to. */
+/** Writes one item of a list, behind a comma unless it is the first or turns out to be an empty pack. */
+function listItem(listStart: u32, isArgument: bool, isOwn: bool): u32 {
+  const before = length;
+  if (length > listStart) write(', ');
+  const start = length;
+  const isPack = isArgument && takes('J');
+  if (++depth > MAX_DEPTH) giveUp();
+  if (isPack) {
+    const count = argumentList(isOwn ? ELEMENTS : 0);
+    if (isOwn) elementCount = count;
+  } else if (takes('Dp')) expandPack();
+  else if (isArgument && takes('L')) literal();
+  else if (isArgument && takes('XadL_Z')) addressOfEntity();
+  else type();
+  depth--;
+  if (length === start) truncate(before);
+  return isPack ? PACK : partFrom(start);
+}
+
+/** Keeps the arguments in `parts`, if that is not 0, and returns how many there are. */
+function argumentList(parts: usize): u32 {
+  const start = length;
+  let count: u32 = 0;
+  for (let packs = 0; hasMore(); count++) {
+    const part = listItem(start, true, parts === PARAMETERS);
+    if (count === MAX_PARTS || (parts !== 0 && part === PACK && ++packs > 1)) giveUp();
+    else if (parts !== 0) store<u32>(parts + 4 * count, part);
+  }
+  return count;
+}
+
 function templateArguments(isOwn: bool): void {
   write('<');
-  let count: u32 = 0;
-  for (; hasMore(); count++) {
-    if (count > 0) write(', ');
-    const start = length;
-    if (takes('L')) literal();
-    else if (takes('XadL_Z')) addressOfEntity();
-    else type();
-    if (count === MAX_PARTS) giveUp();
-    else if (isOwn) store<u32>(PARAMETERS + 4 * count, partFrom(start));
-  }
+  const count = argumentList(isOwn ? PARAMETERS : 0);
   if (isOwn) parameterCount = count;
   write('>');
 }
 
-function nestedName(isOwn: bool): void {
+/** Reads the same pattern once for each element. */
+function expandPack(): void {
   const start = length;
+  const pattern = position();
+  const before = substitutionCount;
+  if (element >= 0) giveUp();
+  for (let index: u32 = 0; index < max<u32>(elementCount, 1) && !isUncommon; index++) {
+    goTo(pattern);
+    substitutionCount = before;
+    element = index;
+    if (index > 0) write(', ');
+    type();
+  }
+  if (elementCount === 0) truncate(start);
+  remember(start);
+  element = -1;
+}
+
+function nestedName(isOwn: bool, start: u32): void {
+  const own = length;
   const constant = takes('K');
-  if (takes('St')) write('std');
-  else if (takes('S')) earlier(SUBSTITUTIONS, substitutionCount);
+  if (takes('S')) substitution();
   let last: u32 = 0;
   let isTemplate = false;
   let isSpecial = false;
@@ -157,7 +181,7 @@ function nestedName(isOwn: bool): void {
     if (isTemplate) {
       templateArguments(isOwn);
     } else {
-      if (length > start) write('::');
+      if (length > own) write('::');
       const nameStart = length;
       const isDestructor = takes('D0') || takes('D1') || takes('D2');
       isSpecial = isDestructor || takes('C1') || takes('C2');
@@ -166,6 +190,7 @@ function nestedName(isOwn: bool): void {
       else if (last === 0) giveUp();
       else repeat(last);
       last = partFrom(nameStart);
+      abiTags();
     }
     if (peek() !== 0x45) remember(start);
   }
@@ -173,79 +198,93 @@ function nestedName(isOwn: bool): void {
   isConst = constant;
 }
 
+/** A function whose name is part of another. Its return type would have to move in front of what is already written. */
+function innerFunction(): void {
+  name(false);
+  if (hasReturnType) giveUp();
+  signature(isConst);
+  expect('E');
+}
+
 function name(isOwn: bool): void {
+  if (++depth > MAX_DEPTH) giveUp();
+  if (takes('Z')) {
+    innerFunction();
+    write('::');
+  }
   const start = length;
   if (takes('N')) {
-    nestedName(isOwn);
-    return;
+    nestedName(isOwn, start);
+  } else {
+    if (takes('St')) write('std::');
+    unqualifiedName();
+    abiTags();
+    const isTemplate = takes('I');
+    if (isTemplate) remember(start);
+    if (isTemplate) templateArguments(isOwn);
+    hasReturnType = isTemplate;
+    isConst = false;
   }
-  if (takes('St')) write('std::');
-  unqualifiedName();
-  const isTemplate = takes('I');
-  if (isTemplate) remember(start);
-  if (isTemplate) templateArguments(isOwn);
-  hasReturnType = isTemplate;
-  isConst = false;
+  depth--;
+}
+
+function qualifiedType(code: i32): void {
+  type();
+  // A reference to a reference collapses, to `&` if either of them is that.
+  if (!endsInReference()) write(code === 0x50 ? '*' : code === 0x4b ? ' const' : code === 0x52 ? '&' : '&&');
+  else if (code !== 0x4f && (code !== 0x52 || load<u8>(OUTPUT + length - 2) === 0x26)) giveUp();
 }
 
 function type(): void {
   const start = length;
   const code = peek();
-  const builtin = builtinType(code);
   if (++depth > MAX_DEPTH) giveUp();
-  if (builtin !== null && !isUncommon) {
-    input++;
-    write(builtin);
-  } else if (isDigit(code) || code === 0x4e || (code === 0x53 && peek(1) === 0x74)) {
+  if (atDigit() || code === 0x4e || code === 0x5a || (code === 0x53 && peek(1) === 0x74)) {
     name(false);
     remember(start);
   } else if (takes('P') || takes('K') || takes('R') || takes('O')) {
-    type();
-    // References to references collapse.
-    if (length > 0 && load<u8>(OUTPUT + length - 1) === 0x26) giveUp();
-    write(code === 0x50 ? '*' : code === 0x4b ? ' const' : code === 0x52 ? '&' : '&&');
+    qualifiedType(code);
     remember(start);
   } else if (takes('S') || takes('T')) {
-    if (code === 0x53) earlier(SUBSTITUTIONS, substitutionCount);
+    if (code === 0x53) substitution();
     else earlier(PARAMETERS, parameterCount);
     if (code !== 0x53) remember(start);
     const isTemplate = takes('I');
     if (isTemplate) templateArguments(false);
     if (isTemplate) remember(start);
   } else {
-    giveUp();
+    const builtin = takeBuiltinType();
+    if (builtin === null) giveUp();
+    else write(builtin);
   }
   depth--;
 }
 
-function parameterList(constant: bool): void {
-  if (peek() === 0 || peek() === 0x45) return;
+function parameterList(): void {
   write('(');
-  if (!takes('v')) type();
-  while (peek() !== 0 && peek() !== 0x45) {
-    write(', ');
-    type();
-  }
-  write(constant ? ') const' : ')');
+  const start = length;
+  if (!takes('v')) while (peek() !== 0 && peek() !== 0x45) listItem(start, false, false);
+  write(')');
+}
+
+function signature(constant: bool): void {
+  if (peek() === 0 || peek() === 0x45) return;
+  parameterList();
+  if (constant) write(' const');
 }
 
 function addressOfEntity(): void {
-  if (++depth > MAX_DEPTH) giveUp();
   write('&');
-  name(false);
-  if (hasReturnType) giveUp();
-  parameterList(isConst);
-  if (!takes('EE')) giveUp();
-  depth--;
+  innerFunction();
+  expect('E');
 }
 
 /** Appends a name to the text: demangled as LLVM does it, or else as it is. */
 export function appendDemangled(mangled: usize): void {
-  input = mangled;
-  inputEnd = mangled + lengthOf(mangled);
-  length = substitutionCount = parameterCount = depth = 0;
-  isUncommon = false;
-  if (!takes('_Z')) giveUp();
+  begin(mangled);
+  substitutionCount = parameterCount = elementCount = depth = 0;
+  element = -1;
+  expect('_Z');
   name(true);
   const constant = isConst;
   const nameEnd = length;
@@ -253,9 +292,9 @@ export function appendDemangled(mangled: usize): void {
   if (peek() === 0) giveUp();
   if (hasReturnType) type();
   const returnEnd = length;
-  parameterList(constant);
-  if (isUncommon || input !== inputEnd) {
-    append(mangled, inputEnd - mangled);
+  signature(constant);
+  if (isUncommon || peek() !== 0) {
+    append(mangled, lengthOf(mangled));
     return;
   }
   // A template's return type is mangled after its name, and written before it.

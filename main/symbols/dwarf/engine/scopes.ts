@@ -49,10 +49,12 @@ function claim(unit: Unit, queries: Queries, offset: u32, host: Scope | null): S
 export function findScopes(unit: Unit, queries: Queries): void {
   let host: Scope | null = null;
   let depth = 0;
+  // That of the last function that held a query. Once all have one, the walk ends with it.
+  let lastDepth = 0;
   unanswered = queries.count;
   for (
     cursor.open(Section.Info, unit.firstEntry, unit.end);
-    cursor.at < cursor.end && (unanswered > 0 || host !== null);
+    cursor.at < cursor.end && (unanswered > 0 || depth > lastDepth);
   ) {
     const offset = cursor.offset;
     const abbreviation = unit.readAbbreviation(cursor);
@@ -66,6 +68,7 @@ export function findScopes(unit: Unit, queries: Queries): void {
     unit.readAttributes(cursor, abbreviation, isScope ? entry : null);
     let scope: Scope | null = isFunction ? null : host;
     if (isScope) scope = claim(unit, queries, offset, scope);
+    if (isFunction && scope !== null) lastDepth = depth;
     if (!abbreviation.hasChildren) continue;
     if (depth === MAX_DEPTH) return;
     store<Scope | null>(HOSTS + 4 * depth++, host);
