@@ -1,5 +1,5 @@
 import { Emitter } from '../../shared/async.ts';
-import { fromUtf8, toUtf8 } from '../../shared/bytes.ts';
+import { fromUtf8, NO_BYTES, toUtf8 } from '../../shared/bytes.ts';
 import { type Crash, crashHeadline } from '../../shared/model/crashes.ts';
 import type { LogEntry, LogPage } from '../../shared/model/logs.ts';
 import { stripEscapes } from '../../shared/text.ts';
@@ -54,6 +54,11 @@ export class Recorder {
   mark(text: string): void {
     const time = Date.now();
     this.reader.inOrder(() => this.log.append('mark', oneLine(text), time));
+  }
+
+  async lastLine(): Promise<string> {
+    await this.reader.settled();
+    return fromUtf8(this.recent.at(-1) ?? NO_BYTES);
   }
 
   read(query: LogQuery): LogPage {

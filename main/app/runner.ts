@@ -33,7 +33,11 @@ export async function openRunner(
   return {
     install: (name, module, signal) =>
       client.install(addSideTable(name, module, 'new'), metadataOf(name), { ...WAIT, signal }),
-    uninstall: () => client.uninstall(WAIT),
+    async uninstall() {
+      // The applet may have rebooted the device, which drops its links.
+      const fresh = new WasefireClient(await openLink(endpoint, WAIT), new SocketFraming());
+      await fresh.uninstall(WAIT).finally(() => fresh.close());
+    },
     close: () => client.close(),
   };
 }

@@ -41,6 +41,15 @@ export function compile(bytes: Uint8Array): WebAssembly.Module {
   try {
     return new WebAssembly.Module(bytes as Uint8Array<ArrayBuffer>);
   } catch (error) {
-    throw new FormatError(messageOf(error).replace(/^WebAssembly\.Module\(\): /, ''));
+    const message = messageOf(error).replace(/^WebAssembly\.Module\(\): /, '');
+    const feature =
+      /--experimental-wasm-([\w-]+)/.exec(message)?.[1] ??
+      (/multiple memories|memory count/i.test(message) ? 'multi-memory' : null);
+    if (!feature) throw new FormatError(message);
+    throw new DockError(
+      'malformed-file',
+      `The module uses the ${feature} proposal, which wasmdock cannot check.`,
+      'Compile without it. If you did, the file is damaged.',
+    );
   }
 }

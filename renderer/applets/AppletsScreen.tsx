@@ -43,7 +43,13 @@ export function AppletsScreen({ device: described }: { device: Device }): ReactN
         {list.data && (
           <ExampleList
             examples={examples.filter((example) => !running.includes(example))}
-            onInstall={({ path }) => void beginInstall(device, Promise.resolve({ module: { path } }))}
+            onInstall={({ path }) =>
+              void beginInstall(device, Promise.resolve({ module: { path } }), {
+                ...settings,
+                name: undefined,
+                symbols: undefined,
+              })
+            }
           />
         )}
       </div>

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { encodeBundle } from '../../main/images/wfb.ts';
 import { places, wasmdock, withDemo } from '../support/cli.ts';
-import { example, tempFile, testApplet } from '../support/files.ts';
+import { example, fixture, tempFile, testApplet } from '../support/files.ts';
 import { applet, scriptedWasefire, stripped } from '../support/wasefire.ts';
 
 const DIVIDER_STACK = ['share divider.c:5', 'evaluate divider.c:14', 'on_request divider.c:23', 'cb0 wasefire.h:42'];
@@ -130,4 +130,44 @@ it('takes presses on the standard input of `sim start`', async () => {
   device.child.stdin.write('dance\r\nPress 1\r\n');
   await device.waitFor(/LED 1 is on/);
   await device.waitFor(/"dance" is not something to do to a board/, 'stderr');
+});
+
+it('reports a module that the simulator could not load', async () => {
+  const cli = await withDemo('wasefire');
+  expect(await cli.failure(1, 'applet', 'install', example('blink'), '--side-table', 'old')).toMatchObject({
+    code: 'start-failed',
+    message: expect.stringContaining('side table'),
+  });
+  await cli.json('bundle', example('blink'), '--side-table', 'old');
+  expect((await cli.json('inspect', 'blink.wfb')).findings[0].code).toBe('bundle-side-table');
+  expect((await cli.failure(2, 'bundle', fixture('applets/rules.c'))).message).toContain('neither');
+});
+
+it('drops its copy of an applet that another tool has replaced', async () => {
+  const cli = wasmdock();
+  const { applets: address } = await cli.simStart('--platform', 'wasefire');
+  await cli.json('applet', 'install', example('divider'), '--version', '01', '-d', address);
+  await wasmdock().json('applet', 'install', example('shout'), '--name', 'divider', '--version', '02', '-d', address);
+  expect((await cli.failure(1, 'applet', 'simulate', '-d', address)).message).toContain('no copy');
+});
+
+it('leaves a tunnel in which the applet has trapped', async () => {
+  const [cli, saved] = [wasmdock(), await withDemo('wasefire')];
+  const { applets: address } = await cli.simStart('--platform', 'wasefire');
+  await cli.json('applet', 'install', example('divider'), '-d', address);
+  expect((await cli.pipe('1/0\n', 'applet', 'tunnel', '--timeout', '300ms', '-d', address)).stderr).toContain(
+    'did not answer through the tunnel',
+  );
+  expect((await cli.failure(4, 'applet', 'wait', '-d', address)).message).toBe('divider ended as trapped.');
+  await saved.json('applet', 'install', example('divider'));
+  expect((await saved.pipe('1/0\n', 'applet', 'tunnel')).stderr).toMatch(/share at .*divider.c:5/);
+});
+
+it('gets out of a boot loop', async () => {
+  const cli = await withDemo('wasefire');
+  const loop = tempFile('loop.wasm', applet({ pr: 0 }, { main: '(drop (call $pr))' }));
+  for (const command of [['run'], ['applet', 'install']])
+    expect((await cli.failure(1, ...command, loop)).message).toContain('reboots the device each time');
+  await cli.json('applet', 'install', example('shout'));
+  expect(await names(cli)).toEqual(['shout']);
 });

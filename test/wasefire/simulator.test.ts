@@ -47,6 +47,8 @@ it('keeps the applet, the store and the serial across a restart', async () => {
   const second = await bootWasefire({ stateFolder });
   await second.printed('counter: start 2');
   expect((await second.client.info(WAIT)).serial).toBe(serial);
+  await second.simulator.stop();
+  expect((await (await bootWasefire({ stateFolder, deny: ['store'] })).act()).denied).toEqual(['store']);
 });
 
 it('carries ports, pins and buttons to the applet', async () => {

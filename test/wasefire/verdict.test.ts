@@ -66,6 +66,25 @@ describe('the verdict', () => {
       null,
       ['blocker memory-too-small'],
     ],
+    [
+      'an import called from the start function',
+      applet({ lc: 0 }, { rest: '(func $a (drop (call $lc))) (func $b (call $a)) (start $b)' }),
+      null,
+      ['blocker forbidden-call'],
+    ],
+    ['an import called from init', applet({ lc: 0 }, { init: '(drop (call $lc))' }), null, ['blocker forbidden-call']],
+    [
+      'an import that init may not come to',
+      applet({ lc: 0 }, { init: '(if (i32.load (i32.const 0)) (then (drop (call $lc))))' }),
+      null,
+      [],
+    ],
+    [
+      'data past the declared memory',
+      wat('(module (memory 0) (data (i32.const 0) "a") (func (export "init")) (func (export "main")))'),
+      null,
+      ['blocker memory-too-small'],
+    ],
     ['a WAMR applet', readFileSync(example('echo')), null, ['blocker other-platform']],
   ])('%s', (_, bytes, board, expected) => {
     expect(findings(bytes, board).map(({ severity, code }) => `${severity} ${code}`)).toEqual(expected);

@@ -44,6 +44,21 @@ function debugFindings({ debugInfo, kind }: Pick<ModuleReport, 'debugInfo' | 'ki
   return [finding('warning', 'no-debug-info', 'It has no line information, so a crash cannot show its source.', hint)];
 }
 
+function sideTableFindings(builtFor: SideTableFormat | null): Finding[] {
+  if (builtFor === 'new') return [];
+  const message = builtFor
+    ? 'Its side table is for firmware from before 2025-09-30.'
+    : 'Its side table is missing or wrong.';
+  return [
+    finding(
+      'warning',
+      'bundle-side-table',
+      message,
+      'wasmdock installs it with a correct one, but Wasefire’s own tools would not.',
+    ),
+  ];
+}
+
 function checkFitsFrame(name: string, sent: Uint8Array): void {
   if (sent.length < LIMITS.frameBytes) return;
   const message = `${name} is ${formatBytes(sent.length)} without its debug sections; a link carries at most ${formatBytes(LIMITS.frameBytes)}.`;
@@ -138,7 +153,11 @@ export function prepareModule(files: ModuleFiles, target: JudgeFor = UNKNOWN_TAR
     debugInfo,
     imports: module?.imports().map((entry) => `${entry.module}.${entry.name}`) ?? [],
     exports: module?.exports().map(({ name }) => name) ?? [],
-    findings: [...findings, ...debugFindings({ debugInfo, kind })],
+    findings: [
+      ...findings,
+      ...(bundle?.kind === 'wasm' ? sideTableFindings(prepared.builtFor) : []),
+      ...debugFindings({ debugInfo, kind }),
+    ],
   };
   const stem = fileStem(file.name).replace(platform === 'wamr' ? /[&\p{Cc}]/gu : /[^!-~]/gu, '_');
   return { report, defaultName: bundle?.name || stem, ...prepared };

@@ -32,13 +32,19 @@ async function chosenApplet(talk: Talk, name: string | undefined): Promise<strin
 
 function judgeFor(device: ManagedDevice | null, board: BoardName | undefined): JudgeFor {
   const known = device?.describe();
+  if (board && known?.board && board !== known.board)
+    throw new DockError(
+      'bad-usage',
+      `${known.name} is the ${known.board} board, not ${board}.`,
+      'Leave the board out.',
+    );
   return { platform: known?.platform ?? null, board: known?.board ?? board ?? null };
 }
 
 function lastWasefireInstall(device: ManagedDevice): Install {
   const [install] = device.installs.all();
   if (install && device.describe().platform === 'wasefire') return install;
-  const message = `wasmdock has installed no Wasefire applet on ${device.record.name}.`;
+  const message = `wasmdock has no copy of a Wasefire applet that is on ${device.record.name}.`;
   throw new DockError('not-found', message, 'Install it with wasmdock first, which keeps a copy.');
 }
 
@@ -62,6 +68,11 @@ export function appletOperations({ analyst, symbols, registry }: Services, fleet
   });
   const manage = <T>(input: Target, signal: AbortSignal, work: (talk: Talk) => Promise<T>): Promise<T> =>
     talkTo(fleet, input, signal, (talk) => talk.device.management.run(() => work(talk)));
+  /** Listing drops the copy of an applet that has been replaced. With the device away, the last one stands. */
+  const currentCopy = async (input: Target, signal: AbortSignal): Promise<Install> => {
+    await manage(input, signal, (talk) => driverOf(talk).list()).catch(() => {});
+    return lastWasefireInstall(await fleet.select(input.device));
+  };
 
   return {
     'modules.examples': () => ({ examples: listExamples() }),
@@ -119,9 +130,9 @@ export function appletOperations({ analyst, symbols, registry }: Services, fleet
       return null;
     },
 
-    async 'applets.bundle'(input) {
+    async 'applets.bundle'(input, { signal }) {
       const device = await fleet.select(input.device);
-      const install = lastWasefireInstall(device);
+      const install = await currentCopy(input, signal);
       const { applet, kind, options } = install;
       const kept = device.installs.bytesOf(install);
       const data = kind === 'wasm' ? addSideTable(applet, kept, 'new') : kept;
@@ -135,7 +146,7 @@ export function appletOperations({ analyst, symbols, registry }: Services, fleet
     },
 
     async 'applets.simulate'(input, { signal }) {
-      const original = lastWasefireInstall(await fleet.select(input.device));
+      const original = await currentCopy(input, signal);
       const { board = 'nordic', version } = original.options;
       const name = `replay-${board}`;
       if (!registry.saved().some((device) => device.name === name))

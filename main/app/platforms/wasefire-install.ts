@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { toHex } from '../../../shared/bytes.ts';
 import { DockError, hasCode } from '../../../shared/errors.ts';
 import { type Crash, crashHeadline } from '../../../shared/model/crashes.ts';
@@ -6,22 +7,42 @@ import type { Install } from '../../devices/installs.ts';
 import { appletCapacity, BOARDS } from '../../protocols/wasefire/boards.ts';
 import type { WasefireClient } from '../../protocols/wasefire/client.ts';
 import { withTrailer } from '../../protocols/wasefire/trailer.ts';
+import { START_FAILED } from '../../simulator/console-lines.ts';
 import { hasLiveConsole, recordInstall, settle, throttled, watchingCrashes, withLoss } from './deploying.ts';
 import type { Deployed, DeployOptions, Reported, Talk } from './driver.ts';
 import { metadataOf, payloadFor } from './wasefire-payload.ts';
 
 export type WasefireTalk = Talk<WasefireClient>;
 
-const LOST_HINT = 'The device has no applet now. Reconnect, and install it again.';
+const LOST_HINT = 'The applet that was there is erased. Reconnect, and install again.';
+const LOST_AT_START_HINT =
+  'All of it had been sent, so it is probably stored, and may be crashing the platform as it starts.';
 const SMALLEST_FLASH_BYTES = Math.min(...Object.values(BOARDS).map(appletCapacity));
 
 /** A device holds one applet. Before API version 11 it does not keep its name, so ours stands in. */
 export async function currentApplet({ client, device, wait }: WasefireTalk): Promise<Reported | null> {
   const status = await client.status(wait);
+  if (status === null && !device.installing) device.installs.forgetAllBut(null);
   if (status === null) return null;
   const about = status === 'killed' ? null : await client.metadata(wait);
-  const name = (about ? about.name : device.installs.all()[0]?.applet) || 'applet';
+  const [ours] = device.installs.all();
+  // Another tool has installed something since, so our copy is not of what is there.
+  if (
+    about &&
+    ours &&
+    !isDeepStrictEqual(
+      [about.name, toHex(about.version)],
+      [ours.applet, toHex(metadataOf('', ours.options.version).version)],
+    )
+  )
+    device.installs.forget(ours.applet);
+  const name = (about ? about.name : ours?.applet) || 'applet';
   return { name, heap: null, version: about && toHex(about.version), status };
+}
+
+/** The same device, over a new link if the old one has closed. */
+export async function reconnected(talk: WasefireTalk): Promise<WasefireTalk> {
+  return { ...talk, client: (await talk.session.client(talk.wait)) as WasefireClient };
 }
 
 export async function uninstall({ client, device, wait }: WasefireTalk): Promise<void> {
@@ -57,7 +78,8 @@ export function hasCrashed(applet: Reported | null): applet is Reported & { stat
 /** The device's answer to an install says nothing of whether the applet is valid. Its status afterwards says some. */
 export async function verify(talk: WasefireTalk, name: string, crashes: () => Promise<Crash[]>): Promise<Deployed> {
   await settle();
-  const installed = await currentApplet({ ...talk, wait: { timeoutMs: talk.wait.timeoutMs } });
+  // An applet may reboot the device as it starts.
+  const installed = await currentApplet(await reconnected({ ...talk, wait: { timeoutMs: talk.wait.timeoutMs } }));
   if (hasCrashed(installed)) {
     // A hang is reported just before the answer that it held up.
     if (hasLiveConsole(talk)) await settle();
@@ -72,6 +94,13 @@ export async function verify(talk: WasefireTalk, name: string, crashes: () => Pr
   }
   if (installed.status === 'running')
     return { installed, checked: ['the device says that it is running'], unchecked: [] };
+  const [, reason] = (await talk.device.recorder.lastLine()).split(START_FAILED);
+  if (reason)
+    throw new DockError(
+      'start-failed',
+      `The device stored ${name}, but cannot start it: ${reason}.`,
+      'Correct that, and install it again.',
+    );
   const unchecked = hasLiveConsole(talk)
     ? []
     : ['whether it ran at all, since one that fails to load has the same status'];
@@ -94,16 +123,28 @@ async function send(
     const message = `${install.applet} takes ${formatBytes(size)} of flash, and this device has ${formatBytes(capacity)}.`;
     throw new DockError('unsuitable-module', message, 'Optimise it for size.');
   }
-  const transfer = (): Promise<void> =>
-    client.install(payload, about, { ...wait, dryRun, onProgress: throttled(report) });
+  let isSent = false;
+  const showProgress = throttled(report);
+  const onProgress = (sent: number, total: number): void => {
+    isSent = sent === total;
+    showProgress(sent, total);
+  };
+  const transfer = (): Promise<void> => client.install(payload, about, { ...wait, dryRun, onProgress });
   if (dryRun) return transfer();
   onStart?.();
-  await recordInstall(talk, install, LOST_HINT, transfer);
+  await recordInstall(talk, install, LOST_HINT, transfer).catch((error) => {
+    if (!hasCode(error, 'link-lost') && !hasCode(error, 'no-answer')) throw error;
+    throw new DockError(error.code, error.message, isSent ? LOST_AT_START_HINT : LOST_HINT);
+  });
   device.installs.forgetAllBut(install.applet);
 }
 
 /** An install that is cancelled or refused halfway puts back the kept copy of the applet that it erased. */
 export async function deploy(talk: WasefireTalk, install: Install, options: DeployOptions): Promise<Deployed> {
+  const { type, heap, timers, watchdogMs } = install.options;
+  if ([type, heap, timers, watchdogMs].some((option) => option !== undefined))
+    throw new DockError('bad-usage', 'The type, heap, timers and watchdog are WAMR’s.', 'Leave them out for Wasefire.');
+  await talk.client.installService(talk.wait);
   const before = await currentApplet(talk);
   const previous = before && talk.device.installs.find(before.name);
   let started = false;

@@ -11,6 +11,7 @@ import {
   deploy,
   endedBadly,
   hasCrashed,
+  reconnected,
   uninstall,
   verify,
   type WasefireTalk,
@@ -40,13 +41,20 @@ function request(talk: WasefireTalk, { url, payload, tunnel }: Inputs['applets.r
     );
   const bytes = payload?.bytes ?? NO_BYTES;
   return watchingCrashes(talk, async (crashes) => {
+    const crashed = new AbortController();
+    const stopListening = device.recorder.crashed.on(() => crashed.abort());
     try {
       // The device has one slot for a request, so a second would take the first one's answer.
       return await device.management.run(() =>
-        timedAnswer(() => (tunnel ? client.tunnel(bytes, wait) : client.rpc(bytes, wait))),
+        timedAnswer(() => (tunnel ? client.tunnel(bytes, wait, crashed.signal) : client.rpc(bytes, wait))),
       );
     } catch (error) {
-      const applet = isRefusal(error, 'World:NotFound') ? await currentApplet(talk).catch(() => null) : null;
+      const mayHaveEnded = isRefusal(error, 'World:NotFound') || crashed.signal.aborted;
+      const applet = mayHaveEnded
+        ? await reconnected(talk)
+            .then(currentApplet)
+            .catch(() => null)
+        : null;
       if (!hasCrashed(applet)) throw error;
       device.appletsChanged.emit();
       if (hasLiveConsole(talk)) await settle();
@@ -57,6 +65,8 @@ function request(talk: WasefireTalk, { url, payload, tunnel }: Inputs['applets.r
         `${applet.name} had already ${applet.status}.`,
         'Restart it with `wasmdock applet restart`.',
       );
+    } finally {
+      stopListening();
     }
   });
 }

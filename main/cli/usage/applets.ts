@@ -91,11 +91,16 @@ export function declareApplets(program: Command, declare: Declare): void {
     'list installed applets, or query one',
     () => import('../commands/applet-list.ts'),
   ).alias('query');
-  declare(applet, 'uninstall [name]', 'uninstall an applet', () => import('../commands/applet-uninstall.ts')).option(
-    '--type <type>',
-    'WAMR: the module type (device default: wasm)',
-  );
+  declare(applet, 'uninstall [name]', 'uninstall an applet', () => import('../commands/applet-uninstall.ts'))
+    .option('--type <type>', 'WAMR: the module type (device default: wasm)')
+    .option('-y, --yes', 'do not ask first, as it does on a terminal if wasmdock has no copy');
   declare(applet, 'restart [name]', 'start an applet afresh', () => import('../commands/applet-restart.ts'));
+  declare(
+    applet,
+    'wait',
+    'Wasefire: wait until the applet ends; exit code 4 if it crashed',
+    () => import('../commands/applet-wait.ts'),
+  );
   declareMessages(applet, declare);
   declare(
     applet,

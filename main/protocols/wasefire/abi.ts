@@ -68,3 +68,5 @@ export const EXPORT_USERS: Partial<Record<ExportName, ImportName[]>> = {
   cb2: ['fme', 'fmi'],
   cb3: ['fsc'],
 };
+
+export const ALLOWED_IN_INIT: readonly string[] = ['dp', 'sa', 'se'];

@@ -3,7 +3,7 @@ import { toUtf8 } from '../../../shared/bytes.ts';
 import { DockError } from '../../../shared/errors.ts';
 import { LATEST_API_VERSION } from '../../../shared/model/wasefire.ts';
 import type { Link } from '../../transports/link.ts';
-import { notWasefire, WasefireConnection } from './connection.ts';
+import { type Exchange, notWasefire, WasefireConnection } from './connection.ts';
 import { type ErrorName, isError, WasefireError } from './errors.ts';
 import type { Framing } from './framing.ts';
 import {
@@ -17,8 +17,6 @@ import {
   type ServiceName,
 } from './services.ts';
 import { decode, encode } from './wire.ts';
-
-type Exchange = (message: Uint8Array) => Promise<Uint8Array>;
 
 /** A tunnel outlives its connection. With one fixed delimiter, a later run can close one that a killed run left open. */
 const TUNNEL_DELIMITER = toUtf8('\0wasmdock: leave the tunnel\0');
@@ -91,12 +89,14 @@ export class ServiceCaller {
   }
 
   /** Raw bytes to the applet and back, with no polling. The tunnel stays open until something else needs the link. */
-  async tunnel(request: Uint8Array, wait: Wait): Promise<Uint8Array> {
+  async tunnel(request: Uint8Array, wait: Wait, hopeless?: AbortSignal): Promise<Uint8Array> {
     await this.apiVersion(wait);
     return this.connection.inTurn(wait, async (exchange) => {
       if (!this.inTunnel) await this.send(exchange, 'appletTunnel', TUNNEL_DELIMITER);
       this.inTunnel = true;
-      return exchange(request);
+      const hint = 'It may have stopped. Upstream’s host runner then reads nothing more until it is restarted.';
+      const error = new DockError('no-answer', 'The applet did not answer through the tunnel.', hint);
+      return exchange(request, { when: hopeless, farewell: TUNNEL_DELIMITER, error });
     });
   }
 

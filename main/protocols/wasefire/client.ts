@@ -155,7 +155,7 @@ export class WasefireClient extends ServiceCaller {
     }
   }
 
-  private installService(wait: Wait): Promise<`appletInstall${0 | 1 | 2}`> {
+  installService(wait: Wait): Promise<`appletInstall${0 | 1 | 2}`> {
     return this.choose(wait, 'appletInstall2', 'appletInstall1', 'appletInstall0');
   }
 

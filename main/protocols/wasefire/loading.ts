@@ -1,7 +1,7 @@
 /** Why Wasefire's interpreter would not load or link a module. The verdict and the simulator both go by this. */
 import { formatBytes } from '../../../shared/units.ts';
 import { featureOf, instructionsOf, isFloat } from '../../wasm/instructions.ts';
-import { arityOf, type Import, type WasmModule } from '../../wasm/module.ts';
+import { arityOf, type Import, PAGE_BYTES, type WasmModule } from '../../wasm/module.ts';
 import { Reader } from '../../wasm/reader.ts';
 import { IMPORTS } from './abi.ts';
 
@@ -53,6 +53,8 @@ function* codeObstacles(module: WasmModule): Generator<Obstacle> {
       hint: 'Use integers.',
     };
   }
+  if (module.section('tag'))
+    yield { code: 'unsupported-feature', problem: 'declares exceptions', hint: 'Compile without them.' };
   if (module.memory()?.shared)
     yield { code: 'unsupported-feature', problem: 'has a shared memory', hint: 'Compile without threads.' };
 }
@@ -83,7 +85,13 @@ function linkObstacle({ module, name, kind, type }: Import): Obstacle | null {
 export function loadObstacles(module: WasmModule, memoryBytes: number): Obstacle[] {
   const obstacles = [...codeObstacles(module), ...module.imports().flatMap((entry) => linkObstacle(entry) ?? [])];
   const needed = module.dataEnd();
-  if (needed > memoryBytes) {
+  if (needed > (module.memory()?.initial ?? 0) * PAGE_BYTES) {
+    obstacles.push({
+      code: 'memory-too-small',
+      problem: 'has data past the memory that it declares',
+      hint: 'Declare more.',
+    });
+  } else if (needed > memoryBytes) {
     const problem = `has data up to ${formatBytes(needed)}, and an applet's memory is ${formatBytes(memoryBytes)}`;
     obstacles.push({
       code: 'memory-too-small',

@@ -5,6 +5,7 @@ import { formatBytes } from '../../../shared/units.ts';
 import type { WasmModule } from '../../wasm/module.ts';
 import { EXPORT_USERS, EXPORTS, type ExportName, IMPORTS } from './abi.ts';
 import { appletCapacity, BOARDS, STOCK_MEMORY_BYTES } from './boards.ts';
+import { earlyCallFindings } from './early-calls.ts';
 import { loadObstacles } from './loading.ts';
 
 export interface Judging {
@@ -99,6 +100,7 @@ export function judgeModule(module: WasmModule, judging: Judging): Finding[] {
   return [
     ...obstacles,
     ...exportFindings(module),
+    ...earlyCallFindings(module),
     ...importFindings(module, judging.board),
     ...sizeFindings(module, judging),
   ];

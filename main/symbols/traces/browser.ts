@@ -10,6 +10,7 @@ import {
 /** Names hold spaces and brackets, so only this part can be relied on. */
 const WASM_POSITION = /wasm-function\[(\d+)\]:0x([0-9a-f]{1,8})/i;
 const V8_FRAME = /(?:^|\s)at (?:(.*) \()?/;
+const MODULE_PREFIX = /^\S*?\.wasm\./;
 const SCRIPT_FRAME = /(?::\d+:\d+\)?|\((?:<anonymous>|native|index \d+)\))$/;
 const MESSAGE = /Error(?: \[\w+\])?: (.*)/;
 
@@ -31,7 +32,11 @@ export class BrowserTraceParser implements TraceParser {
       const v8 = V8_FRAME.exec(line.slice(0, position.index));
       this.format = v8 ? 'v8' : 'firefox';
       const [, index, offset = ''] = position;
-      this.frames.push({ address: Number.parseInt(offset, 16), functionIndex: Number(index), name: v8?.[1] ?? null });
+      this.frames.push({
+        address: Number.parseInt(offset, 16),
+        functionIndex: Number(index),
+        name: v8?.[1]?.replace(MODULE_PREFIX, '') ?? null,
+      });
       this.lines.push(line);
       return null;
     }

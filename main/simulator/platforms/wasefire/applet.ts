@@ -1,5 +1,11 @@
 import type { OptionalGroup } from '../../../../shared/model/wasefire.ts';
-import { EXPORTS, type ExportName, IMPORTS, type ImportName } from '../../../protocols/wasefire/abi.ts';
+import {
+  ALLOWED_IN_INIT,
+  EXPORTS,
+  type ExportName,
+  IMPORTS,
+  type ImportName,
+} from '../../../protocols/wasefire/abi.ts';
 import { fail, WasefireError } from '../../../protocols/wasefire/errors.ts';
 import type { ExitStatus } from '../../../protocols/wasefire/services.ts';
 import { PAGE_BYTES, type WasmModule } from '../../../wasm/module.ts';
@@ -148,7 +154,7 @@ export class Applet {
 
   private checkAllowed(name: string): void {
     const { entered } = this;
-    const allowed = entered === 'init' ? ['dp', 'sa', 'se'].includes(name) : entered !== 'alloc' && entered !== 'start';
+    const allowed = entered === 'init' ? ALLOWED_IN_INIT.includes(name) : entered !== 'alloc' && entered !== 'start';
     if (!allowed) throw new Trap(`${entered} may not call ${name}`);
   }
 

@@ -29,6 +29,8 @@ interface Saved {
   sides: SavedSides;
   fingers: number[];
   denied: OptionalGroup[];
+  /** What the device had been started with. Starting it with something else overrides what was changed since. */
+  deniedAtStart: OptionalGroup[];
 }
 
 function checkIndex(index: number, count: number, what: string): void {
@@ -76,7 +78,8 @@ export class Hardware {
     this.store = new Store(maxKey, storeWords, saved?.store ?? [], () => this.touch(true));
     this.sides = new Sides(this.name, saved?.sides, () => this.touch(true));
     this.fingerprint = new FingerprintReader(saved?.fingers ?? []);
-    this.denied = saved?.denied ?? settings.deny ?? [];
+    const { deny = [] } = settings;
+    this.denied = saved && String(saved.deniedAtStart) === String(deny) ? saved.denied : deny;
     this.wire(settings.wire ?? []);
   }
 
@@ -172,6 +175,7 @@ export class Hardware {
       sides: sides.saved,
       fingers: fingerprint.enrolled,
       denied,
+      deniedAtStart: this.board.settings.deny ?? [],
     };
     try {
       this.board.flash?.saveRecord(`wasefire-${this.name}`, saved);

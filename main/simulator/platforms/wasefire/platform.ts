@@ -18,6 +18,8 @@ import { Hardware } from './hardware.ts';
 import { Transfer } from './transfer.ts';
 
 const FLASH_NAME = 'applet';
+/** This many boots in a row, each shorter than that, are a loop. A real device would be out of reach for good. */
+const BOOT_LOOP = { count: 16, microseconds: 100_000 };
 
 /** Who has the link. It belongs to the device, and so outlives a connection. */
 export type LinkMode =
@@ -39,6 +41,7 @@ export class Platform {
   /** How the last applet ended; null if there is none. */
   private lastStatus: ExitStatus | null = null;
   private bootedAt = 0;
+  private briefBoots = 0;
 
   constructor(readonly board: Board) {
     const { settings, flash } = board;
@@ -77,7 +80,16 @@ export class Platform {
     this.restart(() => {});
   }
 
+  rebootForApplet(): void {
+    const briefBoots = this.uptimeMicroseconds < BOOT_LOOP.microseconds ? this.briefBoots + 1 : 0;
+    // A host could not have connected to a real device in so short a time, so one that has is not made to lose its link.
+    if (briefBoots > 0) this.boot();
+    else this.reboot();
+    this.briefBoots = briefBoots;
+  }
+
   reboot(): void {
+    this.briefBoots = 0;
     this.board.dropHosts();
     this.boot();
   }
@@ -95,7 +107,7 @@ export class Platform {
       this.board.console.line(messageOf(error));
       throw fail('World:Generic');
     }
-    this.stored = payload;
+    [this.stored, this.briefBoots] = [payload, 0];
   }
 
   /** Starts the stored applet, once the one before it has unwound. `then` is told when `main` is under way, or why not. */
@@ -154,6 +166,7 @@ export class Platform {
     this.metadata = about;
     // A module that does not load has the same status as one that ran to its end.
     this.lastStatus = 'exited';
+    if (this.briefBoots >= BOOT_LOOP.count) throw new Error('it reboots the device each time that it starts');
     compile(prepared);
     const module = new WasmModule(withoutSideTable(new WasmModule(prepared)));
     const [obstacle] = loadObstacles(module, this.memoryBytes);

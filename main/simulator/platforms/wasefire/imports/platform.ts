@@ -21,7 +21,7 @@ export function platformImports({
       return buffers.give(info.version, pointerCell);
     },
     pr() {
-      platform.reboot();
+      platform.rebootForApplet();
       applet.endNow('killed');
     },
 
