@@ -9,19 +9,25 @@ export type Endpoint = Place & {
 
 type Place =
   | { kind: 'tcp' | 'listen'; host: string; port: number }
+  | { kind: 'udp'; host: string; port: number }
   | { kind: 'unix'; path: string }
   | { kind: 'usb'; serial: string | null }
   | { kind: 'serial'; path: string; baud: number };
 
-export type Protocol = Platform | 'console';
-export type LinkRole = 'applets' | 'console';
+export type Protocol = Platform | 'console' | 'smp';
+export type LinkRole = 'applets' | 'console' | 'firmware';
 
 export interface Address {
   protocol: Protocol;
   endpoint: Endpoint;
 }
 
-export const LINK_ROLES: Record<Protocol, LinkRole> = { wasefire: 'applets', wamr: 'applets', console: 'console' };
+export const LINK_ROLES: Record<Protocol, LinkRole> = {
+  wasefire: 'applets',
+  wamr: 'applets',
+  console: 'console',
+  smp: 'firmware',
+};
 
 const SCHEMES = new Map<string, [Protocol, Endpoint['kind']]>([
   ['wasefire+usb', ['wasefire', 'usb']],
@@ -31,6 +37,10 @@ const SCHEMES = new Map<string, [Protocol, Endpoint['kind']]>([
   ['wamr+serial', ['wamr', 'serial']],
   ['wamr+listen', ['wamr', 'listen']],
   ['wamr+unix', ['wamr', 'unix']],
+  ['smp+serial', ['smp', 'serial']],
+  ['smp+udp', ['smp', 'udp']],
+  ['smp+tcp', ['smp', 'tcp']],
+  ['smp+unix', ['smp', 'unix']],
   ['serial', ['console', 'serial']],
   ['console+tcp', ['console', 'tcp']],
   ['console+unix', ['console', 'unix']],
@@ -41,9 +51,11 @@ const UPSTREAM_FORM = /^(usb|tcp|unix)(?::(?:\/\/)?(.*))?$/i;
 const UPSTREAM_DEFAULTS: Record<string, string> = { usb: '', tcp: '127.0.0.1:3457', unix: '/tmp/wasefire' };
 
 const DEFAULT_BAUD = 115200;
+export const DEFAULT_SMP_PORT = 1337;
 const FORMS =
   'Use wasefire+usb://[SERIAL], wasefire+tcp://HOST:PORT, wasefire+unix://PATH, ' +
   'wamr+tcp://HOST:PORT, wamr+serial://PATH, wamr+listen://HOST:PORT or wamr+unix://PATH for applets, ' +
+  'smp+serial://PATH or smp+udp://HOST[:PORT] for MCUboot, ' +
   'and serial://PATH, console+tcp://HOST:PORT or console+unix://PATH for a console.';
 
 function badAddress(text: string, problem: string, hint: string = FORMS): DockError {
@@ -70,8 +82,9 @@ function parseEndpoint(kind: Endpoint['kind'], rest: string, whole: string): End
       throw badAddress(whole, 'does not end in a serial, in hex', '`wasmdock devices` lists them.');
     return { kind, serial: rest.toLowerCase() || null };
   }
-  if (kind === 'tcp' || kind === 'listen') {
-    const place = parseHostPort(rest, whole);
+  if (kind === 'tcp' || kind === 'listen' || kind === 'udp') {
+    const lacksPort = kind === 'udp' && /^([^:]+|\[.*\]\/?)$/.test(rest);
+    const place = parseHostPort(lacksPort ? `${rest.replace(/\/$/, '')}:${DEFAULT_SMP_PORT}` : rest, whole);
     if (place.port === 0) throw badAddress(whole, 'has port 0', 'Give the port that the device uses.');
     return { kind, ...place };
   }

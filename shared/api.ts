@@ -11,6 +11,15 @@ import type {
   SourceFile,
 } from './model/crashes.ts';
 import type { Device, SerialPortInfo } from './model/devices.ts';
+import type {
+  ArmedFault,
+  FirmwareSlot,
+  FirmwareStatus,
+  TrustedKey,
+  UpdatePlan,
+  UpdateProgress,
+  UpdateResult,
+} from './model/firmware.ts';
 import type { LogPage, LogRange } from './model/logs.ts';
 import type { AppletResponse, SubscriptionUpdate } from './model/messages.ts';
 import type { PlatformInfo } from './model/wasefire.ts';
@@ -46,6 +55,17 @@ interface Results {
   /** With a null action, it only looks. */
   'board.act': Gives<BoardState>;
   'board.watch': Streams<BoardState>;
+  /** Sets a fault for the next update, or with null clears it. With neither, it only looks. */
+  'board.fault': Gives<{ fault: ArmedFault | null }>;
+
+  'firmware.status': Gives<FirmwareStatus>;
+  /** Writes nothing, and refuses whatever `firmware.update` would. */
+  'firmware.plan': Gives<UpdatePlan>;
+  'firmware.update': Gives<UpdateResult, UpdateProgress>;
+  'firmware.confirm': Gives<{ slots: FirmwareSlot[] }>;
+  'firmware.example': Gives<Upload>;
+  /** Lists the keys that MCUboot images must be signed with, after adding or removing one. */
+  'firmware.keys': Gives<{ keys: TrustedKey[] }>;
 
   'modules.inspect': Gives<ModuleReport>;
   'modules.examples': Gives<{ examples: Example[] }>;

@@ -15,6 +15,10 @@ export const EXIT_CODES = {
   'store-unusable': 1,
   'unsuitable-module': 1,
   unsupported: 1,
+  downgrade: 1,
+  'unsuitable-firmware': 1,
+  'up-to-date': 1,
+  'update-reverted': 1,
 
   'bad-address': 2,
   'bad-payload': 2,

@@ -3,7 +3,8 @@ import { z } from 'zod';
 import { EDITORS } from './editors.ts';
 import { MAX_TIMER_MS } from './limits.ts';
 import { PORT_NAMES } from './model/board.ts';
-import { PLATFORMS } from './model/devices.ts';
+import { SIMULATED_PLATFORMS } from './model/devices.ts';
+import { FAULT_KINDS } from './model/firmware.ts';
 import { LOG_LEVELS } from './model/logs.ts';
 import { METHODS } from './model/messages.ts';
 import { TRACE_MODES } from './model/traces.ts';
@@ -57,7 +58,7 @@ const payload = z.object({
 
 /** What a simulated device is. All but the platform are for Wasefire. */
 const simulation = z.object({
-  platform: z.enum(PLATFORMS),
+  platform: z.enum(SIMULATED_PLATFORMS),
   board: board.optional(),
   apiVersion: count.max(LATEST_API_VERSION).optional(),
   /** Settles the format at API version 8. */
@@ -77,6 +78,15 @@ const boardAction = z.discriminatedUnion('type', [
   z.object({ type: z.literal('deny'), groups: z.array(z.enum(OPTIONAL_GROUPS)) }),
   z.object({ type: z.literal('reset') }),
 ]);
+
+const firmwareUpdate = talking.extend({
+  /** With none, those of the device's unfinished update. */
+  files: z.array(file).min(1).optional(),
+  allowDowngrade: z.boolean().optional(),
+  reinstall: z.boolean().optional(),
+  /** False leaves an MCUboot image on trial. */
+  confirm: z.boolean().optional(),
+});
 
 const logFilter = z.object({
   /** Matched without regard to case. */
@@ -117,6 +127,14 @@ export const INPUT_SCHEMAS = {
 
   'board.act': onDevice.extend({ action: boardAction.nullable() }),
   'board.watch': onDevice,
+  'board.fault': onDevice.extend({ fault: z.object({ kind: z.enum(FAULT_KINDS), after: count }).nullish() }),
+
+  'firmware.status': talking,
+  'firmware.plan': firmwareUpdate,
+  'firmware.update': firmwareUpdate,
+  'firmware.confirm': talking,
+  'firmware.example': talking,
+  'firmware.keys': z.object({ add: upload.optional(), remove: name.optional() }),
 
   /** Judged for a device, or else for the platform that its imports suggest. */
   'modules.inspect': moduleFiles.extend({ device: name.optional(), board: board.optional() }),

@@ -7,6 +7,7 @@ import { appletOperations } from './operations/applets.ts';
 import { boardOperations } from './operations/board.ts';
 import { crashOperations } from './operations/crashes.ts';
 import { deviceOperations } from './operations/devices.ts';
+import { firmwareOperations } from './operations/firmware.ts';
 import { logOperations } from './operations/logs.ts';
 import { messageOperations } from './operations/messages.ts';
 import { platformOperations } from './operations/platform.ts';
@@ -41,6 +42,7 @@ export function openCore(home: string): Core {
     ...appletOperations(services, fleet),
     ...messageOperations(fleet),
     ...platformOperations(fleet),
+    ...firmwareOperations(services, fleet),
     ...boardOperations(fleet),
     ...logOperations(fleet),
     ...crashOperations(services, fleet),

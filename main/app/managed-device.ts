@@ -6,7 +6,9 @@ import type { Device } from '../../shared/model/devices.ts';
 import { type Install, Installs } from '../devices/installs.ts';
 import type { DeviceRecord } from '../devices/registry.ts';
 import { DeviceSession, describeDevice } from '../devices/session.ts';
+import { Journal } from '../firmware/journal.ts';
 import { DeviceLog } from '../logs/device-log.ts';
+import { Blobs } from '../store/blobs.ts';
 import { DeviceLocator } from './locator.ts';
 import { Recorder } from './recorder.ts';
 import type { Services } from './services.ts';
@@ -14,10 +16,11 @@ import type { Services } from './services.ts';
 /** All that the core holds for one device. Its ports are open only while something is using it. */
 export class ManagedDevice {
   readonly installs: Installs;
+  readonly journal: Journal;
   readonly recorder: Recorder;
   readonly locator: DeviceLocator;
   readonly appletsChanged = new Emitter();
-  /** Installs and uninstalls take turns, since each is several exchanges. */
+  /** Installs, uninstalls and updates take turns, since each is several exchanges. */
   readonly management = new TaskQueue();
   /** The install under way, whose applet can crash before the device has confirmed it. */
   installing: Install | null = null;
@@ -35,6 +38,7 @@ export class ManagedDevice {
     const folder = services.deviceFolder(record.id);
     this.locator = new DeviceLocator(record, join(folder, 'state'));
     this.installs = new Installs(services.database, services.blobs, record.id);
+    this.journal = new Journal(services.database, new Blobs(join(folder, 'firmware')), record.id);
     const log = new DeviceLog(services.database, record.id, join(folder, 'log'));
     this.recorder = new Recorder(services, record.name, log, () => [
       ...(this.installing ? [this.installing] : []),

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { CrashInbox } from '../crashes/inbox.ts';
 import { SymbolStore } from '../crashes/symbol-store.ts';
 import { DeviceRegistry } from '../devices/registry.ts';
+import { Journal } from '../firmware/journal.ts';
 import { Blobs } from '../store/blobs.ts';
 import { Database } from '../store/database.ts';
 import { layoutOf } from '../store/paths.ts';
@@ -23,6 +24,7 @@ export class Services {
   constructor(private readonly home: string) {
     const layout = layoutOf(home);
     this.database = Database.open(layout.database);
+    Journal.markInterrupted(this.database);
     this.blobs = new Blobs(layout.blobs);
     this.registry = new DeviceRegistry(this.database);
     this.symbols = new SymbolStore(this.database);

@@ -1,17 +1,35 @@
 /** The commands' names and flags are in `usage/`. Scripts depend on them: add freely, but never rename. */
 import { Command, Option } from 'commander';
+import { DockError } from '../../shared/errors.ts';
 import type { Invocation } from './invocation.ts';
 import { declareApplets, declareFiles } from './usage/applets.ts';
 import type { Declare, Loader } from './usage/declare.ts';
 import { declareDevices, declarePlatform } from './usage/devices.ts';
 import { declareDiagnosis } from './usage/diagnosis.ts';
+import { declareFirmware } from './usage/firmware.ts';
 import { declareSimulator } from './usage/simulator.ts';
-import { delay, wholeNumber } from './values.ts';
+import { delay, deviceSelector, wholeNumber } from './values.ts';
+
+function refuseSeveral(devices: number): void {
+  if (devices > 1)
+    throw new DockError(
+      'bad-usage',
+      'This command takes one device.',
+      '`applet install`, `firmware update` and `firmware finish` take several.',
+    );
+}
 
 export function createProgram(signal: AbortSignal): Command {
+  const devices = new Set<string>();
   const bind = (command: Command, load: Loader): Command =>
     command.action(async () => {
-      const invocation = { operands: command.processedArgs, options: command.optsWithGlobals(), signal };
+      if (!command.options.some(({ long }) => long === '--parallel')) refuseSeveral(devices.size);
+      const invocation = {
+        operands: command.processedArgs,
+        options: command.optsWithGlobals(),
+        devices: [...devices].map(deviceSelector),
+        signal,
+      };
       await (await load()).default(invocation as Invocation<never, never>);
     });
   const declare: Declare = (parent, usage, summary, load) => bind(parent.command(usage).description(summary), load);
@@ -20,6 +38,7 @@ export function createProgram(signal: AbortSignal): Command {
     .description('Manage microcontrollers that run WebAssembly. With no command, opens the app.')
     .addHelpText('after', '\n`wasmdock --version` prints the version.')
     .addOption(new Option('-d, --device <device>', 'a saved name or an address').env('WASMDOCK_DEVICE'))
+    .on('option:device', (device: string) => devices.add(device))
     .option('--timeout <duration>', 'how long to wait for a device (default: 7s)', delay)
     .option('--json', 'print the result, or the error, as JSON')
     .helpCommand(true)
@@ -33,6 +52,7 @@ export function createProgram(signal: AbortSignal): Command {
     declareDevices,
     declarePlatform,
     declareApplets,
+    declareFirmware,
     declareFiles,
     declareDiagnosis,
     declareSimulator,

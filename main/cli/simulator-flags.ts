@@ -1,5 +1,5 @@
 import { LIMITS } from '../../shared/limits.ts';
-import type { Platform } from '../../shared/model/devices.ts';
+import type { SimulatedPlatform } from '../../shared/model/devices.ts';
 import type { Simulation } from '../../shared/schemas.ts';
 import type { SimulatorOptions } from '../simulator/simulator.ts';
 
@@ -9,13 +9,13 @@ export interface SimulatorFlags extends Omit<Simulation, 'platform'> {
 }
 
 export function simulationOf(
-  platform: Platform,
+  platform: SimulatedPlatform,
   { board, apiVersion, sideTable, deny, wire }: SimulatorFlags,
 ): Simulation {
   return { platform, board, apiVersion, sideTable, deny, wire };
 }
 
-export function settingsOf(platform: Platform, flags: SimulatorFlags): SimulatorOptions {
+export function settingsOf(platform: SimulatedPlatform, flags: SimulatorFlags): SimulatorOptions {
   return {
     ...simulationOf(platform, flags),
     watchdogMs: flags.watchdog ?? LIMITS.watchdogMs,

@@ -33,7 +33,7 @@ function start(): void {
   // On macOS too: with no window there is nothing for the menu to act on, and the devices' ports should be freed.
   app.on('window-all-closed', () => app.quit());
   // The core notices that we have gone, and finishes what it was sending on its own.
-  app.on('before-quit', () => quitting.abort());
+  app.on('will-quit', () => quitting.abort());
   core.keepDevicesConnected(quitting.signal).catch((error) => {
     const { message, hint } = toErrorData(error);
     dialog.showErrorBox(message, hint);

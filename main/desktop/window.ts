@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { app, BrowserWindow, nativeTheme, screen, shell } from 'electron';
+import { app, BrowserWindow, dialog, nativeTheme, screen, shell } from 'electron';
 import { isEditorUrl } from '../../shared/editors.ts';
 import { productPath } from '../store/paths.ts';
 import { PAGE_URL } from './scheme.ts';
@@ -32,6 +32,22 @@ export function openWindow(): BrowserWindow {
     // An editor that is not installed is the system's to report.
     if (isEditorUrl(url)) shell.openExternal(url).catch(() => {});
     return { action: 'deny' };
+  });
+  // The page objects only during a firmware update. Preventing this event overrules it.
+  window.webContents.on('will-prevent-unload', (event) => {
+    const question = {
+      message: 'A firmware update is under way.',
+      detail: 'If you stop it, wasmdock offers to finish it later.',
+    };
+    if (
+      dialog.showMessageBoxSync(window, {
+        ...question,
+        type: 'warning',
+        buttons: ['Keep updating', 'Stop'],
+        cancelId: 0,
+      }) === 1
+    )
+      event.preventDefault();
   });
   window.on('close', () =>
     saveWindowState(statePath, { bounds: window.getNormalBounds(), maximized: window.isMaximized() }),

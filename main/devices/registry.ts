@@ -21,6 +21,12 @@ export interface DeviceRecord {
   definition: Definition;
 }
 
+const ROLES = [
+  ['applets', 'applet link'],
+  ['console', 'console'],
+  ['firmware', 'firmware link'],
+];
+
 /** These are addresses to Wasefire's own tools. */
 const RESERVED_NAMES = ['usb', 'tcp', 'unix'];
 const NAME = /^[\p{L}\p{N}_][\p{L}\p{M}\p{N}_. -]{0,63}(?<! )$/u;
@@ -32,7 +38,7 @@ export function addressesOf({ definition }: Pick<DeviceRecord, 'definition'>): A
 /** The same for every spelling of one port. */
 function portIdentity(endpoint: Endpoint): string {
   if ('path' in endpoint && existsSync(endpoint.path)) return realpathSync(endpoint.path);
-  return portName(endpoint).replace(/^localhost:/, '127.0.0.1:');
+  return portName(endpoint).replace(/^localhost:/, '127.0.0.1:') + (endpoint.kind === 'udp' ? '/udp' : '');
 }
 
 function settingsOf({ protocol, endpoint }: Address): string {
@@ -56,21 +62,27 @@ function checkName(name: string): void {
 /** The applet link first, and each in its one spelling. */
 export function defineLinks(texts: readonly string[]): Definition {
   const addresses = texts.map(parseAddress);
-  const withRole = (role: string): Address[] => addresses.filter(({ protocol }) => LINK_ROLES[protocol] === role);
-  const [applets, consoles] = [withRole('applets'), withRole('console')];
-  if (applets.length > 1 || consoles.length > 1) {
-    const message = `A device has one ${applets.length > 1 ? 'applet link' : 'console'}, but more were given.`;
-    throw new DockError('bad-address', message, 'Give one applet link, one console, or one of each.');
-  }
-  const [applet, console] = [applets[0], consoles[0]].map((address) => address && portName(address.endpoint));
-  if (applets[0]?.protocol === 'wasefire' && applet === console) {
+  const [applets = [], consoles = [], firmware = []] = ROLES.map(([role, name]) => {
+    const own = addresses.filter(({ protocol }) => LINK_ROLES[protocol] === role);
+    if (own.length > 1)
+      throw new DockError(
+        'bad-address',
+        `A device has one ${name}, but more were given.`,
+        'Give at most one applet link, one console and one firmware link.',
+      );
+    return own;
+  });
+  const [applet, console, smp] = [applets[0], consoles[0], firmware[0]].map(
+    (address) => address && address.endpoint.kind !== 'udp' && portName(address.endpoint),
+  );
+  if (applet && (applet === smp || (applet === console && applets[0]?.protocol === 'wasefire'))) {
     throw new DockError(
       'bad-address',
-      "Wasefire's protocol cannot share a port with a console.",
-      'Give the console a port of its own.',
+      `${applet} cannot carry both of those protocols.`,
+      'Give the applet link a port of its own.',
     );
   }
-  return { addresses: [...applets, ...consoles].map(formatAddress) };
+  return { addresses: [...applets, ...firmware, ...consoles].map(formatAddress) };
 }
 
 /** The saved devices, and those that were only ever addressed directly, which have a log and installs too. */

@@ -1,5 +1,7 @@
 /** The control link: what a simulated device takes that no wire protocol carries. */
+import type { Endpoint } from '../../shared/address.ts';
 import type { BoardState } from '../../shared/model/board.ts';
+import type { ArmedFault } from '../../shared/model/firmware.ts';
 import type { Gives, Streams } from '../../shared/rpc/contract.ts';
 import type { BoardAction, Simulation } from '../../shared/schemas.ts';
 import type { SocketEndpoint } from '../transports/socket.ts';
@@ -26,6 +28,8 @@ export interface DeviceSettings extends Simulation {
 export interface DevicePorts {
   applets: SocketEndpoint;
   console: SocketEndpoint;
+  /** For SMP, which a Zephyr device also serves on its console. */
+  udp?: (Endpoint & { kind: 'udp' }) | undefined;
 }
 
 export interface LoadedModule {
@@ -42,5 +46,7 @@ export interface ControlOperations {
   modules: Gives<LoadedModule[]> & { input: null };
   /** Does something to the board from outside, and gives its state afterwards. With null, only looks. */
   'board.act': Gives<BoardState> & { input: BoardAction | null };
+  /** Sets up a fault, or with null clears it, and gives the one that is still to come. With nothing, only looks. */
+  'board.fault': Gives<ArmedFault | null> & { input: ArmedFault | null | undefined };
   'board.watch': Streams<BoardState> & { input: null };
 }

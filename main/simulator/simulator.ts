@@ -4,6 +4,7 @@ import type { Address } from '../../shared/address.ts';
 import { deferred, within } from '../../shared/async.ts';
 import { DockError } from '../../shared/errors.ts';
 import { LIMITS } from '../../shared/limits.ts';
+import { appletPlatformOf } from '../../shared/model/devices.ts';
 import { DEFAULT_BOARD } from '../../shared/model/wasefire.ts';
 import { Caller } from '../../shared/rpc/caller.ts';
 import type { Call, CalleeMessage } from '../../shared/rpc/contract.ts';
@@ -32,7 +33,7 @@ export type SimulatorOptions = Pick<DeviceSettings, 'platform'> & Partial<Device
 
 /** A simulated device, which is a process of its own. To everything else it is a device like any other, at `addresses`. */
 export interface Simulator {
-  addresses: [applets: Address, console: Address];
+  addresses: [applets: Address, console: Address, ...firmware: Address[]];
   control: Call<ControlOperations>;
   /** Resolves when the process has ended, for whatever reason. */
   exited: Promise<void>;
@@ -63,11 +64,11 @@ function spawnDevice(): ChildProcess {
 
 /** Refuses settings that the platform or the board cannot have, before a device is saved with them. */
 export function checkSimulation({ platform, board, apiVersion, sideTable, deny, wire }: Simulation): void {
-  if (platform === 'wamr' && [board, apiVersion, sideTable, deny, wire].some((setting) => setting !== undefined)) {
+  if (platform !== 'wasefire' && [board, apiVersion, sideTable, deny, wire].some((setting) => setting !== undefined)) {
     throw new DockError(
       'bad-usage',
       'Boards, API versions, side tables, permissions and pins are Wasefire’s.',
-      'Leave them out for WAMR.',
+      'Leave them out for this platform.',
     );
   }
   const { pins } = BOARDS[board ?? DEFAULT_BOARD];
@@ -101,8 +102,11 @@ export async function startSimulator(options: SimulatorOptions, listenOn?: Devic
     const starting = caller.call('start', { settings: { ...DEFAULT_SETTINGS, ...options }, ports });
     const bound = await within(starting, { timeoutMs: START_TIMEOUT_MS }, simulatorStopped);
     const addresses: Simulator['addresses'] = [
-      { protocol: options.platform, endpoint: bound.applets },
+      { protocol: appletPlatformOf(options.platform), endpoint: bound.applets },
       { protocol: 'console', endpoint: bound.console },
+      ...(options.platform === 'zephyr' ? [bound.udp ?? [], bound.console].flat() : []).map(
+        (endpoint): Address => ({ protocol: 'smp', endpoint }),
+      ),
     ];
     return { addresses, control: caller.call, exited: exited.promise, stop };
   } catch (error) {

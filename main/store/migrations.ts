@@ -59,5 +59,15 @@ export const MIGRATIONS: readonly string[] = [
     stack_id TEXT NOT NULL REFERENCES stacks,
     details TEXT NOT NULL
   );
+
+  CREATE TABLE firmware_updates (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    device_id INTEGER NOT NULL REFERENCES devices ON DELETE CASCADE,
+    started_at INTEGER NOT NULL,
+    outcome TEXT NOT NULL,
+    phase TEXT NOT NULL,
+    message TEXT NOT NULL,
+    details TEXT NOT NULL
+  );
   `,
 ];

@@ -3,6 +3,7 @@ import { throwIfCancelled, type Wait } from '../../shared/async.ts';
 import type { Link } from './link.ts';
 import { openSerial } from './serial.ts';
 import { accept, dial } from './socket.ts';
+import { openUdp } from './udp.ts';
 import { openUsb } from './usb.ts';
 
 export async function openLink(endpoint: Endpoint, wait: Wait): Promise<Link> {
@@ -13,6 +14,8 @@ export async function openLink(endpoint: Endpoint, wait: Wait): Promise<Link> {
       return dial(endpoint, wait);
     case 'listen':
       return accept(endpoint, wait);
+    case 'udp':
+      return openUdp(endpoint, wait);
     case 'usb':
       return openUsb(endpoint, wait);
     case 'serial':

@@ -6,7 +6,7 @@ import { DockError, messageOf } from '../../shared/errors.ts';
 import { formatDuration } from '../../shared/units.ts';
 import { type Link, StreamLink } from './link.ts';
 
-export type SocketEndpoint = Exclude<Endpoint, { kind: 'serial' | 'usb' }>;
+export type SocketEndpoint = Exclude<Endpoint, { kind: 'serial' | 'usb' | 'udp' }>;
 
 const KEEP_ALIVE_MS = 10_000;
 
@@ -19,7 +19,7 @@ function socketOptions(endpoint: SocketEndpoint): { path: string } | { host: str
   return endpoint.kind === 'unix' ? { path: endpoint.path } : { host: endpoint.host, port: endpoint.port };
 }
 
-function explain(error: unknown, name: string): DockError {
+export function explainSocketError(error: unknown, name: string): DockError {
   if (error instanceof DockError) return error;
   switch ((error as NodeJS.ErrnoException).code) {
     case 'ECONNREFUSED':
@@ -59,7 +59,7 @@ export async function dial(endpoint: SocketEndpoint, wait: Wait): Promise<Link> 
     return link;
   } catch (error) {
     socket.destroy();
-    throw explain(error, name);
+    throw explainSocketError(error, name);
   }
 }
 
@@ -68,7 +68,7 @@ export async function listen(server: Server, endpoint: SocketEndpoint): Promise<
   try {
     await once(server.listen(socketOptions(endpoint)), 'listening');
   } catch (error) {
-    throw explain(error, portName(endpoint));
+    throw explainSocketError(error, portName(endpoint));
   }
   return endpoint.kind === 'unix' ? endpoint : { ...endpoint, port: (server.address() as AddressInfo).port };
 }

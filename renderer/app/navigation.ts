@@ -1,6 +1,6 @@
 import { create } from 'zustand';
 
-export type Screen = 'applets' | 'board' | 'details' | 'logs' | 'crashes';
+export type Screen = 'applets' | 'board' | 'details' | 'firmware' | 'logs' | 'crashes';
 
 interface Navigation {
   screen: Screen;

@@ -6,6 +6,7 @@ import { formatBytes } from '../../shared/units.ts';
 import { Button, IconButton } from '../components/Button.tsx';
 import { ErrorNotice, Notice } from '../components/Notice.tsx';
 import { CrashCard } from '../crashes/CrashCard.tsx';
+import { InstallElsewhere } from './InstallElsewhere.tsx';
 import {
   cancelInstall,
   confirmInstall,
@@ -107,9 +108,12 @@ export function InstallStatus({ device }: { device: string }): ReactNode {
         ' ',
       );
       return (
-        <Notice tone="good" title={`${state.dryRun ? 'Tried' : 'Installed'} ${applet.name}`} hint={hint}>
-          {dismiss}
-        </Notice>
+        <>
+          <Notice tone="good" title={`${state.plan.dryRun ? 'Tried' : 'Installed'} ${applet.name}`} hint={hint}>
+            {dismiss}
+          </Notice>
+          {!state.plan.dryRun && <InstallElsewhere device={device} plan={state.plan} />}
+        </>
       );
     }
     default:

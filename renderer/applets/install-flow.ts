@@ -25,7 +25,7 @@ export interface Plan {
 export type InstallState =
   | { step: 'working'; fileName: string; progress: InstallProgress; abort: AbortController; cancelling: boolean }
   | { step: 'review'; plan: Plan }
-  | { step: 'done'; result: InstallResult; dryRun: boolean | undefined }
+  | { step: 'done'; result: InstallResult; plan: Plan }
   | { step: 'failed'; error: ErrorData };
 
 /** True of most builds, so not worth a stop. */
@@ -71,11 +71,12 @@ async function work(device: string, files: ModuleFiles, step: Step): Promise<voi
   }
 }
 
-function installStep(device: string, { files, name, options, dryRun, replaces }: Plan): Step {
+function installStep(device: string, plan: Plan): Step {
+  const { files, name, options, dryRun, replaces } = plan;
   return async (signal, onEvent) => {
     // Blockers have been shown by now, and the user has chosen to go on.
     const input = { device, ...files, name, options, dryRun, replace: Boolean(replaces), force: true };
-    return { step: 'done', dryRun, result: await api('applets.install', input, { signal, onEvent }) };
+    return { step: 'done', plan, result: await api('applets.install', input, { signal, onEvent }) };
   };
 }
 

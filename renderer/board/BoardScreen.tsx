@@ -5,6 +5,7 @@ import { api } from '../api/api.ts';
 import { useAction, useStream } from '../api/hooks.ts';
 import { Loading } from '../components/Empty.tsx';
 import { ErrorNotice } from '../components/Notice.tsx';
+import { FaultPanel } from './FaultPanel.tsx';
 import { Fingerprint } from './Fingerprint.tsx';
 import { FrontPanel } from './FrontPanel.tsx';
 import { Permissions } from './Permissions.tsx';
@@ -28,6 +29,7 @@ export function BoardScreen({ device }: { device: string }): ReactNode {
           <FrontPanel {...panel} />
           <PinTable {...panel} />
           <Fingerprint {...panel} />
+          <FaultPanel device={device} />
         </div>
         <div className="column">
           <Terminal {...panel} />

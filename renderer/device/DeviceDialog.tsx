@@ -1,7 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import type { LinkRole } from '../../shared/address.ts';
 import { DockError } from '../../shared/errors.ts';
-import type { Device } from '../../shared/model/devices.ts';
+import type { Device, SimulatedPlatform } from '../../shared/model/devices.ts';
 import { BOARD_NAMES, DEFAULT_BOARD, LATEST_API_VERSION } from '../../shared/model/wasefire.ts';
 import type { Simulation } from '../../shared/schemas.ts';
 import { api } from '../api/api.ts';
@@ -10,19 +10,21 @@ import { Choice, Field, Segmented } from '../components/Field.tsx';
 import { FormDialog } from '../components/FormDialog.tsx';
 import { LinkFields, type Links } from './LinkFields.tsx';
 
-type Kind = 'real' | 'wasefire' | 'wamr';
+type Kind = 'real' | SimulatedPlatform;
 type WasefireSettings = Pick<Simulation, 'board' | 'apiVersion'>;
 
 const KINDS: { value: Kind; label: string }[] = [
   { value: 'real', label: 'Real device' },
   { value: 'wasefire', label: 'Simulated Wasefire' },
   { value: 'wamr', label: 'Simulated WAMR' },
+  { value: 'zephyr', label: 'Simulated Zephyr' },
 ];
 
 const DESCRIPTIONS: Record<Kind, string> = {
   real: 'A board that runs Wasefire or WAMR’s app manager, or just a console to record.',
   wasefire: 'A Wasefire board that runs on this computer, and keeps its applet and store.',
   wamr: 'A WAMR device that runs on this computer, and keeps its applets.',
+  zephyr: 'A WAMR device with MCUboot that runs on this computer, so its firmware can be updated.',
 };
 
 function WasefireFields({
@@ -59,16 +61,19 @@ export function DeviceDialog({ device, onClose }: { device: Device | null; onClo
   const addressOf = (role: LinkRole): string => device?.links.find((link) => link.role === role)?.address ?? '';
   const [kind, setKind] = useState<Kind>('real');
   const [name, setName] = useState('');
-  const [links, setLinks] = useState<Links>({ applets: addressOf('applets'), console: addressOf('console') });
+  const [links, setLinks] = useState<Links>({
+    applets: addressOf('applets'),
+    console: addressOf('console'),
+    firmware: addressOf('firmware'),
+  });
   const [settings, setSettings] = useState<WasefireSettings>({ board: DEFAULT_BOARD });
   const saved = device?.saved ? device : null;
 
   const save = async (): Promise<Device> => {
     if (kind !== 'real')
       return api('devices.simulate', { name: name.trim(), platform: kind, ...(kind === 'wasefire' && settings) });
-    const addresses = [links.applets, links.console].filter((address) => address.trim());
-    if (addresses.length === 0)
-      throw new DockError('bad-usage', 'The device has no link.', 'Give an applet link, a console, or both.');
+    const addresses = [links.applets, links.console, links.firmware].filter((address) => address.trim());
+    if (addresses.length === 0) throw new DockError('bad-usage', 'The device has no link.', 'Give at least one.');
     return api(saved ? 'devices.link' : 'devices.add', { name: saved?.name ?? name.trim(), addresses });
   };
 

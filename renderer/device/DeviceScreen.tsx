@@ -14,10 +14,11 @@ import { Button, IconButton } from '../components/Button.tsx';
 import { Empty } from '../components/Empty.tsx';
 import { FormDialog } from '../components/FormDialog.tsx';
 import { Notice } from '../components/Notice.tsx';
+import { FirmwareScreen } from '../firmware/FirmwareScreen.tsx';
 import { LogDock, LogsScreen } from '../logs/LogsScreen.tsx';
 import { DetailsScreen } from './DetailsScreen.tsx';
 
-const ROLE_NAMES: Record<LinkRole, string> = { applets: 'Applet link', console: 'Console' };
+const ROLE_NAMES: Record<LinkRole, string> = { applets: 'Applet link', console: 'Console', firmware: 'SMP' };
 
 function LinkSummary({ link: { role, status, address } }: { link: LinkInfo }): ReactNode {
   return (
@@ -47,20 +48,27 @@ function RemoveDialog({ device: { name, simulated }, onClose }: { device: Device
 
 type Tab = Exclude<Screen, 'crashes'>;
 
-const TAB_NAMES: Record<Tab, string> = { applets: 'Applets', board: 'Board', details: 'Device', logs: 'Logs' };
+const TAB_NAMES: Record<Tab, string> = {
+  applets: 'Applets',
+  board: 'Board',
+  details: 'Device',
+  firmware: 'Firmware',
+  logs: 'Logs',
+};
 
-function tabsOf({ platform, board }: Device): Tab[] {
-  const offered = { applets: true, board, details: platform === 'wasefire', logs: true };
+function tabsOf({ platform, board, firmware }: Device): Tab[] {
+  const offered = { applets: true, board, details: platform === 'wasefire', firmware, logs: true };
   return (Object.keys(TAB_NAMES) as Tab[]).filter((tab) => offered[tab]);
 }
 
 function TabContent({ device, tab }: { device: Device; tab: Tab }): ReactNode {
   if (tab === 'logs') return <LogsScreen device={device} />;
   if (tab === 'board') return <BoardScreen device={device.name} />;
+  if (tab === 'firmware') return <FirmwareScreen device={device} />;
   if (tab === 'details') return <DetailsScreen device={device} />;
   if (device.platform) return <AppletsScreen device={device} />;
   return (
-    <Empty icon={Cable} title="No applet link" text="This device has only a console, so its applets cannot be managed.">
+    <Empty icon={Cable} title="No applet link" text="Without one, this device’s applets cannot be managed.">
       <Button onClick={() => navigate({ deviceDialog: 'edit' })}>Add an applet link…</Button>
     </Empty>
   );

@@ -41,6 +41,16 @@ export function LinkFields({ links, onChange }: { links: Links; onChange(links: 
         help="Or console+tcp://HOST:PORT. Logs and crashes come only from here."
       />
       <Completions id="console-links" values={ports.map((path) => `serial://${path}`)} />
+      <Field
+        label="Firmware link"
+        className="mono"
+        list="firmware-links"
+        value={links.firmware}
+        onChange={(firmware) => onChange({ ...links, firmware })}
+        placeholder="smp+serial:///dev/ttyACM0"
+        help="For MCUboot; or smp+udp://HOST. On a serial port it carries the log too. Wasefire needs none."
+      />
+      <Completions id="firmware-links" values={ports.map((path) => `smp+serial://${path}`)} />
     </>
   );
 }

@@ -1,9 +1,18 @@
 import type { LinkRole } from '../address.ts';
 import type { ErrorData } from '../errors.ts';
+import type { FirmwareKind } from './firmware.ts';
 import type { BoardName } from './wasefire.ts';
 
 export const PLATFORMS = ['wasefire', 'wamr'] as const;
 export type Platform = (typeof PLATFORMS)[number];
+
+/** `zephyr` is a WAMR device whose firmware can be updated. */
+export const SIMULATED_PLATFORMS = [...PLATFORMS, 'zephyr'] as const;
+export type SimulatedPlatform = (typeof SIMULATED_PLATFORMS)[number];
+
+export function appletPlatformOf(platform: SimulatedPlatform): Platform {
+  return platform === 'zephyr' ? 'wamr' : platform;
+}
 
 export const PLATFORM_NAMES: Record<Platform, string> = { wasefire: 'Wasefire', wamr: 'WAMR' };
 
@@ -21,8 +30,10 @@ export interface LinkInfo {
 
 export interface Device {
   name: string;
-  /** Null for a device that has only a console. */
+  /** Null for a device with no applet link. */
   platform: Platform | null;
+  /** How its firmware is updated, if it can be. */
+  firmware: FirmwareKind | null;
   simulated: boolean;
   /** Known only for a simulated Wasefire device. */
   board: BoardName | null;

@@ -53,3 +53,6 @@ export function platformFacts(info: PlatformInfo): [label: string, value: string
   };
   return Object.entries(facts).filter((fact): fact is [string, string] => fact[1] !== null);
 }
+
+/** Why there is no opposite side, on the host platform and on a build that cannot be updated. */
+export const ONE_SIDE = 'the platform has one side';

@@ -17,7 +17,7 @@ async function launchShell(options = {}, home = tempFolder()) {
   await import('../../main/desktop/main.ts');
   await import('../../preload/bridge.ts');
   const quit = async () => {
-    fake.electron.app.emit('before-quit');
+    fake.electron.app.emit('will-quit');
     await keep.mock.results[0]?.value;
     await keep.mock.contexts[0]?.close();
   };
@@ -41,6 +41,12 @@ it('opens one sandboxed window, which cannot navigate or open others', async () 
   for (const url of ['https://example.com/', 'file:///etc/hosts', 'vscode://file/a.c:1:1'])
     expect(window.webContents.setWindowOpenHandler.mock.calls[0][0]({ url })).toEqual({ action: 'deny' });
   expect(electron.shell.openExternal.mock.calls).toEqual([['vscode://file/a.c:1:1']]);
+  const leaving = { preventDefault: vi.fn() };
+  for (const stops of [0, 1]) {
+    electron.dialog.showMessageBoxSync.mockReturnValueOnce(stops);
+    window.webContents.emit('will-prevent-unload', leaving);
+    expect(leaving.preventDefault).toHaveBeenCalledTimes(stops);
+  }
   electron.app.emit('second-instance');
   expect([windows.length, window.focus.mock.calls.length]).toEqual([1, 2]);
 });

@@ -53,6 +53,7 @@ export function fakeElectron({ isFirstInstance = true } = {}) {
     dialog: {
       showOpenDialog: vi.fn(async () => ({ canceled: false, filePaths: ['/chosen.wasm'] })),
       showErrorBox: vi.fn(),
+      showMessageBoxSync: vi.fn(),
     },
     Menu: { buildFromTemplate: (template) => template, setApplicationMenu: vi.fn() },
     nativeTheme: { shouldUseDarkColors: false },

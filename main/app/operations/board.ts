@@ -31,6 +31,10 @@ export function boardOperations(fleet: Fleet): HandlersFor<`board.${string}`> {
       withControl(device, (control) =>
         within(control('board.act', action), { timeoutMs: DEFAULT_TIMEOUT_MS, signal }, busy),
       ),
+    'board.fault': ({ device, fault }, { signal }) =>
+      withControl(device, async (control) => ({
+        fault: await within(control('board.fault', fault), { timeoutMs: DEFAULT_TIMEOUT_MS, signal }, busy),
+      })),
     'board.watch': ({ device }, { signal, emit }) =>
       withControl(device, (control) => control('board.watch', null, { signal, onEvent: emit })),
   };

@@ -63,7 +63,7 @@ export function deviceOperations({ registry, database }: Services, fleet: Fleet)
       const device = await fleet.select(input.device);
       await device.use((session) => {
         emit(null);
-        return session.keep(['console', 'applets'], signal);
+        return session.keep(['console', 'applets', 'firmware'], signal);
       });
       return null;
     },
@@ -75,7 +75,7 @@ export function deviceOperations({ registry, database }: Services, fleet: Fleet)
           if (held.has(device) || device.retired.aborted) continue;
           held.set(
             device,
-            device.use((session) => session.keep(['console', 'applets'], signal)),
+            device.use((session) => session.keep(['console', 'applets', 'firmware'], signal)),
           );
         }
       });

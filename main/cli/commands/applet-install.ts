@@ -5,6 +5,7 @@ import { fileInput } from '../input.ts';
 import { describeChecks, showProgress } from '../install-progress.ts';
 import type { Invocation } from '../invocation.ts';
 import { report } from '../output.ts';
+import { rollOutAndReport } from '../rollout.ts';
 
 interface Options {
   name?: string;
@@ -19,6 +20,7 @@ interface Options {
   board?: BoardName;
   sideTable?: SideTableFormat;
   dryRun?: boolean;
+  parallel?: number;
 }
 
 export default async function install(invocation: Invocation<Options, [string]>): Promise<void> {
@@ -38,6 +40,15 @@ export default async function install(invocation: Invocation<Options, [string]>)
     dryRun,
     options: { type, heap, timers, watchdogMs, version, board, sideTable },
   };
-  const result = await withCore(invocation, (api) => api('applets.install', input, { onEvent: showProgress(signal) }));
-  report(options.json, result, () => describeChecks(dryRun ? 'Tried' : 'Installed', result));
+  const verb = dryRun ? 'Tried' : 'Installed';
+  await withCore(invocation, async (api) => {
+    if (invocation.devices.length > 1)
+      return rollOutAndReport(
+        invocation,
+        (device) => api('applets.install', { ...input, device }),
+        (result) => describeChecks(verb, result).join(' '),
+      );
+    const result = await api('applets.install', input, { onEvent: showProgress(signal) });
+    report(options.json, result, () => describeChecks(verb, result));
+  });
 }

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { fromUtf8OrNull, NO_BYTES, startsWith, toHex } from '../../../shared/bytes.ts';
+import { NO_BYTES, startsWith, toHex } from '../../../shared/bytes.ts';
 import { DockError } from '../../../shared/errors.ts';
 import { LIMITS } from '../../../shared/limits.ts';
 import type { BoardName, SideTableFormat } from '../../../shared/model/wasefire.ts';
@@ -7,14 +7,13 @@ import { fileStem } from '../../../shared/text.ts';
 import { formatBytes } from '../../../shared/units.ts';
 import { prepareModule, refuseIfBlocked } from '../../app/analysis/prepare.ts';
 import { addSideTable, metadataOf } from '../../app/platforms/wasefire-payload.ts';
+import { checkCouldBeSide } from '../../images/firmware-file.ts';
 import { type Bundle, encodeBundle, isBundle } from '../../images/wfb.ts';
 import { readUserFile, writeAtomically } from '../../store/files.ts';
 import { WASM_MAGIC } from '../../wasm/sections.ts';
 import { warnOfFindings } from '../install-progress.ts';
 import type { Invocation } from '../invocation.ts';
 import { report } from '../output.ts';
-
-const SMALLEST_HEADER_BYTES = 256;
 
 interface Options {
   output?: string;
@@ -53,17 +52,7 @@ function bundleOf(paths: string[], options: Options): Bundle {
     );
   }
   if (isApplet) return appletBundle(resolve(first), options);
-  // A side has no signature to go by, but it is longer than its header, and it is not text.
-  const other = paths.find(
-    (_, index) =>
-      (files[index]?.length ?? 0) <= SMALLEST_HEADER_BYTES || fromUtf8OrNull(files[index] ?? NO_BYTES) !== null,
-  );
-  if (other)
-    throw new DockError(
-      'malformed-file',
-      `${other} is neither an applet nor a firmware image.`,
-      'Give a .wasm file, or the binary of each side.',
-    );
+  for (const [index, name] of paths.entries()) checkCouldBeSide({ name, bytes: files[index] ?? NO_BYTES });
   const [sideA = NO_BYTES, sideB = NO_BYTES] = files;
   return { contents: 'platform', ...metadataOf(options.name ?? fileStem(first), options.version), sideA, sideB };
 }

@@ -7,6 +7,8 @@ import type { BoardName } from '../../../shared/model/wasefire.ts';
 import { formatBytes } from '../../../shared/units.ts';
 import { loadFile } from '../../app/analysis/files.ts';
 import { prepareModule } from '../../app/analysis/prepare.ts';
+import { type IndexedImage, isMcubootFile, readFirmware } from '../../images/firmware-file.ts';
+import { signingOf } from '../../images/signatures.ts';
 import { type Bundle, decodeBundle, isBundle } from '../../images/wfb.ts';
 import { fileInput } from '../input.ts';
 import type { Invocation } from '../invocation.ts';
@@ -43,6 +45,22 @@ function reportFirmware(
   ]);
 }
 
+function reportImages(json: boolean | undefined, fileName: string, found: IndexedImage[]): void {
+  const images = found.map((image) => {
+    const { index, version, hash, bytes, isEncrypted } = image;
+    const { scheme, usesTestKey } = signingOf(image, []);
+    return { index, version, hash, size: bytes.length, isEncrypted, signature: scheme, usesTestKey };
+  });
+  report(json, { fileName, kind: 'firmware', platform: 'mcuboot', images }, () => [
+    `${fileName} is firmware for MCUboot.`,
+    ...images.flatMap(({ index, version, size, hash, isEncrypted, signature, usesTestKey }) => [
+      `  image ${index}:    version ${version}, ${formatBytes(size)}`,
+      `  hash:       ${hash} (${isEncrypted ? 'encrypted, so not checked' : 'matches'})`,
+      `  signature:  ${signature ? `${signature}, not checked` : 'none'}${usesTestKey ? '; by a public test key' : ''}`,
+    ]),
+  ]);
+}
+
 export default async function inspect(
   invocation: Invocation<{ symbols?: string; board?: BoardName }, [string]>,
 ): Promise<void> {
@@ -55,6 +73,8 @@ export default async function inspect(
   const { name, bytes } = loadFile(input);
   const bundle = isBundle(bytes) ? decodeBundle(name, bytes) : null;
   if (bundle?.contents === 'platform') return reportFirmware(json, name, bundle);
+  const firmware = isMcubootFile(bytes) ? readFirmware([{ name, bytes }]) : null;
+  if (firmware?.kind === 'mcuboot') return reportImages(json, name, firmware.images);
   const symbols = symbolsPath ? await fileInput(symbolsPath, LIMITS.moduleBytes, signal) : undefined;
   const prepared = prepareModule({ module: input, symbols }, { platform: board && 'wasefire', board });
   report(json, prepared.report, describe);

@@ -36,5 +36,5 @@ export default async function openApp({
   note(
     `${binary ? 'The desktop app did not start' : "Electron's binary is not installed"}, so the interface is served to your browser instead.`,
   );
-  await serve({ operands: [], options: { ...options, open: true }, signal });
+  await serve({ operands: [], devices: [], options: { ...options, open: true }, signal });
 }

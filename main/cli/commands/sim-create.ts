@@ -1,11 +1,11 @@
-import type { Platform } from '../../../shared/model/devices.ts';
+import type { SimulatedPlatform } from '../../../shared/model/devices.ts';
 import { withCore } from '../core.ts';
 import type { Invocation } from '../invocation.ts';
 import { report } from '../output.ts';
 import { type SimulatorFlags, simulationOf } from '../simulator-flags.ts';
 
 export default async function createSimulated(
-  invocation: Invocation<SimulatorFlags & { platform: Platform }, [string]>,
+  invocation: Invocation<SimulatorFlags & { platform: SimulatedPlatform }, [string]>,
 ): Promise<void> {
   const {
     operands: [name],

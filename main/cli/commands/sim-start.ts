@@ -3,7 +3,7 @@ import { join, resolve } from 'node:path';
 import { formatAddress, parseHostPort } from '../../../shared/address.ts';
 import { untilAborted } from '../../../shared/async.ts';
 import { DockError } from '../../../shared/errors.ts';
-import type { Platform } from '../../../shared/model/devices.ts';
+import type { SimulatedPlatform } from '../../../shared/model/devices.ts';
 import { decodeSimulated } from '../../app/decode-simulated.ts';
 import { simulatorStopped, startSimulator } from '../../simulator/simulator.ts';
 import { unwritable } from '../../store/files.ts';
@@ -16,15 +16,20 @@ import { print, printJsonLine } from '../output.ts';
 import { type SimulatorFlags, settingsOf } from '../simulator-flags.ts';
 
 interface Options extends SimulatorFlags {
-  platform: Platform;
+  platform: SimulatedPlatform;
   listen?: string;
   console: string;
+  smp?: string;
   state?: string;
   seed?: number;
 }
 
 /** Where each upstream client looks when it is given no address. */
-const DEFAULT_LISTEN: Record<Platform, string> = { wasefire: '127.0.0.1:3457', wamr: '127.0.0.1:8888' };
+const DEFAULT_LISTEN: Record<SimulatedPlatform, string> = {
+  wasefire: '127.0.0.1:3457',
+  wamr: '127.0.0.1:8888',
+  zephyr: '127.0.0.1:8888',
+};
 
 function endpointOf(text: string): SocketEndpoint {
   const [, path] = /^unix:(.+)$/is.exec(text) ?? [];
@@ -54,7 +59,10 @@ export default async function startSimulated({ options, signal }: Invocation<Opt
   const ports = {
     applets: endpointOf(options.listen ?? DEFAULT_LISTEN[platform]),
     console: endpointOf(options.console),
+    udp: options.smp ? { kind: 'udp' as const, ...parseHostPort(options.smp) } : undefined,
   };
+  if (ports.udp && platform !== 'zephyr')
+    throw new DockError('bad-usage', 'Only a Zephyr device serves SMP.', 'Use --platform zephyr, or leave out --smp.');
   const stateFolder = options.state ? resolve(options.state) : null;
   const release = stateFolder ? claim(stateFolder) : undefined;
   const simulator = await startSimulator(

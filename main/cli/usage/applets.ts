@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import { METHODS } from '../../../shared/model/messages.ts';
 import { BOARD_NAMES, SIDE_TABLE_FORMATS } from '../../../shared/model/wasefire.ts';
+import { DEFAULT_PARALLEL } from '../../../shared/rollout.ts';
 import { delay, millisecondsOrDelay, oneOf, repeated, size, wholeNumber } from '../values.ts';
 import type { Declare } from './declare.ts';
 
@@ -12,6 +13,13 @@ export function sideTableOption(purpose: string): Option {
   return new Option('--side-table <format>', `${purpose}: ${SIDE_TABLE_FORMATS.join(', ')}`).argParser(
     oneOf(SIDE_TABLE_FORMATS),
   );
+}
+
+export function parallelOption(): Option {
+  return new Option(
+    '--parallel <count>',
+    `with several devices, how many at once after the first (default: ${DEFAULT_PARALLEL})`,
+  ).argParser(wholeNumber(1, 256));
 }
 
 export function withBytes(command: Command): Command {
@@ -32,6 +40,7 @@ function declareInstall(applet: Command, declare: Declare): void {
     .option('--symbols <file>', 'the unstripped build of a stripped or precompiled file')
     .option('--replace', 'WAMR: first uninstall an applet of the same name')
     .option('--force', 'install despite blockers; implies --replace')
+    .addOption(parallelOption())
     .option('--version <hex>', "Wasefire: the applet's version")
     .addOption(boardOption('Wasefire: check it against a board'))
     .addOption(sideTableOption('Wasefire: override the format of the side table'))

@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
-import { PLATFORMS } from '../../../shared/model/devices.ts';
+import { SIMULATED_PLATFORMS } from '../../../shared/model/devices.ts';
+import { FAULT_KINDS } from '../../../shared/model/firmware.ts';
 import { LATEST_API_VERSION, OPTIONAL_GROUPS } from '../../../shared/model/wasefire.ts';
 import { BOARD_INPUT_FORMS } from '../board-input.ts';
 import { duration, listOf, millisecondsOrDelay, oneOf, size, wholeNumber } from '../values.ts';
@@ -26,7 +27,9 @@ function withBoard(command: Command): Command {
 function withPlatform(command: Command): Command {
   return withBoard(
     command.addOption(
-      new Option('--platform <platform>', PLATFORMS.join(', ')).argParser(oneOf(PLATFORMS)).makeOptionMandatory(),
+      new Option('--platform <platform>', SIMULATED_PLATFORMS.join(', '))
+        .argParser(oneOf(SIMULATED_PLATFORMS))
+        .makeOptionMandatory(),
     ),
   )
     .option(
@@ -72,10 +75,24 @@ export function declareSimulator(program: Command, declare: Declare): void {
       "the applet link, or unix:PATH; port 0 picks a free one (default: where upstream's client looks)",
     )
     .option('--console <host:port>', 'the console', '127.0.0.1:0')
+    .option('--smp <host:port>', 'Zephyr: also serve SMP on this UDP port; upstream clients use 1337')
     .option('--state <folder>', 'keep installed applets and the store here')
     .option('--seed <number>', "seeds the device's randomness (default: true randomness)", anySeed)
     .addHelpText('after', '\nA Wasefire board takes the inputs of `sim input` as lines on standard input.');
   withPlatform(declare(sim, 'create <name>', 'save a simulated device', () => import('../commands/sim-create.ts')));
+  declare(
+    sim,
+    'fault',
+    "have a saved simulated device's next firmware update go wrong",
+    () => import('../commands/sim-fault.ts'),
+  )
+    .argument('[kind]', `${FAULT_KINDS.join(', ')} or none`, oneOf([...FAULT_KINDS, 'none']))
+    .option(
+      '--after <requests>',
+      'strike at this request of the next update; with 0, a cut is at once',
+      wholeNumber(0, 1_000_000),
+      0,
+    );
   declare(
     sim,
     'board',

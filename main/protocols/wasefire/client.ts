@@ -1,27 +1,17 @@
-import { sleep, throwIfCancelled, type Wait } from '../../../shared/async.ts';
+import { sleep, type Wait } from '../../../shared/async.ts';
 import { NO_BYTES, toHex } from '../../../shared/bytes.ts';
 import { DockError, hasCode } from '../../../shared/errors.ts';
 import type { AppletStatus } from '../../../shared/model/applets.ts';
-import type { FirmwareSide, PlatformInfo } from '../../../shared/model/wasefire.ts';
+import { type FirmwareSide, ONE_SIDE, type PlatformInfo } from '../../../shared/model/wasefire.ts';
 import { formatDuration } from '../../../shared/units.ts';
 import { isRefusal, ServiceCaller } from './caller.ts';
-import { notWasefire } from './connection.ts';
 import { isError, WasefireError } from './errors.ts';
 import { hasService, type Metadata } from './services.ts';
 import { withTrailer } from './trailer.ts';
+import { sendPayload, type TransferOptions, type TransferPlan } from './transfer.ts';
 
-export interface TransferOptions extends Wait {
-  /** Takes every step, and changes nothing. */
-  dryRun?: boolean | undefined;
-  onProgress?: ((sent: number, total: number) => void) | undefined;
-}
-
-/** Before API version 7 the host chooses, and this is upstream's choice. */
-const OLD_CHUNK_BYTES = 1024;
 /** A flash region's last word holds the applet's length. */
 const LENGTH_WORD_BYTES = 4;
-/** Far more than any microcontroller has, so that a wrong number cannot keep us erasing for ever. */
-const MAX_PAGES = 65536;
 const MAX_POLL_MS = 100;
 /** An applet that has just started may not have registered its handler yet. */
 const HANDLER_GRACE_MS = 500;
@@ -34,11 +24,7 @@ function sideOf(info: Metadata | Uint8Array): FirmwareSide {
 
 function oppositeOf(info: Metadata | Uint8Array | WasefireError): Pick<PlatformInfo, 'opposite' | 'oppositeProblem'> {
   if (!(info instanceof WasefireError)) return { opposite: sideOf(info), oppositeProblem: null };
-  const known = isError(info, 'World:NotEnough')
-    ? 'the platform has one side'
-    : isError(info, 'World:NotFound')
-      ? 'blank'
-      : null;
+  const known = isError(info, 'World:NotEnough') ? ONE_SIDE : isError(info, 'World:NotFound') ? 'blank' : null;
   return { opposite: null, oppositeProblem: known ?? info.message };
 }
 
@@ -159,20 +145,9 @@ export class WasefireClient extends ServiceCaller {
     return this.choose(wait, 'appletInstall2', 'appletInstall1', 'appletInstall0');
   }
 
-  private async transfer(payload: Uint8Array, options: TransferOptions): Promise<{ chunkSize: number; pages: number }> {
+  private async transfer(payload: Uint8Array, options: TransferOptions): Promise<TransferPlan> {
     const service = await this.installService(options);
-    throwIfCancelled(options.signal);
-    const started = await this.call(service, { kind: 'start', value: options.dryRun ?? false }, options);
-    const plan =
-      started === null ? { chunkSize: OLD_CHUNK_BYTES, pages: 0 } : started.kind === 'start' && started.value;
-    if (!plan || plan.chunkSize === 0 || plan.pages > MAX_PAGES)
-      throw notWasefire(this.link, 'it planned an impossible transfer');
-    for (let page = 0; page < plan.pages; page++) await this.call(service, { kind: 'erase', value: null }, options);
-    // Flash advances a whole page for each chunk, so only the last may be short.
-    for (let sent = 0; sent < payload.length; sent += plan.chunkSize) {
-      await this.call(service, { kind: 'write', value: payload.subarray(sent, sent + plan.chunkSize) }, options);
-      options.onProgress?.(Math.min(sent + plan.chunkSize, payload.length), payload.length);
-    }
+    const plan = await sendPayload(this, service, payload, options);
     await this.call(service, { kind: 'finish', value: null }, options);
     return plan;
   }

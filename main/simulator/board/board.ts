@@ -4,6 +4,7 @@ import type { DeviceSettings, LoadedModule } from '../control.ts';
 import type { Scheduler } from '../scheduler/scheduler.ts';
 import type { Supervisor } from '../scheduler/supervisor.ts';
 import type { BoardConsole } from './console.ts';
+import type { Faults } from './faults.ts';
 import type { Flash } from './flash.ts';
 
 /** Keeps a device running from inside a host call, for a platform whose applets do not return to it. */
@@ -22,9 +23,11 @@ export interface Board {
   blocking: Blocking;
   console: BoardConsole;
   flash: Flash | null;
+  faults: Faults;
   /** Sends one whole frame to a host, or to every host that is connected. */
   sendFrame(frame: Uint8Array, host?: number): void;
-  dropHosts(): void;
+  /** A console outlives a reset, but not being unplugged. */
+  dropHosts(which: 'applets' | 'all'): void;
   /** Tells the control link of a module before it runs. */
   announce(module: LoadedModule): void;
 }
@@ -37,9 +40,35 @@ export interface Panel {
   settle(): boolean;
 }
 
+export type Channel = 'applets' | 'console' | 'udp';
+
 /** Boots a platform on a board. */
 export type Firmware = (board: Board) => {
   /** Called for each host that connects. Gives what takes its bytes. */
-  connect(host: number): (bytes: Uint8Array) => void;
+  connect(host: number, channel: Channel): (bytes: Uint8Array) => void;
   panel?: Panel;
+  /** Only on a platform whose firmware can be updated. */
+  powerCycle?(): void;
 };
+
+/** Cuts the power or the link, if that is due. `last` is what the device still does, which nobody hears of. */
+export function cutIfDue(board: Board, powerCycle: () => void, last: () => void = () => {}): boolean {
+  const kind = (['power-cut', 'unplug'] as const).find((each) => board.faults.strikes(each));
+  if (!kind) return false;
+  last();
+  board.console.line(kind === 'unplug' ? 'Fault: the link is unplugged.' : 'Fault: the power is cut.');
+  board.dropHosts('all');
+  if (kind === 'power-cut') powerCycle();
+  return true;
+}
+
+/** Serves one request of the update protocol. A cut comes between the work and the reply, which is the worst moment. */
+export function answerUnlessCut(
+  board: Board,
+  powerCycle: () => void,
+  beginsUpdate: boolean,
+  serve: (isHeard: boolean) => void,
+): void {
+  board.faults.count(beginsUpdate);
+  if (!cutIfDue(board, powerCycle, () => serve(false))) serve(true);
+}

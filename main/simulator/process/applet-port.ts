@@ -1,6 +1,6 @@
 import { createServer, type Server, type Socket } from 'node:net';
 import { LIMITS } from '../../../shared/limits.ts';
-import type { ToWorker } from './messages.ts';
+import { nextHostId, type ToWorker } from './messages.ts';
 
 /** host_tool takes one frame from each read and discards the rest, so frames are spaced out. */
 const FRAME_GAP_MS = 10;
@@ -17,6 +17,12 @@ class Host {
     this.waiting.push(frame);
     if (!this.gap) this.sendNext();
     else if (this.waiting.length > MAX_SPACED_FRAMES) this.write(this.waiting.shift() as Uint8Array);
+  }
+
+  /** What it has already sent is never read. */
+  drop(): void {
+    for (const frame of this.waiting.splice(0)) this.write(frame);
+    this.socket.removeAllListeners('data').end();
   }
 
   /** A host that asks again has read what it was sent. */
@@ -43,15 +49,14 @@ class Host {
 export class AppletPort {
   readonly server: Server;
   private readonly hosts = new Map<number, Host>();
-  private nextId = 1;
 
   constructor(toDevice: (message: ToWorker) => void) {
     this.server = createServer({ noDelay: true }, (socket) => {
-      const [host, id] = [new Host(socket), this.nextId++];
+      const [host, id] = [new Host(socket), nextHostId()];
       this.hosts.set(id, host);
       socket.on('data', (bytes) => {
         host.heard();
-        toDevice({ type: 'received', host: id, bytes });
+        toDevice({ type: 'received', host: id, channel: 'applets', bytes });
       });
       socket.on('error', () => socket.destroy());
       socket.on('close', () => {
@@ -68,6 +73,6 @@ export class AppletPort {
 
   /** Gracefully: Wasefire's CLI takes an end of file for a reboot, but a reset for an error. */
   dropHosts(): void {
-    for (const { socket } of this.hosts.values()) socket.end();
+    for (const host of this.hosts.values()) host.drop();
   }
 }

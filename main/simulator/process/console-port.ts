@@ -1,5 +1,6 @@
 import { createServer, type Server, type Socket } from 'node:net';
 import { deferred } from '../../../shared/async.ts';
+import { nextHostId, type ToWorker } from './messages.ts';
 
 const MAX_GUEST_BACKLOG_BYTES = 16 * 1024 * 1024;
 
@@ -12,13 +13,32 @@ export class ConsolePort {
   private readonly firstReader = deferred<Socket>();
   private readonly readers = new Set<Socket>();
 
-  constructor() {
+  /** The readers that have written to it, which is how SMP shares it. */
+  private readonly talkers = new Map<number, Socket>();
+
+  constructor(toDevice: (message: ToWorker) => void) {
     this.server = createServer({ noDelay: true }, (socket) => {
       this.firstReader.resolve(socket);
       this.readers.add(socket);
       socket.on('error', () => socket.destroy());
-      socket.on('close', () => this.readers.delete(socket)).resume();
+      const host = nextHostId();
+      socket.on('data', (bytes) => {
+        this.talkers.set(host, socket);
+        toDevice({ type: 'received', host, channel: 'console', bytes });
+      });
+      socket.on('close', () => {
+        this.readers.delete(socket);
+        if (this.talkers.delete(host)) toDevice({ type: 'disconnected', host });
+      });
     });
+  }
+
+  reply(bytes: Uint8Array, host: number | null): void {
+    this.talkers.get(host ?? 0)?.write(bytes);
+  }
+
+  dropTalkers(): void {
+    for (const socket of this.talkers.values()) socket.removeAllListeners('data').end();
   }
 
   /** Resolves when the first reader has taken the bytes. */

@@ -14,6 +14,7 @@ import type { StopReason } from '../scheduler/scheduler.ts';
 import { AppletPort } from './applet-port.ts';
 import { ConsolePort } from './console-port.ts';
 import type { FromWorker, ToWorker, WorkerSetup } from './messages.ts';
+import { UdpPort } from './udp-port.ts';
 import { runWatchdog } from './watchdog.ts';
 
 const MODULES_REMEMBERED = 8;
@@ -27,7 +28,7 @@ let modules: LoadedModule[] = [];
 
 let boardState: BoardState | undefined;
 const boardChanged = new Emitter();
-const actions = new Map<number, Deferred<BoardState>>();
+const actions = new Map<number, Deferred<unknown>>();
 let nextAction = 1;
 const doorbell = new Int32Array(new SharedArrayBuffer(4));
 
@@ -37,15 +38,31 @@ function toWorker(message: ToWorker): void {
   Atomics.notify(doorbell, 0);
 }
 
-function act(action: BoardAction | null): Promise<BoardState> {
-  const [id, done] = [nextAction++, deferred<BoardState>()];
+function ask<T>(message: (id: number) => ToWorker): Promise<T> {
+  const [id, done] = [nextAction++, deferred<unknown>()];
   actions.set(id, done);
-  toWorker({ type: 'act', id, action });
-  return done.promise.finally(() => actions.delete(id));
+  toWorker(message(id));
+  return done.promise.finally(() => actions.delete(id)) as Promise<T>;
+}
+
+function act(action: BoardAction | null): Promise<BoardState> {
+  return ask((id) => ({ type: 'act', id, action }));
 }
 
 const appletPort = new AppletPort(toWorker);
-const consolePort = new ConsolePort();
+const consolePort = new ConsolePort(toWorker);
+const udpPort = new UdpPort(toWorker);
+
+function sendFrame(bytes: Uint8Array, host: number | null): void {
+  appletPort.send(bytes, host);
+  consolePort.reply(bytes, host);
+  udpPort.send(bytes, host);
+}
+
+function dropHosts(which: 'applets' | 'all'): void {
+  appletPort.dropHosts();
+  if (which === 'all') consolePort.dropTalkers();
+}
 
 function showBoard(state: BoardState): void {
   boardState = state;
@@ -65,15 +82,15 @@ function boot(settings: DeviceSettings): Promise<void> {
   const workerData: WorkerSetup = { settings, heartbeat: heartbeat.buffer, consoleBacklog, doorbell };
   worker = new Worker(programPath('simulator-worker'), { workerData });
   worker.on('message', (message: FromWorker) => {
-    if (message.type === 'frame') appletPort.send(message.bytes, message.host);
-    else if (message.type === 'drop-hosts') appletPort.dropHosts();
+    if (message.type === 'frame') sendFrame(message.bytes, message.host);
+    else if (message.type === 'drop-hosts') dropHosts(message.which);
     else if (message.type === 'console') void deliverConsole(message.bytes, consoleBacklog);
     else if (message.type === 'module') modules = [message.module, ...modules].slice(0, MODULES_REMEMBERED);
     else if (message.type === 'held') held.resolve(message.reason);
     else if (message.type === 'boot-failed') booted.reject(fromErrorData(message.error));
     else if (message.type === 'booted') booted.resolve();
     else if (message.type === 'board') showBoard(message.state);
-    else if ('state' in message.outcome) actions.get(message.id)?.resolve(message.outcome.state);
+    else if ('result' in message.outcome) actions.get(message.id)?.resolve(message.outcome.result);
     else actions.get(message.id)?.reject(fromErrorData(message.outcome.error));
   });
   void runWatchdog(worker, heartbeat);
@@ -87,6 +104,7 @@ const control = new Callee(
       return {
         applets: await listen(appletPort.server, ports.applets),
         console: await listen(consolePort.server, ports.console),
+        udp: ports.udp && (await udpPort.bind(ports.udp)),
       };
     },
     'clock.run'({ forMs }) {
@@ -96,6 +114,7 @@ const control = new Callee(
     },
     modules: () => modules,
     'board.act': act,
+    'board.fault': (fault) => ask((id) => ({ type: 'fault', id, fault })),
     async 'board.watch'(_, { signal, emit }) {
       boardState ??= await act(null);
       await follow(boardChanged, BOARD_INTERVAL_MS, signal, () => emit(boardState as BoardState));

@@ -1,7 +1,9 @@
 /** Between a simulated device's main thread, which has the sockets and the watchdog, and the thread that runs applets. */
 import type { ErrorData } from '../../../shared/errors.ts';
 import type { BoardState } from '../../../shared/model/board.ts';
+import type { ArmedFault } from '../../../shared/model/firmware.ts';
 import type { BoardAction } from '../../../shared/schemas.ts';
+import type { Channel } from '../board/board.ts';
 import type { DeviceSettings, LoadedModule } from '../control.ts';
 import type { StopReason } from '../scheduler/scheduler.ts';
 
@@ -15,10 +17,11 @@ export interface WorkerSetup {
 }
 
 export type ToWorker =
-  | { type: 'received'; host: number; bytes: Uint8Array }
+  | { type: 'received'; host: number; channel: Channel; bytes: Uint8Array }
   | { type: 'disconnected'; host: number }
   | { type: 'run'; forMs: number | null }
   | { type: 'act'; id: number; action: BoardAction | null }
+  | { type: 'fault'; id: number; fault: ArmedFault | null | undefined }
   | { type: 'interrupted'; stack: number[] };
 
 export type FromWorker =
@@ -26,8 +29,15 @@ export type FromWorker =
   | { type: 'boot-failed'; error: ErrorData }
   | { type: 'console'; bytes: Uint8Array }
   | { type: 'frame'; bytes: Uint8Array; host: number | null }
-  | { type: 'drop-hosts' }
+  | { type: 'drop-hosts'; which: 'applets' | 'all' }
   | { type: 'board'; state: BoardState }
-  | { type: 'acted'; id: number; outcome: { state: BoardState } | { error: ErrorData } }
+  | { type: 'acted'; id: number; outcome: { result: unknown } | { error: ErrorData } }
   | { type: 'module'; module: LoadedModule }
   | { type: 'held'; reason: StopReason };
+
+let lastHostId = 0;
+
+/** Unique across all of the device's ports. */
+export function nextHostId(): number {
+  return ++lastHostId;
+}

@@ -1,13 +1,17 @@
 /** The thread that runs a simulated device's firmware and applets. */
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { DockError, toErrorData } from '../../../shared/errors.ts';
-import type { Platform } from '../../../shared/model/devices.ts';
+import type { BoardState } from '../../../shared/model/board.ts';
+import type { SimulatedPlatform } from '../../../shared/model/devices.ts';
+import type { ArmedFault } from '../../../shared/model/firmware.ts';
 import type { BoardAction } from '../../../shared/schemas.ts';
-import type { Board, Firmware } from '../board/board.ts';
+import { type Board, cutIfDue, type Firmware } from '../board/board.ts';
 import { BoardConsole } from '../board/console.ts';
+import { Faults } from '../board/faults.ts';
 import { Flash } from '../board/flash.ts';
 import { bootWamr } from '../platforms/wamr/firmware.ts';
 import { bootWasefire } from '../platforms/wasefire/firmware.ts';
+import { bootZephyr } from '../platforms/zephyr/firmware.ts';
 import { createClock } from '../scheduler/clock.ts';
 import { MAX_STACK_FRAMES } from '../scheduler/faults.ts';
 import { Heartbeat } from '../scheduler/heartbeat.ts';
@@ -16,7 +20,7 @@ import { Supervisor } from '../scheduler/supervisor.ts';
 import type { FromWorker, ToWorker, WorkerSetup } from './messages.ts';
 import { Pump } from './pump.ts';
 
-const FIRMWARE: Record<Platform, Firmware> = { wamr: bootWamr, wasefire: bootWasefire };
+const FIRMWARE: Record<SimulatedPlatform, Firmware> = { zephyr: bootZephyr, wamr: bootWamr, wasefire: bootWasefire };
 
 const MAX_CONSOLE_BACKLOG_BYTES = 1024 * 1024;
 const BACKLOG_POLL_MS = 20;
@@ -51,15 +55,17 @@ class Device {
       onMessage: (message) => this.take(message),
       flush: () => this.flush(),
     });
+    const flash = settings.stateFolder === null ? null : new Flash(settings.stateFolder);
     this.board = {
       settings,
       scheduler,
       supervisor,
       blocking: pump,
       console: new BoardConsole((bytes) => sendConsole(bytes, consoleBacklog, heartbeat), settings.verbose),
-      flash: settings.stateFolder === null ? null : new Flash(settings.stateFolder),
+      flash,
+      faults: new Faults(flash),
       sendFrame: (bytes, host) => this.postAfterFlush({ type: 'frame', bytes, host: host ?? null }),
-      dropHosts: () => this.postAfterFlush({ type: 'drop-hosts' }),
+      dropHosts: (which) => this.postAfterFlush({ type: 'drop-hosts', which }),
       announce: (module) => post({ type: 'module', module }),
     };
     this.firmware = FIRMWARE[settings.platform](this.board);
@@ -82,7 +88,7 @@ class Device {
   private take(message: ToWorker): void {
     const { scheduler, supervisor } = this.board;
     if (message.type === 'received') {
-      const receive = this.hosts.get(message.host) ?? this.firmware.connect(message.host);
+      const receive = this.hosts.get(message.host) ?? this.firmware.connect(message.host, message.channel);
       this.hosts.set(message.host, receive);
       receive(message.bytes);
     } else if (message.type === 'disconnected') {
@@ -90,26 +96,46 @@ class Device {
     } else if (message.type === 'run') {
       scheduler.input(() => scheduler.run(message.forMs ?? Infinity, (reason) => post({ type: 'held', reason })));
     } else if (message.type === 'act') {
-      scheduler.input(() => this.postAfterFlush({ type: 'acted', id: message.id, outcome: this.act(message.action) }));
+      this.answer(message.id, () => this.act(message.action));
+    } else if (message.type === 'fault') {
+      this.answer(message.id, () => this.arm(message.fault));
     } else {
       supervisor.recover(message.stack);
     }
   }
 
-  private act(action: BoardAction | null): (FromWorker & { type: 'acted' })['outcome'] {
+  private answer(id: number, work: () => unknown): void {
+    this.board.scheduler.input(() => {
+      try {
+        this.postAfterFlush({ type: 'acted', id, outcome: { result: work() } });
+      } catch (error) {
+        this.postAfterFlush({ type: 'acted', id, outcome: { error: toErrorData(error) } });
+      }
+    });
+  }
+
+  private act(action: BoardAction | null): BoardState {
     const { panel } = this.firmware;
-    try {
-      if (!panel)
-        throw new DockError(
-          'unsupported',
-          'This simulated device has no LEDs, buttons or pins.',
-          'A Wasefire one has.',
-        );
-      if (action) panel.act(action);
-      return { state: panel.state() };
-    } catch (error) {
-      return { error: toErrorData(error) };
-    }
+    if (!panel)
+      throw new DockError('unsupported', 'This simulated device has no LEDs, buttons or pins.', 'A Wasefire one has.');
+    if (action) panel.act(action);
+    return panel.state();
+  }
+
+  private arm(fault: ArmedFault | null | undefined): ArmedFault | null {
+    const {
+      board,
+      firmware: { powerCycle },
+    } = this;
+    if (!powerCycle)
+      throw new DockError(
+        'unsupported',
+        'This simulated device has no firmware to update, and so no faults.',
+        'A wasefire or zephyr one has.',
+      );
+    if (fault !== undefined) board.faults.arm(fault);
+    cutIfDue(board, powerCycle);
+    return board.faults.armed;
   }
 }
 

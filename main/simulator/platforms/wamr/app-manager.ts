@@ -33,6 +33,14 @@ export class AppManager {
     );
   }
 
+  /** As a real device does when it restarts. No `on_destroy` runs. */
+  forgetAll(): void {
+    for (const applet of this.applets.splice(0)) {
+      applet.release();
+      this.device.board.flash?.erase(applet.name);
+    }
+  }
+
   private handle(request: Request): void {
     const { board, router } = this.device;
     const { action, url, payload } = request;

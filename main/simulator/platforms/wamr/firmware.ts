@@ -1,12 +1,12 @@
 import { type Decoded, FrameDecoder, FrameType } from '../../../protocols/wamr/frame.ts';
 import { decodeRequest, HOST_ID } from '../../../protocols/wamr/packets.ts';
-import type { Firmware } from '../../board/board.ts';
+import type { Board, Firmware } from '../../board/board.ts';
 import { AppManager } from './app-manager.ts';
 import { Router } from './router.ts';
 import { Sensors } from './sensors.ts';
 
 /** WAMR 1.3.3's `simple` device. docs/wamr.md lists where it differs on purpose. */
-export const bootWamr: Firmware = (board) => {
+export function bootWamr(board: Board): ReturnType<Firmware> & { forgetApplets(): void } {
   const router = new Router(board);
   const manager = new AppManager({ board, router, sensors: new Sensors(board.scheduler) });
   board.console.routine('App Manager started.');
@@ -26,11 +26,12 @@ export const bootWamr: Firmware = (board) => {
     }
   };
 
-  const connect: ReturnType<Firmware>['connect'] = () => {
+  const connect: ReturnType<Firmware>['connect'] = (_, channel) => {
+    if (channel !== 'applets') return () => {};
     const decoder = new FrameDecoder();
     return (bytes) => {
       for (const item of decoder.push(bytes)) if (item.kind !== 'noise') board.scheduler.input(() => take(item));
     };
   };
-  return { connect };
-};
+  return { connect, forgetApplets: () => manager.forgetAll() };
+}

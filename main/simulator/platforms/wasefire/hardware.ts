@@ -116,7 +116,6 @@ export class Hardware {
     this.leds.fill(false);
     for (let index = 0; index < this.pins.count; index++)
       this.pins.change(index, { input: 'off', output: 'off', written: false });
-    this.sides.boot();
     this.touch();
   }
 

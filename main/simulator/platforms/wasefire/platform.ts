@@ -16,6 +16,7 @@ import { Applet } from './applet.ts';
 import { reportEnd } from './crash-report.ts';
 import { Hardware } from './hardware.ts';
 import { Transfer } from './transfer.ts';
+import { Update } from './update.ts';
 
 const FLASH_NAME = 'applet';
 /** This many boots in a row, each shorter than that, are a loop. A real device would be out of reach for good. */
@@ -49,9 +50,9 @@ export class Platform {
     this.apiVersion = settings.apiVersion ?? LATEST_API_VERSION;
     this.sideTable = sideTableFor(this.apiVersion) ?? settings.sideTable ?? 'new';
     this.memoryBytes = settings.memoryLimitBytes ?? STOCK_MEMORY_BYTES;
-    const { pageBytes, appletPages, firmwarePages } = this.hardware.profile;
+    const { pageBytes, appletPages } = this.hardware.profile;
     this.install = new Transfer(pageBytes, appletPages);
-    this.update = new Transfer(pageBytes, firmwarePages);
+    this.update = new Update(this.hardware.profile, this.hardware.sides, board.faults);
     this.stored = flash?.applets().find((saved) => saved.settings === this.flashLabel)?.bytes ?? NO_BYTES;
   }
 
@@ -71,6 +72,15 @@ export class Platform {
   }
 
   boot(): void {
+    const { sides, name } = this.hardware;
+    const before = sides.running;
+    sides.boot((side) => this.board.console.line(`Side ${side} did not start.`));
+    // OpenTitan has an applet slot for each side. The other one is taken to be empty.
+    if (name === 'opentitan' && sides.running !== before) this.store(NO_BYTES);
+    this.start();
+  }
+
+  start(): void {
     this.kill();
     this.install.abandon();
     this.update.abandon();
@@ -90,7 +100,7 @@ export class Platform {
 
   reboot(): void {
     this.briefBoots = 0;
-    this.board.dropHosts();
+    this.board.dropHosts('applets');
     this.boot();
   }
 
@@ -113,14 +123,12 @@ export class Platform {
   /** Starts the stored applet, once the one before it has unwound. `then` is told when `main` is under way, or why not. */
   restart(then: (failed: boolean) => void): void {
     this.kill();
-    this.board.scheduler.post(() => (this.current ? this.restart(then) : this.start(then)));
+    this.board.scheduler.post(() => (this.current ? this.restart(then) : this.startApplet(then)));
   }
 
   /** A real update reboots instead of answering. False for a dry run. */
   finishUpdate(): boolean {
-    const image = this.update.finish();
-    if (!image) return false;
-    this.hardware.sides.write(image);
+    if (!this.update.finish()) return false;
     this.reboot();
     return true;
   }
@@ -130,7 +138,7 @@ export class Platform {
     return hasService(this.apiVersion, 'appletMetadata') ? 'wasefire' : 'wasefire, no trailer';
   }
 
-  private start(then: (failed: boolean) => void): void {
+  private startApplet(then: (failed: boolean) => void): void {
     const { console, supervisor, settings } = this.board;
     let told = false;
     const tell = (failed: boolean): void => {

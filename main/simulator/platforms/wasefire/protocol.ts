@@ -51,7 +51,6 @@ function transfer(
       platform.kill();
       platform.store(NO_BYTES);
     }
-    if (!step.value && target === 'update') platform.hardware.sides.write(NO_BYTES);
     region.start(step.value, isOld);
     reply({ kind: 'start', value: { chunkSize: region.chunkSize, pages: region.pages } });
     return;
@@ -115,8 +114,7 @@ function servicesOf(platform: Platform, send: Send): Services {
       hardware.store.clear(minKey);
       reply(null);
     },
-    // What it holds is each board's own affair, and the simulator has nothing to add to the info.
-    platformUpdateMetadata: (_, reply) => reply(NO_BYTES),
+    platformUpdateMetadata: (_, reply) => reply(sides.oldMetadata),
     platformUpdate0: old('update'),
     platformUpdate: current('update'),
 

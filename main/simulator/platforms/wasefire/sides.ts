@@ -1,26 +1,24 @@
-import { fromUtf8, toHex } from '../../../../shared/bytes.ts';
+import { concatBytes } from '../../../../shared/bytes.ts';
 import type { BoardName } from '../../../../shared/model/wasefire.ts';
+import { NORDIC_ATTEMPTS, readSideHeader, type SideHeader } from '../../../images/wasefire-side.ts';
 import { fail, type WasefireError } from '../../../protocols/wasefire/errors.ts';
 import type { Metadata } from '../../../protocols/wasefire/services.ts';
 
 type Side = 'A' | 'B';
 
-/** The version is in hex, of one length for each board, so that text order is version order. */
-interface Image {
-  name: string;
-  version: string;
-  /** Nordic's boot loader has three for each image, and nothing ever gives one back. */
-  attempts: number;
+interface Image extends SideHeader {
+  /** False for one that is half written or damaged. Its header looks no different. */
+  works: boolean;
 }
 
 export interface SavedSides {
   images: Record<Side, Image | null>;
+  running: Side;
   /** OpenTitan's. */
   primary: Side;
   tryOnce: Side | null;
 }
 
-const NORDIC_ATTEMPTS = 3;
 const FACTORY_VERSIONS: Record<BoardName, string> = {
   host: '',
   nordic: '00000001',
@@ -31,21 +29,8 @@ function opposite(side: Side): Side {
   return side === 'A' ? 'B' : 'A';
 }
 
-/** Null for erased flash. */
-function readHeader(board: BoardName, image: Uint8Array): Image | null {
-  const header = new Uint8Array(1024).fill(0xff);
-  header.set(image.subarray(0, header.length));
-  const number = (start: number, size: number): string => toHex(header.slice(start, start + size).reverse());
-  const version = board === 'nordic' ? number(0, 4) : number(836, 4) + number(840, 4) + number(844, 4) + number(848, 8);
-  if (/^f+$/.test(version)) return null;
-  if (board !== 'nordic') return { name: '', version, attempts: 0 };
-  const attempts = [4, 8, 12].filter((start) => number(start, 4) === 'ffffffff').length;
-  return { name: /^[!-~]*/.exec(fromUtf8(header.subarray(16, 40)))?.[0] ?? '', version, attempts };
-}
-
-/** A board's two firmware sides and its rule for booting one. An image is only a label here: it is never run. */
+/** A board's two firmware sides and its rule for booting one. An image's code is never run. */
 export class Sides {
-  running: Side = 'B';
   readonly saved: SavedSides;
 
   constructor(
@@ -53,17 +38,32 @@ export class Sides {
     saved: SavedSides | undefined,
     private readonly onChange: () => void,
   ) {
-    const factory = (): Image => ({
+    const factory = (attempts: number): Image => ({
       name: board === 'nordic' ? 'simulator' : '',
       version: FACTORY_VERSIONS[board],
-      attempts: NORDIC_ATTEMPTS,
+      attempts,
+      works: true,
     });
-    this.saved = saved ?? { images: { A: factory(), B: factory() }, primary: 'A', tryOnce: null };
+    const images = { A: factory(NORDIC_ATTEMPTS - 1), B: factory(NORDIC_ATTEMPTS) };
+    this.saved = saved ?? { images, running: board === 'host' ? 'B' : 'A', primary: 'A', tryOnce: null };
   }
 
-  boot(): void {
-    if (this.board === 'host') return;
-    this.running = this.board === 'nordic' ? this.chooseAsNordic() : this.chooseAsOpenTitan();
+  get running(): Side {
+    return this.saved.running;
+  }
+
+  /** An image that does not work is reset until the boot loader gives up on it, which `report` is told of. */
+  boot(report: (side: Side) => void): void {
+    const { saved } = this;
+    for (let left = 2 * NORDIC_ATTEMPTS + 1; left > 0 && this.board !== 'host'; left--) {
+      const side = this.board === 'nordic' ? this.chooseAsNordic() : this.chooseAsOpenTitan();
+      if (saved.images[side]?.works) {
+        saved.running = side;
+        break;
+      }
+      report(side);
+      saved.primary = opposite(side);
+    }
     this.onChange();
   }
 
@@ -78,14 +78,32 @@ export class Sides {
     return image ? { name: image.name, version: Buffer.from(image.version, 'hex') } : fail('World:NotFound');
   }
 
-  /** Replaces the side that is not running; with no bytes, erases it. The host runner's image is an executable, with no label. */
-  write(bytes: Uint8Array): void {
+  /** How Nordic told its sides apart before API version 5: the running one first. Other boards have their own. */
+  get oldMetadata(): Uint8Array {
+    const record = (side: Side): Uint8Array => {
+      const { version = 'ffffffff', attempts = NORDIC_ATTEMPTS } = this.saved.images[side] ?? {};
+      return concatBytes([
+        [side === 'A' ? 0x0a : 0x0b],
+        [2, 1, 0].map((used) => (attempts > used ? 0xff : 0)),
+        Buffer.from(version, 'hex'),
+      ]);
+    };
+    return concatBytes(this.board === 'nordic' ? [this.running, opposite(this.running)].map(record) : []);
+  }
+
+  /** Sets what the side that is not running holds so far. The host runner's image is an executable, with no header. */
+  write(start: Uint8Array, works: boolean): void {
     if (this.board === 'host') return;
-    const [side, image] = [opposite(this.running), readHeader(this.board, bytes)];
-    this.saved.images[side] = image;
-    this.saved.tryOnce = image && side;
-    if (image && image.version >= (this.saved.images[this.running]?.version ?? '')) this.saved.primary = side;
+    const header = readSideHeader(this.board, start);
+    this.saved.images[opposite(this.running)] = header && { ...header, works };
     this.onChange();
+  }
+
+  /** OpenTitan then tries the new side once, and stays with it unless it is older. */
+  finish(): void {
+    const [side, { images }] = [opposite(this.running), this.saved];
+    this.saved.tryOnce = side;
+    if ((images[side]?.version ?? '') >= (images[this.running]?.version ?? '')) this.saved.primary = side;
   }
 
   /** The newer side while it has attempts left, and otherwise the other. */
@@ -97,12 +115,12 @@ export class Sides {
       image.attempts--;
       return newest;
     }
-    return this.saved.images[opposite(newest)] ? opposite(newest) : newest;
+    return opposite(newest);
   }
 
   private chooseAsOpenTitan(): Side {
     const side = this.saved.tryOnce ?? this.saved.primary;
     this.saved.tryOnce = null;
-    return this.saved.images[side] ? side : opposite(side);
+    return side;
   }
 }

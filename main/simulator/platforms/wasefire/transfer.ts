@@ -18,6 +18,10 @@ export class Transfer {
     readonly pages: number,
   ) {}
 
+  protected get erased(): number {
+    return this.progress?.erased ?? 0;
+  }
+
   /** Always allowed, and starts over. The old protocol erases by itself. */
   start(dryRun: boolean, erase: boolean): void {
     this.progress = { dryRun, erased: erase ? this.pages : 0, chunks: [], size: 0 };

@@ -41,7 +41,6 @@ export function platformImports({
 
     pui(dryRun) {
       trapUnless(dryRun <= 1, `${dryRun} is not a boolean`);
-      if (!dryRun) sides.write(NO_BYTES);
       platform.update.start(dryRun === 1, true);
     },
     pup: (address, length) => platform.update.write(buffers.input(address, length), true),

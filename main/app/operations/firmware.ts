@@ -1,0 +1,178 @@
+import { DockError, hasCode, toErrorData } from '../../../shared/errors.ts';
+import { LIMITS } from '../../../shared/limits.ts';
+import type { Phase, UpdateOutcome, UpdateProgress, UpdateResult } from '../../../shared/model/firmware.ts';
+import type { Inputs, Upload } from '../../../shared/schemas.ts';
+import { baseName } from '../../../shared/text.ts';
+import { exampleFirmware } from '../../firmware/example.ts';
+import { McubootUpdater } from '../../firmware/mcuboot.ts';
+import { ProgressMeter } from '../../firmware/progress.ts';
+import { carryOut, type PreparedUpdate, type Updater } from '../../firmware/updater.ts';
+import { WasefireUpdater } from '../../firmware/wasefire.ts';
+import { readFirmware } from '../../images/firmware-file.ts';
+import { describeKey, publicKeyOf } from '../../images/signatures.ts';
+import type { WasefireClient } from '../../protocols/wasefire/client.ts';
+import { readUserFile } from '../../store/files.ts';
+import type { Fleet } from '../fleet.ts';
+import type { ManagedDevice } from '../managed-device.ts';
+import type { Services } from '../services.ts';
+import type { HandlersFor, Target } from './common.ts';
+
+const OUTCOMES: Record<string, UpdateOutcome> = { cancelled: 'cancelled', 'update-reverted': 'reverted' };
+
+function filesFor({ journal, record }: ManagedDevice, { files }: Inputs['firmware.plan']): Upload[] {
+  const found =
+    files?.map((file) =>
+      'path' in file ? { name: baseName(file.path), bytes: readUserFile(file.path, LIMITS.firmwareBytes) } : file,
+    ) ?? journal.unfinishedFiles();
+  if (found) return found;
+  throw new DockError(
+    'up-to-date',
+    `${record.name} has no unfinished update.`,
+    'Start one with `wasmdock firmware update FILE`.',
+  );
+}
+
+async function runJournalled(
+  { journal, recorder, appletsChanged }: ManagedDevice,
+  update: PreparedUpdate,
+  files: Upload[],
+  emit: (progress: UpdateProgress) => void,
+): Promise<UpdateResult> {
+  const id = journal.begin(update.plan, files);
+  let phase: Phase | undefined;
+  const meter = new ProgressMeter(update.totalBytes, (progress) => {
+    if (progress.phase !== phase) journal.notePhase(id, progress.phase);
+    phase = progress.phase;
+    emit(progress);
+  });
+  recorder.mark(`Updating the firmware to ${update.plan.to}`);
+  try {
+    const result = await carryOut(update, meter);
+    journal.end(id, 'done', result.checked.join(' '));
+    return result;
+  } catch (error) {
+    const { code, message } = toErrorData(error);
+    journal.end(id, OUTCOMES[code] ?? 'failed', message);
+    if (code !== 'cancelled') throw error;
+    throw new DockError(
+      code,
+      'The update was cancelled part of the way.',
+      '`wasmdock firmware finish` takes it up again.',
+    );
+  } finally {
+    appletsChanged.emit();
+  }
+}
+
+export function firmwareOperations({ database }: Services, fleet: Fleet): HandlersFor<`firmware.${string}`> {
+  const trustedKeys = (): string[] => database.setting<string[]>('trustedKeys', []);
+
+  const withUpdater = async <T>(
+    input: Target,
+    signal: AbortSignal,
+    work: (updater: Updater, device: ManagedDevice) => Promise<T>,
+  ): Promise<T> => {
+    const device = await fleet.select(input.device);
+    const { name, firmware } = device.describe();
+    if (!firmware)
+      throw new DockError(
+        'unsupported',
+        `${name} has no link for firmware updates.`,
+        'If it has MCUboot, add one such as smp+serial://PATH with `wasmdock devices link`.',
+      );
+    return device.use((session) => {
+      const wait = {
+        timeoutMs: input.timeoutMs ?? session.defaultTimeoutMs,
+        signal: AbortSignal.any([signal, device.retired]),
+      };
+      return work(
+        firmware === 'mcuboot'
+          ? new McubootUpdater(name, () => session.smp(wait), wait)
+          : new WasefireUpdater(name, () => session.client(wait) as Promise<WasefireClient>, wait),
+        device,
+      );
+    });
+  };
+
+  /** Even a plan takes its turn: it starts a dry run, which would end a transfer that is under way. */
+  const withUpdate = <T>(
+    input: Inputs['firmware.plan'],
+    signal: AbortSignal,
+    work: (update: PreparedUpdate, device: ManagedDevice, files: Upload[]) => Promise<T>,
+  ): Promise<T> =>
+    withUpdater(input, signal, (updater, device) =>
+      device.management.run(async () => {
+        const [files, { allowDowngrade = false, reinstall = false, confirm = true }] = [filesFor(device, input), input];
+        const rules = {
+          allowDowngrade,
+          reinstall,
+          confirm,
+          trustedKeys: trustedKeys(),
+          unfinishedFrom: device.journal.unfinishedFrom(files),
+        };
+        return work(await updater.prepare(readFirmware(files), rules), device, files);
+      }),
+    );
+
+  return {
+    'firmware.status': (input, { signal }) =>
+      withUpdater(input, signal, async (updater, { record, journal }) => {
+        const read = await updater
+          .slots()
+          // The device may have been resetting just then.
+          .catch((error) => (hasCode(error, 'link-lost') ? updater.slots() : Promise.reject(error)))
+          .then(
+            (slots) => ({ slots, problem: null }),
+            (error) => ({ slots: [], problem: toErrorData(error) }),
+          );
+        return {
+          device: record.name,
+          kind: updater instanceof McubootUpdater ? 'mcuboot' : 'wasefire',
+          ...read,
+          unfinished: journal.unfinished(),
+          history: journal.history(),
+        };
+      }),
+
+    'firmware.plan': (input, { signal }) => withUpdate(input, signal, async ({ plan }) => plan),
+
+    'firmware.update': (input, { signal, emit }) =>
+      withUpdate(input, signal, (update, device, files) => runJournalled(device, update, files, emit)),
+
+    'firmware.confirm': (input, { signal }) =>
+      withUpdater(input, signal, async (updater, device) => {
+        if (updater instanceof McubootUpdater) return { slots: await device.management.run(() => updater.confirm()) };
+        throw new DockError(
+          'unsupported',
+          'Wasefire has nothing to confirm: writing both sides makes an update permanent.',
+          'If one stopped short, run `wasmdock firmware finish`.',
+        );
+      }),
+
+    'firmware.example': (input, { signal }) =>
+      withUpdater(input, signal, async (updater, device) => {
+        const { name, simulated, board } = device.describe();
+        if (!simulated)
+          throw new DockError(
+            'unsupported',
+            `The example firmware has no code, and ${name} is not a saved simulated device.`,
+            'Make one with `wasmdock sim create NAME --platform zephyr`.',
+          );
+        return exampleFirmware(board, (await updater.slots()).find(({ running }) => running)?.version ?? '');
+      }),
+
+    'firmware.keys'({ add, remove }) {
+      const before = trustedKeys();
+      const kept = before.filter((pem) => describeKey(pem).id !== remove?.toLowerCase());
+      if (remove && kept.length === before.length)
+        throw new DockError(
+          'not-found',
+          `No trusted key has the id ${remove}.`,
+          '`wasmdock firmware keys` lists them.',
+        );
+      const keys = [...new Set([...kept, ...(add ? [publicKeyOf(add.name, add.bytes)] : [])])];
+      if (add || remove) database.saveSetting('trustedKeys', keys);
+      return { keys: keys.map(describeKey) };
+    },
+  };
+}

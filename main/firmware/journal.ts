@@ -1,0 +1,98 @@
+import type { Phase, UpdateOutcome, UpdatePlan, UpdateRecord } from '../../shared/model/firmware.ts';
+import type { Upload } from '../../shared/schemas.ts';
+import { type Blobs, sha256 } from '../store/blobs.ts';
+import type { Database } from '../store/database.ts';
+
+type Details = Pick<UpdateRecord, 'fileName' | 'from' | 'to'> & { files: { name: string; hash: string }[] };
+
+interface Row {
+  id: number;
+  startedAt: number;
+  outcome: UpdateOutcome;
+  phase: Phase;
+  message: string;
+  details: string;
+}
+
+const HISTORY_LENGTH = 50;
+
+/** A device's updates. Each is written down, with a copy of its files, before the device is touched. */
+export class Journal {
+  /** There is one core to a data folder, so at its start nothing is really running. */
+  static markInterrupted(database: Database): void {
+    database.run("UPDATE firmware_updates SET outcome = 'interrupted' WHERE outcome = 'running'");
+  }
+
+  constructor(
+    private readonly database: Database,
+    private readonly copies: Blobs,
+    private readonly deviceId: number,
+  ) {}
+
+  /** Newest first. */
+  history(): UpdateRecord[] {
+    return this.rows().map(({ id, startedAt, outcome, phase, message, details }) => {
+      const { fileName, from, to }: Details = JSON.parse(details);
+      return {
+        id,
+        startedAt: new Date(startedAt).toISOString(),
+        fileName,
+        from,
+        to,
+        outcome,
+        phase,
+        message: JSON.parse(message),
+      };
+    });
+  }
+
+  unfinished(): UpdateRecord | null {
+    const [last] = this.history();
+    return last && last.outcome !== 'done' && last.outcome !== 'running' ? last : null;
+  }
+
+  unfinishedFiles(): Upload[] | null {
+    return this.unfinishedDetails()?.files.map(({ name, hash }) => ({ name, bytes: this.copies.get(hash) })) ?? null;
+  }
+
+  /** What the device ran before the unfinished update, if that was with these same files. */
+  unfinishedFrom(files: readonly Upload[]): string | null {
+    const details = this.unfinishedDetails();
+    return details?.files.map(({ hash }) => hash).join() === files.map(({ bytes }) => sha256(bytes)).join()
+      ? details.from
+      : null;
+  }
+
+  begin({ fileName, from, to }: UpdatePlan, uploads: readonly Upload[]): number {
+    const files = uploads.map(({ name, bytes }) => ({ name, hash: this.copies.put(bytes) }));
+    const details: Details = { fileName, from: this.unfinishedFrom(uploads) ?? from, to, files };
+    const sql = `INSERT INTO firmware_updates (device_id, started_at, outcome, phase, message, details) VALUES (?, ?, 'running', 'checking', '""', ?)`;
+    const id = this.database.run(sql, this.deviceId, Date.now(), JSON.stringify(details));
+    this.copies.keepOnly(files.map(({ hash }) => hash));
+    return id;
+  }
+
+  notePhase(id: number, phase: Phase): void {
+    this.database.run('UPDATE firmware_updates SET phase = ? WHERE id = ?', phase, id);
+  }
+
+  end(id: number, outcome: UpdateOutcome, message: string): void {
+    this.database.run(
+      'UPDATE firmware_updates SET outcome = ?, message = ? WHERE id = ?',
+      outcome,
+      JSON.stringify(message),
+      id,
+    );
+    if (outcome === 'done') this.copies.keepOnly([]);
+  }
+
+  private unfinishedDetails(): Details | null {
+    return this.unfinished() && JSON.parse((this.rows()[0] as Row).details);
+  }
+
+  private rows(): Row[] {
+    const sql =
+      'SELECT id, started_at AS startedAt, outcome, phase, message, details FROM firmware_updates WHERE device_id = ? ORDER BY id DESC LIMIT ?';
+    return this.database.all<Row>(sql, this.deviceId, HISTORY_LENGTH);
+  }
+}

@@ -1,0 +1,104 @@
+/** What the two kinds of update have in common. */
+import { sleep, throwIfCancelled, type Wait } from '../../shared/async.ts';
+import { DockError, type ErrorCode } from '../../shared/errors.ts';
+import type { FirmwareSlot, UpdatePlan, UpdateResult } from '../../shared/model/firmware.ts';
+import { formatBytes, formatDuration } from '../../shared/units.ts';
+import type { Firmware } from '../images/firmware-file.ts';
+import type { ProgressMeter } from './progress.ts';
+
+export interface UpdateRules {
+  allowDowngrade: boolean;
+  reinstall: boolean;
+  /** False leaves an MCUboot image on trial. */
+  confirm: boolean;
+  trustedKeys: readonly string[];
+  /** What the device ran before an update with these same files, if that stopped short. */
+  unfinishedFrom: string | null;
+}
+
+export interface PreparedUpdate {
+  plan: UpdatePlan;
+  totalBytes: number;
+  /** Starts by reading the device and does only what is left, so it can be called again after a failure. */
+  advance(meter: ProgressMeter): Promise<Omit<UpdateResult, 'plan'>>;
+}
+
+export interface Updater {
+  slots(): Promise<FirmwareSlot[]>;
+  /** Writes nothing. Throws if the update must not be made. */
+  prepare(firmware: Firmware, rules: UpdateRules): Promise<PreparedUpdate>;
+}
+
+const LINK_FAILURES: ErrorCode[] = [
+  'bad-reply',
+  'connection-refused',
+  'link-lost',
+  'no-answer',
+  'no-device',
+  'no-permission',
+  'port-busy',
+];
+/** Swapping two slots takes far longer than any answer does. */
+const REBOOT_TIMEOUTS = 10;
+const POLL_MS = 100;
+const MAX_ATTEMPTS = 3;
+
+/** A port that is being set up again after a reboot may fail in any of these ways. */
+export function isLinkFailure(error: unknown): boolean {
+  return error instanceof DockError && LINK_FAILURES.includes(error.code);
+}
+
+/** For the request that makes a device reboot, which it need not answer. */
+export function ignoreLinkFailure(error: unknown): void {
+  if (!isLinkFailure(error)) throw error;
+}
+
+class Gone extends DockError {}
+
+export async function whenBack<T>(device: string, { timeoutMs, signal }: Wait, read: () => Promise<T>): Promise<T> {
+  const patienceMs = timeoutMs * REBOOT_TIMEOUTS;
+  for (const deadline = performance.now() + patienceMs; performance.now() < deadline; await sleep(POLL_MS, signal)) {
+    throwIfCancelled(signal);
+    try {
+      return await read();
+    } catch (error) {
+      ignoreLinkFailure(error);
+    }
+  }
+  throw new Gone(
+    'no-device',
+    `${device} was not back within ${formatDuration(patienceMs)}, so what it runs is not known.`,
+    'Check its power and its cable, then run `wasmdock firmware finish`.',
+  );
+}
+
+export async function carryOut({ plan, advance }: PreparedUpdate, meter: ProgressMeter): Promise<UpdateResult> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return { plan, ...(await advance(meter)) };
+    } catch (error) {
+      if (attempt === MAX_ATTEMPTS || !isLinkFailure(error) || error instanceof Gone) throw error;
+      meter.begin('retrying');
+    }
+  }
+}
+
+export function unsuitable(message: string, hint: string): DockError {
+  return new DockError('unsuitable-firmware', message, hint);
+}
+
+export function checkFits(fileName: string, bytes: number, capacity: number | null): void {
+  if (capacity === null || bytes <= capacity) return;
+  throw unsuitable(
+    `${fileName} takes ${formatBytes(bytes)}, and the slot holds ${formatBytes(capacity)}.`,
+    'Check that it was built for this board.',
+  );
+}
+
+export function refuseDowngrade({ device, from, to }: Pick<UpdatePlan, 'device' | 'from' | 'to'>): DockError {
+  return new DockError(
+    'downgrade',
+    `${device} runs ${from}, and ${to} is older.`,
+    'To go back to it, allow a downgrade (`--allow-downgrade`).',
+  );
+}

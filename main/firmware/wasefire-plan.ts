@@ -1,0 +1,144 @@
+/** Decides whether a firmware may go onto a Wasefire device, and says what that will and will not guarantee. */
+import { toHex } from '../../shared/bytes.ts';
+import { DockError } from '../../shared/errors.ts';
+import type { UpdatePlan } from '../../shared/model/firmware.ts';
+import type { BoardName, FirmwareSide } from '../../shared/model/wasefire.ts';
+import type { WasefireFirmware } from '../images/firmware-file.ts';
+import { type FlashBoard, NORDIC_ATTEMPTS, readSideHeader, SIDE_HEADER_BYTES } from '../images/wasefire-side.ts';
+import { checkFits, refuseDowngrade, type UpdateRules, unsuitable } from './updater.ts';
+
+export type Side = 'A' | 'B';
+type NamedFirmware = WasefireFirmware & { fileName: string };
+
+export interface SidesState {
+  serial: string | null;
+  side: Side;
+  running: FirmwareSide;
+  opposite: FirmwareSide | null;
+  hasOneSide: boolean;
+}
+
+export interface WasefireTarget extends SidesState {
+  device: string;
+  board: BoardName;
+  /** Of a side. Null if there is no limit, or the device does not tell. */
+  capacity: number | null;
+}
+
+const EXECUTABLE_MAGICS = ['7f454c46', 'cffaedfe', 'cafebabe'];
+
+const CAVEATS: Record<BoardName, Pick<UpdatePlan, 'unverified' | 'warnings'>> = {
+  nordic: {
+    unverified: ['That the file is intact: Nordic images and .wfb files have no checksum or signature.'],
+    warnings: [
+      'Nordic boots by a side’s header alone. After a power cut it may try the half-written side first, and need up to three resets.',
+      'If the second side is damaged, or is left half written through three resets, the board may need a debug probe.',
+    ],
+  },
+  opentitan: {
+    unverified: ['The signature. The boot ROM checks it, and keeps the old side if it is wrong.'],
+    warnings: ['An update removes the applet of a real OpenTitan. Install it again afterwards.'],
+  },
+  host: {
+    unverified: ['That the file is intact, and that the runner took it: it keeps no checksum.'],
+    warnings: ['The host platform has one side, so there is no old firmware to fall back on.'],
+  },
+};
+
+export function otherSide(side: Side): Side {
+  return side === 'A' ? 'B' : 'A';
+}
+
+function identifyBoardImage({ fileName, label, sides }: NamedFirmware, board: FlashBoard): FirmwareSide {
+  if (sides.B.length === 0)
+    throw unsuitable(
+      `${fileName} has one side, and this board needs two.`,
+      'Give a .wfb file, or side A and then side B.',
+    );
+  const [a, b] = [sides.A, sides.B].map((side) =>
+    side.length > SIDE_HEADER_BYTES[board] && !EXECUTABLE_MAGICS.includes(toHex(side.subarray(0, 4)))
+      ? readSideHeader(board, side)
+      : null,
+  );
+  if (!a || !b || (board === 'nordic' && Math.min(a.attempts, b.attempts) < NORDIC_ATTEMPTS))
+    throw unsuitable(
+      `${fileName} does not start as an image for this board (${board}) does.`,
+      'Give the bundle that was built for it.',
+    );
+  if (a.version !== b.version || a.name !== b.name)
+    throw unsuitable(`The two sides of ${fileName} differ in name or version.`, 'Give two sides from one build.');
+  if (!label && Buffer.compare(sides.A, sides.B) === 0)
+    throw unsuitable(
+      'The same image was given for both sides.',
+      'Each is linked for one side. Give side A and then side B.',
+    );
+  return a;
+}
+
+function identifyRunner({ fileName, label, sides }: NamedFirmware): FirmwareSide {
+  if (sides.B.length > 0 || !EXECUTABLE_MAGICS.includes(toHex(sides.A.subarray(0, 4))))
+    throw unsuitable(
+      `${fileName} is not a program, which is what the host platform runs.`,
+      'Give the bundle that was built for it.',
+    );
+  return { name: label?.name ?? null, version: label ? toHex(label.version) : '' };
+}
+
+export interface WasefirePlan {
+  plan: UpdatePlan;
+  /** As the device will report it. Empty if that is not known. */
+  version: string;
+  /** The sides to write, in order. */
+  passes: Side[];
+}
+
+export function planWasefire(firmware: NamedFirmware, target: WasefireTarget, rules: UpdateRules): WasefirePlan {
+  const [{ fileName, sides }, { device, board, capacity, side, running, opposite }] = [firmware, target];
+  const { name, version } = board === 'host' ? identifyRunner(firmware) : identifyBoardImage(firmware, board);
+  const hasNames = Boolean(name && running.name);
+  if (hasNames && name !== running.name)
+    throw unsuitable(
+      `${fileName} is for the platform "${name}", and ${device} is "${running.name}".`,
+      'Give the firmware that was built for it.',
+    );
+  checkFits(fileName, Math.max(sides.A.length, sides.B.length), capacity);
+
+  const change = { device, from: running.version || 'unknown', to: version || 'unknown' };
+  const isSame = version !== '' && version === running.version;
+  const isOlder = version.length === running.version.length && version < running.version;
+  const isResumed = rules.unfinishedFrom !== null;
+  // The version cannot tell whether an unfinished reinstall has written the running side.
+  const runsIt = isSame && board !== 'host' && !rules.reinstall && rules.unfinishedFrom !== version;
+  const isFinishing = isResumed || (runsIt && opposite?.version !== version);
+  if (!isFinishing && isOlder && !rules.allowDowngrade) throw refuseDowngrade(change);
+  if (!isFinishing && isSame && !rules.reinstall)
+    throw new DockError(
+      'up-to-date',
+      `${device} already runs ${version}.`,
+      'To write it again, ask for a reinstall (`--reinstall`).',
+    );
+
+  const passes: Side[] = board === 'host' ? ['A'] : runsIt ? [otherSide(side)] : [otherSide(side), side];
+  const plan: UpdatePlan = {
+    ...change,
+    kind: 'wasefire',
+    fileName,
+    action: isFinishing ? 'finish' : isOlder ? 'downgrade' : isSame ? 'reinstall' : 'update',
+    steps:
+      board === 'host'
+        ? ['Replace the runner, and wait for it to start again.']
+        : passes.map((each) => `Write side ${each}, reboot, and check that it runs ${version}.`),
+    verified: [
+      board === 'host' ? 'It is a program.' : 'Both sides have a header for this board, with one version.',
+      ...(hasNames ? [`It is for this platform, ${name}.`] : []),
+      ...(capacity === null ? [] : ['It fits a side.']),
+    ],
+    unverified: [
+      ...CAVEATS[board].unverified,
+      ...(hasNames ? [] : ['That it is for this platform: the file or the device has no name.']),
+      ...(capacity === null && board !== 'host' ? ['That it fits: the device is too old to tell its size.'] : []),
+    ],
+    warnings: CAVEATS[board].warnings,
+  };
+  return { plan, version, passes };
+}

@@ -1,0 +1,50 @@
+import { LINE_BREAK } from '../../shared/text.ts';
+import { hex } from '../../shared/units.ts';
+import { FormatError } from '../wasm/reader.ts';
+
+const Record = { data: 0, end: 1, segment: 2, linear: 4, lastKnown: 5 } as const;
+/** Further apart than this, data is in another memory, such as a chip's configuration registers. */
+const MAX_GAP_BYTES = 64 * 1024;
+
+interface Piece {
+  address: number;
+  data: Uint8Array;
+}
+
+function readPieces(text: string): Piece[] {
+  const pieces: Piece[] = [];
+  let base = 0;
+  for (const [index, written] of text.split(LINE_BREAK).entries()) {
+    const line = written.trim();
+    if (!line) continue;
+    const record = Buffer.from(line.slice(1), 'hex');
+    const [length = 0, , , type = 0] = record;
+    if (line[0] !== ':' || line.length !== 2 * length + 11 || record.length !== length + 5 || type > Record.lastKnown)
+      throw new FormatError(`line ${index + 1} is not a record`);
+    if (record.reduce((sum, byte) => sum + byte) % 256 !== 0)
+      throw new FormatError(`line ${index + 1} has a wrong checksum`);
+    if (type === Record.end) return pieces;
+    if (type === Record.data) pieces.push({ address: base + record.readUInt16BE(1), data: record.subarray(4, -1) });
+    if ((type === Record.segment || type === Record.linear) && length === 2)
+      base = record.readUInt16BE(4) * (type === Record.linear ? 65536 : 16);
+  }
+  throw new FormatError('it is cut short: it has no last record');
+}
+
+/** The stretches of memory that it holds, in order, with their gaps filled as erased flash is. Throws `FormatError`. */
+export function parseIntelHex(text: string, limit: number): Uint8Array[] {
+  const groups: { start: number; end: number; pieces: Piece[] }[] = [];
+  for (const piece of readPieces(text).sort((a, b) => a.address - b.address)) {
+    const [last, end] = [groups.at(-1), piece.address + piece.data.length];
+    if (last && piece.address < last.end) throw new FormatError(`it gives the address ${hex(piece.address)} twice`);
+    if (last && piece.address - last.end <= MAX_GAP_BYTES) Object.assign(last, { end }).pieces.push(piece);
+    else groups.push({ start: piece.address, end, pieces: [piece] });
+  }
+  if (groups.reduce((size, { start, end }) => size + end - start, 0) > limit)
+    throw new FormatError('it covers more memory than any firmware');
+  return groups.map(({ start, end, pieces }) => {
+    const bytes = new Uint8Array(end - start).fill(0xff);
+    for (const { address, data } of pieces) bytes.set(data, address - start);
+    return bytes;
+  });
+}

@@ -1,0 +1,57 @@
+/** SMP on a console: base64 lines behind a two-byte marker, among the log's own text. */
+import { concatBytes } from '../../../shared/bytes.ts';
+
+const [FIRST, NEXT] = ['\x06\x09', '\x04\x14'];
+// biome-ignore lint/suspicious/noControlCharactersInRegex: the markers are control characters
+const MARKED_LINE = /(\x06\x09|\x04\x14)([A-Za-z0-9+/=]*)(\r?\n|\r?$)?|[\x06\x04]$/g;
+/** 124 characters, which with the marker and the line feed is the 127 bytes that a device takes. */
+const LINE_BYTES = 93;
+const MAX_LINE_LENGTH = 100_000;
+
+/** CRC-16/XMODEM. */
+export function crc16(bytes: Uint8Array): number {
+  let crc = 0;
+  for (const byte of bytes) {
+    crc ^= byte << 8;
+    for (let bit = 0; bit < 8; bit++) crc = ((crc << 1) ^ (crc & 0x8000 ? 0x1021 : 0)) & 0xffff;
+  }
+  return crc;
+}
+
+export function encodeLines(packet: Uint8Array): Uint8Array[] {
+  const [length, crc] = [packet.length + 2, crc16(packet)];
+  const frame = Buffer.from(concatBytes([[length >> 8, length], packet, [crc >> 8, crc]]));
+  return Array.from({ length: Math.ceil(frame.length / LINE_BYTES) }, (_, index) =>
+    Buffer.from(`${index ? NEXT : FIRST}${frame.toString('base64', index * LINE_BYTES, (index + 1) * LINE_BYTES)}\n`),
+  );
+}
+
+/** Parts a stream into packets and log text. A line of the log may fall between two lines of a packet. */
+export class LineDecoder {
+  private unfinished = '';
+  private frame: Buffer | null = null;
+
+  push(bytes: Uint8Array): { packets: Uint8Array[]; log: Uint8Array } {
+    const text = this.unfinished + Buffer.from(bytes).toString('latin1');
+    const packets: Uint8Array[] = [];
+    this.unfinished = '';
+    const log = text.replace(
+      MARKED_LINE,
+      (whole: string, marker: string | undefined, base64: string, ending: string | undefined, at: number) => {
+        if (ending?.endsWith('\n')) packets.push(...this.addLine(marker === FIRST, Buffer.from(base64, 'base64')));
+        else if (at + whole.length === text.length && whole.length < MAX_LINE_LENGTH) this.unfinished = whole;
+        else return whole;
+        return '';
+      },
+    );
+    return { packets, log: Buffer.from(log, 'latin1') };
+  }
+
+  private addLine(isFirst: boolean, part: Buffer): Uint8Array[] {
+    const frame = isFirst ? part : this.frame && Buffer.concat([this.frame, part]);
+    const end = frame && frame.length >= 2 ? 2 + frame.readUInt16BE(0) : Infinity;
+    this.frame = frame && frame.length < end ? frame : null;
+    // With its own CRC behind it, a packet's CRC is 0.
+    return frame?.length === end && end >= 4 && crc16(frame.subarray(2)) === 0 ? [frame.subarray(2, -2)] : [];
+  }
+}

@@ -1,0 +1,97 @@
+import './firmware.css';
+import { FileUp } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { LIMITS } from '../../shared/limits.ts';
+import type { Device } from '../../shared/model/devices.ts';
+import { describeUnfinished } from '../../shared/model/firmware.ts';
+import type { FileInput } from '../../shared/schemas.ts';
+import { api } from '../api/api.ts';
+import { pickFiles, toFileInput } from '../api/files.ts';
+import { useAction, useOnChange, useQuery } from '../api/hooks.ts';
+import { FaultPanel } from '../board/FaultPanel.tsx';
+import { Button } from '../components/Button.tsx';
+import { ErrorNotice, Notice } from '../components/Notice.tsx';
+import { useDrop } from '../components/use-drop.ts';
+import { History } from './History.tsx';
+import { Review } from './Review.tsx';
+import { Rollout } from './Rollout.tsx';
+import { Slots } from './Slots.tsx';
+import { TrustedKeys } from './TrustedKeys.tsx';
+import { review, useFlow } from './update-flow.ts';
+
+/** Two bare sides are taken in the order of their names, so that A comes first. */
+function toInputs(files: File[]): Promise<FileInput[]> {
+  return Promise.all(
+    files.sort((a, b) => a.name.localeCompare(b.name)).map((file) => toFileInput(file, LIMITS.firmwareBytes)),
+  );
+}
+
+export function FirmwareScreen({
+  device: { name, firmware, simulated, status: linkStatus },
+}: {
+  device: Device;
+}): ReactNode {
+  const [flow, action] = [useFlow(name), useAction()];
+  const { data: status, error, reload } = useQuery('firmware.status', { device: name });
+  const others =
+    useQuery('devices.list', {}).data?.devices.filter((other) => other.firmware === firmware && other.name !== name) ??
+    [];
+  const isUpdating = flow?.step === 'updating';
+  useOnChange(isUpdating || linkStatus, () => isUpdating || reload());
+  const offer = (choose: () => Promise<FileInput[]>): Promise<void> =>
+    action.run(async () => {
+      const files = await choose();
+      if (files.length > 0 && !isUpdating) await review(name, { files, devices: [name] });
+    });
+  const drop = useDrop((files) => offer(() => toInputs(files)));
+  const problem = action.error ?? error ?? status?.problem;
+  return (
+    <div className="columns" {...drop}>
+      <div className="column">
+        {problem && <ErrorNotice error={problem} />}
+        {status?.unfinished && !flow && (
+          <Notice tone="warn" title={describeUnfinished(status.unfinished)} hint="wasmdock has kept its files.">
+            <Button onClick={() => review(name, { devices: [name] })}>Finish…</Button>
+          </Notice>
+        )}
+        {status?.slots.some(({ state }) => state === 'trial') && !isUpdating && (
+          <Notice tone="warn" title="This firmware is on trial." hint="The next reset brings the old one back.">
+            <Button onClick={() => action.run(() => api('firmware.confirm', { device: name })).then(reload)}>
+              Confirm
+            </Button>
+          </Notice>
+        )}
+        {(!flow || flow.step === 'ended') && (
+          <div className="drop-zone">
+            <div className="row">
+              <FileUp size={22} strokeWidth={1.5} />
+              <div className="grow">
+                <h2>Drop firmware here</h2>
+                <p className="muted">
+                  {firmware === 'mcuboot' ? 'A signed .bin, .hex or .zip' : 'A .wfb, or sides A and B'}
+                </p>
+              </div>
+              {simulated && (
+                <Button onClick={() => offer(async () => [await api('firmware.example', { device: name })])}>
+                  Try an example
+                </Button>
+              )}
+              <Button onClick={() => offer(async () => toInputs(await pickFiles(true)))}>Choose file…</Button>
+            </div>
+          </div>
+        )}
+        {flow?.step === 'review' ? (
+          <Review owner={name} flow={flow} others={others.map((other) => other.name)} />
+        ) : (
+          flow && <Rollout owner={name} flow={flow} />
+        )}
+      </div>
+      <div className="column">
+        {status && status.slots.length > 0 && <Slots slots={status.slots} />}
+        {status && <History history={status.history} />}
+        {firmware === 'mcuboot' && <TrustedKeys />}
+        {simulated && !isUpdating && <FaultPanel device={name} />}
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,135 @@
+import type { ErrorData } from '../errors.ts';
+import { formatBytes, formatDuration } from '../units.ts';
+
+export type FirmwareKind = 'wasefire' | 'mcuboot';
+
+/** A Wasefire side, or an MCUboot slot. */
+export interface FirmwareSlot {
+  name: string;
+  /** Null if it is empty, or the device does not tell. */
+  version: string | null;
+  /** Wasefire's platform name, or MCUboot's hash. */
+  label: string | null;
+  running: boolean;
+  /** `trial` runs now and reverts at the next reset; `pending` takes over then. */
+  state: 'trial' | 'pending' | null;
+}
+
+export interface UpdatePlan {
+  device: string;
+  kind: FirmwareKind;
+  fileName: string;
+  action: 'update' | 'downgrade' | 'reinstall' | 'finish';
+  from: string;
+  to: string;
+  steps: string[];
+  verified: string[];
+  unverified: string[];
+  warnings: string[];
+}
+
+export const PHASE_NAMES = {
+  checking: 'Checking the device',
+  erasing: 'Erasing',
+  writing: 'Writing',
+  rebooting: 'Rebooting',
+  confirming: 'Confirming',
+  retrying: 'Retrying',
+} as const;
+
+export type Phase = keyof typeof PHASE_NAMES;
+
+export interface UpdateProgress {
+  phase: Phase;
+  /** What is being worked on, as in `side B`. */
+  detail: string;
+  /** Bytes, over the whole update. */
+  sent: number;
+  total: number;
+  /** Null until it can be told. */
+  bytesPerSecond: number | null;
+  msLeft: number | null;
+}
+
+/** `interrupted` means that wasmdock itself was stopped. */
+export type UpdateOutcome = 'running' | 'done' | 'failed' | 'reverted' | 'cancelled' | 'interrupted';
+
+/** An entry of a device's journal. */
+export interface UpdateRecord {
+  id: number;
+  startedAt: string;
+  fileName: string;
+  from: string;
+  to: string;
+  outcome: UpdateOutcome;
+  /** The last that was begun. */
+  phase: Phase;
+  message: string;
+}
+
+export interface FirmwareStatus {
+  device: string;
+  kind: FirmwareKind;
+  slots: FirmwareSlot[];
+  /** Why the slots could not be read. */
+  problem: ErrorData | null;
+  /** The last update, if it stopped short. `firmware finish` takes it up again. */
+  unfinished: UpdateRecord | null;
+  history: UpdateRecord[];
+}
+
+export interface UpdateResult {
+  plan: UpdatePlan;
+  slots: FirmwareSlot[];
+  /** What was read back from the device afterwards. */
+  checked: string[];
+}
+
+export const FAULT_KINDS = ['power-cut', 'unplug', 'corrupt-chunk', 'bad-boot'] as const;
+export type FaultKind = (typeof FAULT_KINDS)[number];
+
+/** It strikes once, at a request counted from the start of the next update. A cut after 0 is at once. */
+export interface ArmedFault {
+  kind: FaultKind;
+  after: number;
+}
+
+export function describeProgress({ phase, detail, sent, total, bytesPerSecond, msLeft }: UpdateProgress): string {
+  const name = `${PHASE_NAMES[phase]}${detail && ` ${detail}`}`;
+  if (phase !== 'writing') return name;
+  const pace = bytesPerSecond === null ? '' : `, ${formatBytes(bytesPerSecond)}/s, ${formatDuration(msLeft ?? 0)} left`;
+  return `${name}: ${formatBytes(sent)} of ${formatBytes(total)}${pace}`;
+}
+
+export interface TrustedKey {
+  /** The start of its SHA-256. */
+  id: string;
+  kind: string;
+}
+
+export const ACTION_NAMES: Record<UpdatePlan['action'], string> = {
+  update: 'Update',
+  downgrade: 'Downgrade',
+  reinstall: 'Reinstall',
+  finish: 'Finish updating',
+};
+
+export function slotState({ running, state }: FirmwareSlot): string | null {
+  return state === 'trial' ? 'on trial' : state === 'pending' ? 'boots next' : running ? 'running' : null;
+}
+
+export function describeUnfinished({ to, phase, outcome }: UpdateRecord): string {
+  const how = outcome === 'failed' || outcome === 'reverted' ? outcome : `was ${outcome}`;
+  return `The update to ${to} ${how} while ${PHASE_NAMES[phase].toLowerCase()}.`;
+}
+
+export function describeFault(fault: ArmedFault | null): string {
+  if (!fault) return 'No fault is set.';
+  return `Set for the next update: ${fault.kind}${fault.after > 0 ? `, at request ${fault.after}` : ''}.`;
+}
+
+/** Goes by what the device reports, which on the host platform may be no version at all. */
+export function describeResult({ plan, slots }: UpdateResult): string {
+  const version = slots.find(({ running }) => running)?.version;
+  return version ? `${plan.device} now runs ${version}.` : `${plan.device} was sent ${plan.fileName}.`;
+}
