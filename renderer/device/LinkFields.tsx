@@ -1,56 +1,61 @@
-import type { ReactNode } from 'react';
+import { Fragment, type ReactNode } from 'react';
 import type { LinkRole } from '../../shared/address.ts';
 import { useQuery } from '../api/hooks.ts';
 import { Field } from '../components/Field.tsx';
 
 export type Links = Record<LinkRole, string>;
 
-const USUAL_LINKS = ['wasefire+usb://', 'wasefire+tcp://127.0.0.1:3457', 'wamr+tcp://127.0.0.1:8888'];
-
-function Completions({ id, values }: { id: string; values: string[] }): ReactNode {
-  return (
-    <datalist id={id}>
-      {values.map((value) => (
-        <option key={value} value={value} />
-      ))}
-    </datalist>
-  );
+interface LinkKind {
+  role: LinkRole;
+  label: string;
+  help: string;
+  /** The first is the placeholder. */
+  usual: string[];
+  serialScheme: string;
 }
 
+const KINDS: LinkKind[] = [
+  {
+    role: 'applets',
+    label: 'Applet link',
+    help: 'Or wasefire+usb://SERIAL, wasefire+unix://PATH, wamr+tcp://HOST:PORT, wamr+serial://PATH?baud=N; or wamr+listen://HOST:PORT if it dials in.',
+    usual: ['wasefire+tcp://127.0.0.1:3457', 'wasefire+usb://', 'wamr+tcp://127.0.0.1:8888'],
+    serialScheme: 'wamr+serial',
+  },
+  {
+    role: 'console',
+    label: 'Console',
+    help: 'Or console+tcp://HOST:PORT. Logs and crashes come only from here.',
+    usual: [],
+    serialScheme: 'serial',
+  },
+  {
+    role: 'firmware',
+    label: 'Firmware link',
+    help: 'For MCUboot; or smp+udp://HOST. On a serial port it carries the log too. Wasefire needs none.',
+    usual: [],
+    serialScheme: 'smp+serial',
+  },
+];
+
 export function LinkFields({ links, onChange }: { links: Links; onChange(links: Links): void }): ReactNode {
-  const ports = useQuery('devices.ports', {}).data?.ports.map(({ path }) => path) ?? [];
-  return (
-    <>
+  const ports = useQuery('devices.ports', {}).data?.ports ?? [];
+  return KINDS.map(({ role, label, help, usual, serialScheme }) => (
+    <Fragment key={role}>
       <Field
-        label="Applet link"
+        label={label}
         className="mono"
-        list="applet-links"
-        value={links.applets}
-        onChange={(applets) => onChange({ ...links, applets })}
-        placeholder="wasefire+tcp://127.0.0.1:3457"
-        help="Or wasefire+usb://SERIAL, wasefire+unix://PATH, wamr+tcp://HOST:PORT, wamr+serial://PATH?baud=N; or wamr+listen://HOST:PORT if it dials in."
+        list={`${role}-links`}
+        value={links[role]}
+        onChange={(address) => onChange({ ...links, [role]: address })}
+        placeholder={usual[0] ?? `${serialScheme}:///dev/ttyACM0`}
+        help={help}
       />
-      <Completions id="applet-links" values={[...USUAL_LINKS, ...ports.map((path) => `wamr+serial://${path}`)]} />
-      <Field
-        label="Console"
-        className="mono"
-        list="console-links"
-        value={links.console}
-        onChange={(console) => onChange({ ...links, console })}
-        placeholder="serial:///dev/ttyACM0"
-        help="Or console+tcp://HOST:PORT. Logs and crashes come only from here."
-      />
-      <Completions id="console-links" values={ports.map((path) => `serial://${path}`)} />
-      <Field
-        label="Firmware link"
-        className="mono"
-        list="firmware-links"
-        value={links.firmware}
-        onChange={(firmware) => onChange({ ...links, firmware })}
-        placeholder="smp+serial:///dev/ttyACM0"
-        help="For MCUboot; or smp+udp://HOST. On a serial port it carries the log too. Wasefire needs none."
-      />
-      <Completions id="firmware-links" values={ports.map((path) => `smp+serial://${path}`)} />
-    </>
-  );
+      <datalist id={`${role}-links`}>
+        {[...usual, ...ports.map(({ path }) => `${serialScheme}://${path}`)].map((value) => (
+          <option key={value} value={value} />
+        ))}
+      </datalist>
+    </Fragment>
+  ));
 }
