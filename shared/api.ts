@@ -18,6 +18,7 @@ import type {
   TrustedKey,
   UpdatePlan,
   UpdateProgress,
+  UpdateRecord,
   UpdateResult,
 } from './model/firmware.ts';
 import type { LogPage, LogRange } from './model/logs.ts';
@@ -63,6 +64,8 @@ interface Results {
   'firmware.plan': Gives<UpdatePlan>;
   'firmware.update': Gives<UpdateResult, UpdateProgress>;
   'firmware.confirm': Gives<{ slots: FirmwareSlot[] }>;
+  /** Forgets the unfinished update. The device is not touched. */
+  'firmware.discard': Gives<{ discarded: UpdateRecord | null }>;
   'firmware.example': Gives<Upload>;
   /** Lists the keys that MCUboot images must be signed with, after adding or removing one. */
   'firmware.keys': Gives<{ keys: TrustedKey[] }>;

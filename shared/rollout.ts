@@ -45,3 +45,8 @@ export async function rollOut<T>(
   );
   return devices.map((device) => results.get(device) ?? { device, status: 'skipped' });
 }
+
+/** Among several devices, an error has to say which it is about. */
+export function withDeviceName(device: string, error: ErrorData): ErrorData {
+  return error.message.startsWith(`${device} `) ? error : { ...error, message: `${device}: ${error.message}` };
+}

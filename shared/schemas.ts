@@ -84,7 +84,7 @@ const firmwareUpdate = talking.extend({
   files: z.array(file).min(1).optional(),
   allowDowngrade: z.boolean().optional(),
   reinstall: z.boolean().optional(),
-  /** False leaves an MCUboot image on trial. */
+  /** False leaves an MCUboot image on trial. An unfinished update remembers it. */
   confirm: z.boolean().optional(),
 });
 
@@ -133,6 +133,7 @@ export const INPUT_SCHEMAS = {
   'firmware.plan': firmwareUpdate,
   'firmware.update': firmwareUpdate,
   'firmware.confirm': talking,
+  'firmware.discard': onDevice,
   'firmware.example': talking,
   'firmware.keys': z.object({ add: upload.optional(), remove: name.optional() }),
 

@@ -1,9 +1,12 @@
-import type { Phase, UpdateOutcome, UpdatePlan, UpdateRecord } from '../../shared/model/firmware.ts';
+import type { Phase, UpdateOutcome, UpdateRecord } from '../../shared/model/firmware.ts';
 import type { Upload } from '../../shared/schemas.ts';
 import { type Blobs, sha256 } from '../store/blobs.ts';
 import type { Database } from '../store/database.ts';
+import type { PreparedUpdate, Unfinished } from './updater.ts';
 
-type Details = Pick<UpdateRecord, 'fileName' | 'from' | 'to'> & { files: { name: string; hash: string }[] };
+interface Details extends Pick<UpdateRecord, 'fileName'>, Omit<Unfinished, 'hasSameFiles'> {
+  files: { name: string; hash: string }[];
+}
 
 interface Row {
   id: number;
@@ -15,6 +18,7 @@ interface Row {
 }
 
 const HISTORY_LENGTH = 50;
+const SETTLED: UpdateOutcome[] = ['done', 'discarded'];
 
 /** A device's updates. Each is written down, with a copy of its files, before the device is touched. */
 export class Journal {
@@ -48,24 +52,29 @@ export class Journal {
 
   unfinished(): UpdateRecord | null {
     const [last] = this.history();
-    return last && last.outcome !== 'done' && last.outcome !== 'running' ? last : null;
+    return last && last.outcome !== 'running' && !SETTLED.includes(last.outcome) ? last : null;
   }
 
   unfinishedFiles(): Upload[] | null {
     return this.unfinishedDetails()?.files.map(({ name, hash }) => ({ name, bytes: this.copies.get(hash) })) ?? null;
   }
 
-  /** What the device ran before the unfinished update, if that was with these same files. */
-  unfinishedFrom(files: readonly Upload[]): string | null {
+  /** The unfinished update, as it bears on one with these files. */
+  unfinishedFor(uploads: readonly Upload[]): Unfinished | null {
     const details = this.unfinishedDetails();
-    return details?.files.map(({ hash }) => hash).join() === files.map(({ bytes }) => sha256(bytes)).join()
-      ? details.from
-      : null;
+    return (
+      details && {
+        ...details,
+        hasSameFiles: details.files.map(({ hash }) => hash).join() === uploads.map(({ bytes }) => sha256(bytes)).join(),
+      }
+    );
   }
 
-  begin({ fileName, from, to }: UpdatePlan, uploads: readonly Upload[]): number {
+  begin({ plan, serial }: PreparedUpdate, uploads: readonly Upload[], confirm: boolean): number {
+    const earlier = this.unfinishedFor(uploads);
+    const from = plan.action === 'finish' && earlier?.hasSameFiles ? earlier.from : plan.from;
     const files = uploads.map(({ name, bytes }) => ({ name, hash: this.copies.put(bytes) }));
-    const details: Details = { fileName, from: this.unfinishedFrom(uploads) ?? from, to, files };
+    const details: Details = { fileName: plan.fileName, from, to: plan.to, serial, confirm, files };
     const sql = `INSERT INTO firmware_updates (device_id, started_at, outcome, phase, message, details) VALUES (?, ?, 'running', 'checking', '""', ?)`;
     const id = this.database.run(sql, this.deviceId, Date.now(), JSON.stringify(details));
     this.copies.keepOnly(files.map(({ hash }) => hash));
@@ -83,7 +92,7 @@ export class Journal {
       JSON.stringify(message),
       id,
     );
-    if (outcome === 'done') this.copies.keepOnly([]);
+    if (SETTLED.includes(outcome)) this.copies.keepOnly([]);
   }
 
   private unfinishedDetails(): Details | null {

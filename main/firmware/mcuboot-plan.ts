@@ -5,7 +5,7 @@ import type { IndexedImage } from '../images/firmware-file.ts';
 import { compareVersions } from '../images/mcuboot.ts';
 import { signingOf } from '../images/signatures.ts';
 import type { SlotState } from '../protocols/smp/client.ts';
-import { refuseDowngrade, type UpdateRules, unsuitable } from './updater.ts';
+import { refuseDowngrade, resumes, type UpdateRules, unsuitable } from './updater.ts';
 
 export interface McubootTarget {
   device: string;
@@ -99,6 +99,13 @@ export function planMcuboot(
   const { device, slots, mode, tellsSlotSize } = target;
   const findings = images.map((image) => judgeImage(fileName, image, rules.trustedKeys));
   for (const image of images) checkReady(target, image);
+  const canRevert = mode !== OVERWRITE_MODE;
+  if (!canRevert && !rules.confirm)
+    throw new DockError(
+      'unsupported',
+      `${device} overwrites its firmware, so an image cannot be left on trial.`,
+      'Leave out `--no-confirm`.',
+    );
   const versionOf = (image: IndexedImage): string => runningSlot(slots, image)?.version ?? 'unknown';
   const change = {
     device,
@@ -110,7 +117,7 @@ export function planMcuboot(
     runningSlot(slots, image) ? compareVersions(image.version, versionOf(image)) : 1,
   );
   const isOnTrial = images.some((image) => runningSlot(slots, image)?.confirmed === false);
-  const isFinishing = rules.unfinishedFrom !== null || (needed.length === 0 && isOnTrial);
+  const isFinishing = resumes(rules, change.from) || (needed.length === 0 && isOnTrial);
   const action = isFinishing
     ? 'finish'
     : order.some((each) => each < 0)
@@ -142,7 +149,9 @@ export function planMcuboot(
       ...needed
         .filter((image) => spareSlot(slots, image)?.hash !== image.hash)
         .map(({ index }) => `Upload to the second slot of image ${index}.`),
-      needed.length > 0 ? 'Boot it on trial, and check the hash of what runs.' : 'Check the hash of what runs.',
+      needed.length > 0
+        ? `Boot it${canRevert ? ' on trial' : ''}, and check the hash of what runs.`
+        : 'Check the hash of what runs.',
       rules.confirm ? 'Confirm it.' : 'Leave it on trial: the next reset reverts it, unless it is confirmed.',
     ],
     verified: [...all('verified'), ...(tellsSlotSize ? ['It fits the slot.'] : [])],
@@ -154,7 +163,7 @@ export function planMcuboot(
     ],
     warnings: [
       ...all('warnings'),
-      ...(mode === OVERWRITE_MODE ? ['This boot loader overwrites the old firmware, so there is no way back.'] : []),
+      ...(canRevert ? [] : ['This boot loader overwrites the old firmware, so there is no way back.']),
       ...(needed.length > 0
         ? ['A WAMR device forgets its applets when it restarts. Install them again afterwards.']
         : []),

@@ -83,7 +83,7 @@ export class McubootUpdater implements Updater {
         ],
       };
     };
-    return { plan, totalBytes: totalBytes(images), advance };
+    return { plan, serial: null, totalBytes: totalBytes(images), advance };
   }
 
   private async read(): Promise<SlotState[]> {

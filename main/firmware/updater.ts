@@ -6,18 +6,26 @@ import { formatBytes, formatDuration } from '../../shared/units.ts';
 import type { Firmware } from '../images/firmware-file.ts';
 import type { ProgressMeter } from './progress.ts';
 
+/** The device's last update, which stopped short. */
+export interface Unfinished extends Pick<UpdatePlan, 'from' | 'to'> {
+  serial: string | null;
+  confirm: boolean;
+  hasSameFiles: boolean;
+}
+
 export interface UpdateRules {
   allowDowngrade: boolean;
   reinstall: boolean;
   /** False leaves an MCUboot image on trial. */
   confirm: boolean;
   trustedKeys: readonly string[];
-  /** What the device ran before an update with these same files, if that stopped short. */
-  unfinishedFrom: string | null;
+  unfinished: Unfinished | null;
 }
 
 export interface PreparedUpdate {
   plan: UpdatePlan;
+  /** Null where the device has none. */
+  serial: string | null;
   totalBytes: number;
   /** Starts by reading the device and does only what is left, so it can be called again after a failure. */
   advance(meter: ProgressMeter): Promise<Omit<UpdateResult, 'plan'>>;
@@ -68,7 +76,7 @@ export async function whenBack<T>(device: string, { timeoutMs, signal }: Wait, r
   throw new Gone(
     'no-device',
     `${device} was not back within ${formatDuration(patienceMs)}, so what it runs is not known.`,
-    'Check its power and its cable, then run `wasmdock firmware finish`.',
+    'Check its cable before you reset it, then run `wasmdock firmware finish`.',
   );
 }
 
@@ -81,6 +89,11 @@ export async function carryOut({ plan, advance }: PreparedUpdate, meter: Progres
       meter.begin('retrying');
     }
   }
+}
+
+/** If something else has updated the device since, the consent that the first attempt had no longer holds. */
+export function resumes({ unfinished }: UpdateRules, running: string): boolean {
+  return unfinished?.hasSameFiles === true && [unfinished.from, unfinished.to].includes(running);
 }
 
 export function unsuitable(message: string, hint: string): DockError {

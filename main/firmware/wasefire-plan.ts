@@ -5,7 +5,7 @@ import type { UpdatePlan } from '../../shared/model/firmware.ts';
 import type { BoardName, FirmwareSide } from '../../shared/model/wasefire.ts';
 import type { WasefireFirmware } from '../images/firmware-file.ts';
 import { type FlashBoard, NORDIC_ATTEMPTS, readSideHeader, SIDE_HEADER_BYTES } from '../images/wasefire-side.ts';
-import { checkFits, refuseDowngrade, type UpdateRules, unsuitable } from './updater.ts';
+import { checkFits, refuseDowngrade, resumes, type UpdateRules, unsuitable } from './updater.ts';
 
 export type Side = 'A' | 'B';
 type NamedFirmware = WasefireFirmware & { fileName: string };
@@ -106,11 +106,24 @@ export function planWasefire(firmware: NamedFirmware, target: WasefireTarget, ru
   const change = { device, from: running.version || 'unknown', to: version || 'unknown' };
   const isSame = version !== '' && version === running.version;
   const isOlder = version.length === running.version.length && version < running.version;
-  const isResumed = rules.unfinishedFrom !== null;
+  const { unfinished } = rules;
+  if (unfinished && unfinished.serial !== target.serial)
+    throw new DockError(
+      'device-refused',
+      `The unfinished update of ${device} was of serial ${unfinished.serial}, and this board is ${target.serial}.`,
+      'Connect that board and finish it, or give it up with `wasmdock firmware discard`.',
+    );
+  const isResumed = resumes(rules, change.from);
   // The version cannot tell whether an unfinished reinstall has written the running side.
-  const runsIt = isSame && board !== 'host' && !rules.reinstall && rules.unfinishedFrom !== version;
+  const runsIt = isSame && board !== 'host' && !rules.reinstall && !(isResumed && unfinished?.from === version);
   const isFinishing = isResumed || (runsIt && opposite?.version !== version);
   if (!isFinishing && isOlder && !rules.allowDowngrade) throw refuseDowngrade(change);
+  if (!isFinishing && isSame && !rules.reinstall && unfinished)
+    throw new DockError(
+      'already-exists',
+      `${device} runs ${version}, but its last update, from other files, stopped short.`,
+      'Run `wasmdock firmware finish`, or ask for a reinstall (`--reinstall`).',
+    );
   if (!isFinishing && isSame && !rules.reinstall)
     throw new DockError(
       'up-to-date',
@@ -135,6 +148,7 @@ export function planWasefire(firmware: NamedFirmware, target: WasefireTarget, ru
     ],
     unverified: [
       ...CAVEATS[board].unverified,
+      ...(firmware.label || board === 'host' ? [] : [`That ${fileName} are linked for sides A and B, in that order.`]),
       ...(hasNames ? [] : ['That it is for this platform: the file or the device has no name.']),
       ...(capacity === null && board !== 'host' ? ['That it fits: the device is too old to tell its size.'] : []),
     ],

@@ -75,7 +75,7 @@ export class WasefireUpdater implements Updater {
           : passes.map((side) => `Side ${side} booted, and reported ${version}.`);
       return { slots: slotsOf(state), checked };
     };
-    return { plan, totalBytes: bytesOf(passes), advance };
+    return { plan, serial: target.serial, totalBytes: bytesOf(passes), advance };
   }
 
   private cannotUpdate(reason: string): DockError {
@@ -158,6 +158,12 @@ export class WasefireUpdater implements Updater {
     const runs = state.running.version;
     if (target.board === 'host' ? !version || !runs || runs === version : state.side === side && runs === version)
       return state;
+    if (runs === version)
+      throw new DockError(
+        'start-failed',
+        `${this.device} runs ${runs} from side ${state.side}, but its side ${side} did not boot.`,
+        'Do not reset it. Run `wasmdock firmware finish` now.',
+      );
     throw new DockError(
       'update-reverted',
       `The new image did not boot: ${this.device} runs ${runs} from side ${state.side}.`,

@@ -50,8 +50,18 @@ export function FirmwareScreen({
       <div className="column">
         {problem && <ErrorNotice error={problem} />}
         {status?.unfinished && !flow && (
-          <Notice tone="warn" title={describeUnfinished(status.unfinished)} hint="wasmdock has kept its files.">
+          <Notice
+            tone="warn"
+            title={describeUnfinished(status.unfinished)}
+            hint="wasmdock has kept its files. Finish it before the device is reset."
+          >
             <Button onClick={() => review(name, { devices: [name] })}>Finish…</Button>
+            <Button
+              variant="quiet"
+              onClick={() => action.run(() => api('firmware.discard', { device: name })).then(reload)}
+            >
+              Give up
+            </Button>
           </Notice>
         )}
         {status?.slots.some(({ state }) => state === 'trial') && !isUpdating && (

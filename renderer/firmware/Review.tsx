@@ -1,6 +1,7 @@
 import { Check, CircleHelp, type LucideIcon, TriangleAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { ACTION_NAMES, type UpdatePlan } from '../../shared/model/firmware.ts';
+import { withDeviceName } from '../../shared/rollout.ts';
 import { printable } from '../../shared/text.ts';
 import { Button } from '../components/Button.tsx';
 import { DevicePicker } from '../components/DevicePicker.tsx';
@@ -51,7 +52,8 @@ interface ReviewProps {
 export function Review({ owner, flow: { request, verdicts }, others }: ReviewProps): ReactNode {
   const change = (changes: Partial<UpdateRequest>): void => void review(owner, { ...request, ...changes });
   const plans = verdicts?.flatMap((verdict) => ('plan' in verdict ? verdict.plan : [])) ?? [];
-  const refusals = verdicts?.flatMap((verdict) => ('error' in verdict ? verdict.error : [])) ?? [];
+  const refusals =
+    verdicts?.flatMap((verdict) => ('error' in verdict ? withDeviceName(verdict.device, verdict.error) : [])) ?? [];
   const refusedFor = (...codes: string[]): boolean => refusals.some(({ code }) => codes.includes(code));
   const [first] = plans;
   return (
@@ -60,7 +62,7 @@ export function Review({ owner, flow: { request, verdicts }, others }: ReviewPro
       {plans.map((plan) => (
         <Plan key={plan.device} plan={plan} isOpen={plan === first} />
       ))}
-      {[...new Map(refusals.map((error) => [error.message, error])).values()].map(({ code, message, hint }) => (
+      {refusals.map(({ code, message, hint }) => (
         <Notice key={message} tone={code === 'up-to-date' ? 'neutral' : 'bad'} title={message} hint={hint} />
       ))}
       {(request.allowDowngrade || refusedFor('downgrade')) && (

@@ -5,7 +5,7 @@ import {
   type UpdateProgress,
   type UpdateResult,
 } from '../../shared/model/firmware.ts';
-import type { DeviceResult } from '../../shared/rollout.ts';
+import { type DeviceResult, withDeviceName } from '../../shared/rollout.ts';
 import { Button } from '../components/Button.tsx';
 import { Notice } from '../components/Notice.tsx';
 import { type Flow, setFlow } from './update-flow.ts';
@@ -15,14 +15,8 @@ function Outcome({ outcome }: { outcome: DeviceResult<UpdateResult> }): ReactNod
   if (outcome.status === 'skipped') return <Notice tone="neutral" title={`${device} was not started.`} />;
   if (outcome.status === 'done')
     return <Notice tone="good" title={describeResult(outcome.result)} hint={outcome.result.checked.join(' ')} />;
-  const { message, hint } = outcome.error;
-  return (
-    <Notice
-      tone={outcome.status === 'failed' ? 'bad' : 'neutral'}
-      title={message.includes(device) ? message : `${device}: ${message}`}
-      hint={hint}
-    />
-  );
+  const { message, hint } = withDeviceName(device, outcome.error);
+  return <Notice tone={outcome.status === 'failed' ? 'bad' : 'neutral'} title={message} hint={hint} />;
 }
 
 function Working({ device, progress }: { device: string; progress: UpdateProgress | undefined }): ReactNode {

@@ -52,7 +52,7 @@ export interface UpdateProgress {
 }
 
 /** `interrupted` means that wasmdock itself was stopped. */
-export type UpdateOutcome = 'running' | 'done' | 'failed' | 'reverted' | 'cancelled' | 'interrupted';
+export type UpdateOutcome = 'running' | 'done' | 'failed' | 'reverted' | 'cancelled' | 'interrupted' | 'discarded';
 
 /** An entry of a device's journal. */
 export interface UpdateRecord {
@@ -122,6 +122,9 @@ export function describeUnfinished({ to, phase, outcome }: UpdateRecord): string
   const how = outcome === 'failed' || outcome === 'reverted' ? outcome : `was ${outcome}`;
   return `The update to ${to} ${how} while ${PHASE_NAMES[phase].toLowerCase()}.`;
 }
+
+/** A Nordic board has only so many boots of the side that is complete. */
+export const FINISH_ADVICE = 'Finish it before the device is reset, with `wasmdock firmware finish`.';
 
 export function describeFault(fault: ArmedFault | null): string {
   if (!fault) return 'No fault is set.';

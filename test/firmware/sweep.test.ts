@@ -48,7 +48,7 @@ test.for(CASES)(
       const { version: runs } = status.slots.find((slot) => slot.running);
       if (failure) {
         expect(failure, `at ${cuts + 1}`).toMatchObject({
-          code: 'update-reverted',
+          code: runs === after ? 'start-failed' : 'update-reverted',
           message: expect.stringContaining(runs),
         });
         expect([before, after]).toContain(runs);

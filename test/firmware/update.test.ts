@@ -139,3 +139,42 @@ test('a rollout has a canary, a bound, and stops at a failure', async () => {
   expect(results.map(({ status }) => status)).toEqual(['up-to-date', 'done', 'failed', 'done', 'skipped']);
   expect(together).toEqual([1, 1, 1, 2]);
 });
+
+test('a damaged second side is not called a revert, nor up to date', async () => {
+  const { call, update, fault } = await heldDevice('nordic');
+  await fault('corrupt-chunk', 100);
+  await expect(update(2)).rejects.toMatchObject({
+    code: 'start-failed',
+    hint: expect.stringContaining('Do not reset'),
+  });
+  await refused(
+    call('firmware.plan', { files: [firmwareFor('nordic', 2, { size: 5000 })] }),
+    'already-exists',
+    'stopped short',
+  );
+  expect((await call('firmware.update')).checked).toEqual(['Side A booted, and reported 00000002.']);
+});
+
+test('finishing remembers to leave an image on trial, and an update can be given up', async () => {
+  const { call, update, running, fault } = await heldDevice('zephyr');
+  await fault('bad-boot');
+  await refused(update(2, { confirm: false }), 'update-reverted');
+  await call('firmware.update');
+  expect((await running()).state).toBe('trial');
+  await call('firmware.confirm');
+  await fault('bad-boot');
+  await refused(update(3), 'update-reverted');
+  expect((await call('firmware.discard')).discarded.to).toBe('3.0.0');
+  await refused(call('firmware.update'), 'up-to-date', 'no unfinished');
+});
+
+test('confirming by hand settles an update that stopped on trial', async () => {
+  const { call, update } = await heldDevice('zephyr');
+  const abort = new AbortController();
+  await refused(
+    update(2, {}, { signal: abort.signal, onEvent: ({ phase }) => phase === 'confirming' && abort.abort() }),
+    'cancelled',
+  );
+  await call('firmware.confirm');
+  expect((await call('firmware.status')).history).toMatchObject([{ outcome: 'done' }]);
+});

@@ -1,6 +1,12 @@
 import { DockError, hasCode, toErrorData } from '../../../shared/errors.ts';
 import { LIMITS } from '../../../shared/limits.ts';
-import type { Phase, UpdateOutcome, UpdateProgress, UpdateResult } from '../../../shared/model/firmware.ts';
+import {
+  FINISH_ADVICE,
+  type Phase,
+  type UpdateOutcome,
+  type UpdateProgress,
+  type UpdateResult,
+} from '../../../shared/model/firmware.ts';
 import type { Inputs, Upload } from '../../../shared/schemas.ts';
 import { baseName } from '../../../shared/text.ts';
 import { exampleFirmware } from '../../firmware/example.ts';
@@ -35,10 +41,9 @@ function filesFor({ journal, record }: ManagedDevice, { files }: Inputs['firmwar
 async function runJournalled(
   { journal, recorder, appletsChanged }: ManagedDevice,
   update: PreparedUpdate,
-  files: Upload[],
+  id: number,
   emit: (progress: UpdateProgress) => void,
 ): Promise<UpdateResult> {
-  const id = journal.begin(update.plan, files);
   let phase: Phase | undefined;
   const meter = new ProgressMeter(update.totalBytes, (progress) => {
     if (progress.phase !== phase) journal.notePhase(id, progress.phase);
@@ -54,11 +59,7 @@ async function runJournalled(
     const { code, message } = toErrorData(error);
     journal.end(id, OUTCOMES[code] ?? 'failed', message);
     if (code !== 'cancelled') throw error;
-    throw new DockError(
-      code,
-      'The update was cancelled part of the way.',
-      '`wasmdock firmware finish` takes it up again.',
-    );
+    throw new DockError(code, 'The update was cancelled part of the way.', FINISH_ADVICE);
   } finally {
     appletsChanged.emit();
   }
@@ -98,19 +99,21 @@ export function firmwareOperations({ database }: Services, fleet: Fleet): Handle
   const withUpdate = <T>(
     input: Inputs['firmware.plan'],
     signal: AbortSignal,
-    work: (update: PreparedUpdate, device: ManagedDevice, files: Upload[]) => Promise<T>,
+    work: (update: PreparedUpdate, device: ManagedDevice, enterInJournal: () => number) => Promise<T>,
   ): Promise<T> =>
     withUpdater(input, signal, (updater, device) =>
       device.management.run(async () => {
-        const [files, { allowDowngrade = false, reinstall = false, confirm = true }] = [filesFor(device, input), input];
-        const rules = {
+        const [files, { allowDowngrade = false, reinstall = false }] = [filesFor(device, input), input];
+        const unfinished = device.journal.unfinishedFor(files);
+        const confirm = input.confirm ?? (input.files ? true : (unfinished?.confirm ?? true));
+        const update = await updater.prepare(readFirmware(files), {
           allowDowngrade,
           reinstall,
           confirm,
           trustedKeys: trustedKeys(),
-          unfinishedFrom: device.journal.unfinishedFrom(files),
-        };
-        return work(await updater.prepare(readFirmware(files), rules), device, files);
+          unfinished,
+        });
+        return work(update, device, () => device.journal.begin(update, files, confirm));
       }),
     );
 
@@ -137,17 +140,34 @@ export function firmwareOperations({ database }: Services, fleet: Fleet): Handle
     'firmware.plan': (input, { signal }) => withUpdate(input, signal, async ({ plan }) => plan),
 
     'firmware.update': (input, { signal, emit }) =>
-      withUpdate(input, signal, (update, device, files) => runJournalled(device, update, files, emit)),
+      withUpdate(input, signal, (update, device, enterInJournal) =>
+        runJournalled(device, update, enterInJournal(), emit),
+      ),
 
     'firmware.confirm': (input, { signal }) =>
-      withUpdater(input, signal, async (updater, device) => {
-        if (updater instanceof McubootUpdater) return { slots: await device.management.run(() => updater.confirm()) };
-        throw new DockError(
-          'unsupported',
-          'Wasefire has nothing to confirm: writing both sides makes an update permanent.',
-          'If one stopped short, run `wasmdock firmware finish`.',
-        );
+      withUpdater(input, signal, async (updater, { management, journal }) => {
+        if (!(updater instanceof McubootUpdater))
+          throw new DockError(
+            'unsupported',
+            'Wasefire has nothing to confirm: writing both sides makes an update permanent.',
+            'If one stopped short, run `wasmdock firmware finish`.',
+          );
+        const slots = await management.run(() => updater.confirm());
+        const [unfinished, files] = [journal.unfinished(), journal.unfinishedFiles()];
+        const wanted = files && readFirmware(files);
+        const runs = ({ hash }: { hash: string }): boolean =>
+          slots.some(({ running, label }) => running && label === hash);
+        if (unfinished && wanted?.kind === 'mcuboot' && wanted.images.every(runs))
+          journal.end(unfinished.id, 'done', 'It is confirmed.');
+        return { slots };
       }),
+
+    async 'firmware.discard'(input) {
+      const { journal } = await fleet.select(input.device);
+      const discarded = journal.unfinished();
+      if (discarded) journal.end(discarded.id, 'discarded', discarded.message);
+      return { discarded };
+    },
 
     'firmware.example': (input, { signal }) =>
       withUpdater(input, signal, async (updater, device) => {

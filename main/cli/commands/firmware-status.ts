@@ -1,5 +1,5 @@
 import { EXIT_CODES } from '../../../shared/errors.ts';
-import { describeUnfinished } from '../../../shared/model/firmware.ts';
+import { describeUnfinished, FINISH_ADVICE } from '../../../shared/model/firmware.ts';
 import { targetOf, withCore } from '../core.ts';
 import { slotLines } from '../firmware-text.ts';
 import type { Invocation } from '../invocation.ts';
@@ -14,7 +14,7 @@ export default async function status(invocation: Invocation): Promise<void> {
     history.map(({ startedAt, from, to, outcome, fileName }) => [startedAt, from, to, outcome, fileName]),
   );
   report(json, result, () => [...slotLines(slots), ...(past.length > 0 ? ['', ...past] : [])]);
-  if (unfinished && !json) warn(`${describeUnfinished(unfinished)} \`wasmdock firmware finish\` takes it up again.`);
+  if (unfinished && !json) warn(`${describeUnfinished(unfinished)} ${FINISH_ADVICE}`);
   if (problem && !json) printFailure(problem, false);
   if (problem) process.exitCode = EXIT_CODES[problem.code];
 }

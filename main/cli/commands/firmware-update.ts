@@ -1,5 +1,5 @@
 import type { Api } from '../../../shared/api.ts';
-import { hasCode } from '../../../shared/errors.ts';
+import { fromErrorData, toErrorData } from '../../../shared/errors.ts';
 import { LIMITS } from '../../../shared/limits.ts';
 import {
   describeProgress,
@@ -8,6 +8,7 @@ import {
   type UpdateProgress,
   type UpdateResult,
 } from '../../../shared/model/firmware.ts';
+import { withDeviceName } from '../../../shared/rollout.ts';
 import type { Inputs } from '../../../shared/schemas.ts';
 import { printable } from '../../../shared/text.ts';
 import { confirm } from '../confirm.ts';
@@ -42,9 +43,12 @@ function showPhases(prefix: string): (progress: UpdateProgress) => void {
 async function planAll(api: Api, input: Inputs['firmware.plan'], devices: string[]): Promise<UpdatePlan[]> {
   if (devices.length < 2) return [await api('firmware.plan', input)];
   const plans = devices.map((device) =>
-    api('firmware.plan', { ...input, device }).catch((error) =>
-      hasCode(error, 'up-to-date') ? [] : Promise.reject(error),
-    ),
+    api('firmware.plan', { ...input, device }).catch((thrown) => {
+      const error = withDeviceName(device, toErrorData(thrown));
+      if (error.code !== 'up-to-date') throw fromErrorData(error);
+      note(error.message);
+      return [];
+    }),
   );
   return (await Promise.all(plans)).flat();
 }
@@ -67,7 +71,7 @@ export default async function update(invocation: Invocation<Options, [string[]?]
     files,
     allowDowngrade: options.allowDowngrade,
     reinstall: options.reinstall,
-    confirm: options.confirm,
+    confirm: options.confirm ? undefined : false,
   };
   await withCore(invocation, async (api) => {
     const plans = await planAll(api, input, devices);

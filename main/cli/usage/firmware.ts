@@ -18,6 +18,7 @@ export function declareFirmware(program: Command, declare: Declare): void {
     .option('--allow-downgrade', 'take an older version')
     .option('--reinstall', 'take the version that already runs');
   withUpdateFlags(declare(firmware, 'finish', 'take up an update that stopped short', loadUpdate));
+  declare(firmware, 'discard', 'give up an update that stopped short', () => import('../commands/firmware-discard.ts'));
   declare(
     firmware,
     'confirm',

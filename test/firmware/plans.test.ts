@@ -1,0 +1,61 @@
+/** What a simulated device cannot be made to show. */
+import { expect, test } from 'vitest';
+import { planMcuboot } from '../../main/firmware/mcuboot-plan.ts';
+import { planWasefire } from '../../main/firmware/wasefire-plan.ts';
+import { readFirmware } from '../../main/images/firmware-file.ts';
+import { buildSide } from '../../main/images/wasefire-side.ts';
+import { firmwareFor } from '../support/firmware.ts';
+
+const RULES = { allowDowngrade: false, reinstall: false, confirm: true, trustedKeys: [], unfinished: null };
+const stoppedShort = (from, to) => ({ unfinished: { from, to, serial: 'aa', confirm: true, hasSameFiles: true } });
+
+function planOnMcuboot(version: string, mode: number, rules = {}) {
+  const slots = [{ image: 0, slot: 0, version, hash: '00', active: true, confirmed: true, pending: false }];
+  return planMcuboot(
+    'a.bin',
+    readFirmware([firmwareFor('zephyr', 2)]).images,
+    { device: 'd', slots, mode, tellsSlotSize: true },
+    { ...RULES, ...rules },
+  );
+}
+
+function planOnNordic(version: string, serial: string, rules = {}, files = [firmwareFor('nordic', 2)]) {
+  const side = { name: 'simulator', version };
+  const target = {
+    device: 'd',
+    board: 'nordic',
+    capacity: null,
+    serial,
+    side: 'A',
+    running: side,
+    opposite: side,
+    hasOneSide: false,
+  };
+  return planWasefire(readFirmware(files), target, { ...RULES, ...rules }).plan;
+}
+
+test('an unfinished update is no consent to undo a later one', () => {
+  expect(planOnMcuboot('4.0.0', 3, stoppedShort('4.0.0', '2.0.0')).action).toBe('finish');
+  expect(() => planOnMcuboot('4.0.0', 3, stoppedShort('1.0.0', '2.0.0'))).toThrow('is older');
+  expect(() => planOnNordic('00000004', 'aa', stoppedShort('00000001', '00000002'))).toThrow('is older');
+});
+
+test('an unfinished update is not finished on another board', () => {
+  expect(() => planOnNordic('00000001', 'bb', stoppedShort('00000001', '00000002'))).toThrow('this board is bb');
+});
+
+test('a boot loader that overwrites promises no trial, and one that does not swap is refused', () => {
+  const { steps, warnings } = planOnMcuboot('1.0.0', 2);
+  expect([steps.join().includes('trial'), warnings[0]]).toEqual([false, expect.stringContaining('no way back')]);
+  expect(() => planOnMcuboot('1.0.0', 2, { confirm: false })).toThrow('cannot be left on trial');
+  expect(() => planOnMcuboot('1.0.0', 4)).toThrow('mode 4');
+});
+
+test('bare sides come in a pair, whose order cannot be checked', () => {
+  const [a, b] = [900, 901].map((size) => ({ name: `${size}.bin`, bytes: buildSide('nordic', 'simulator', 2, size) }));
+  expect(planOnNordic('00000001', 'aa', {}, [a, b]).unverified).toContain(
+    'That 900.bin and 901.bin are linked for sides A and B, in that order.',
+  );
+  expect(() => planOnNordic('00000001', 'aa', {}, [a])).toThrow('needs two');
+  expect(() => planOnNordic('00000001', 'aa', {}, [a, a])).toThrow('same image');
+});
