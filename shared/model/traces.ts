@@ -51,13 +51,12 @@ export function formatPlace({ file, line, column }: SourceLocation): string | nu
   return column ? `${file}:${line}:${column}` : `${file}:${line}`;
 }
 
-export function stackRows({ frames }: Trace): StackRow[] {
-  const rows: StackRow[] = [];
+function forEachRow({ frames }: Trace, visit: (row: StackRow) => void): void {
   for (let frame = 0; frame < frames.length; frame++) {
     const { address, functionIndex, locations } = frames[frame] as Frame;
     for (let depth = 0; depth < locations.length; depth++) {
       const location = locations[depth] as SourceLocation;
-      rows.push({
+      visit({
         frame: depth === locations.length - 1 ? frame : null,
         name: location.function ?? (functionIndex === null ? '(unknown)' : `function ${functionIndex}`),
         location,
@@ -65,6 +64,11 @@ export function stackRows({ frames }: Trace): StackRow[] {
       });
     }
   }
+}
+
+export function stackRows(trace: Trace): StackRow[] {
+  const rows: StackRow[] = [];
+  forEachRow(trace, (row) => rows.push(row));
   return rows;
 }
 
@@ -84,20 +88,40 @@ export function machineryDepth(rows: readonly StackRow[]): number {
   );
 }
 
+const MAX_UNFOLDED_RUN = 3;
+
+function formatRow({ frame, name, place }: StackRow): string {
+  const label = frame === null ? '   ' : `#${frame}`.padEnd(3);
+  return `  ${label} ${name}${place && ` at ${place}`}${frame === null ? ' (inlined)' : ''}`;
+}
+
 /** The stack as plain text, a line for each row. Runs of one row, as recursion leaves, are always folded. */
+export function writeStack(trace: Trace, machinery: 'folded' | 'whole', write: (line: string) => void): void {
+  const depth = machinery === 'folded' ? machineryDepth(stackRows(trace)) : 0;
+  let hidden = depth > 1 ? depth : 0;
+  if (hidden > 0) write(`      ... ${hidden} frames of panic machinery`);
+  let last: StackRow | undefined;
+  let repeats: StackRow[] = [];
+  const endRun = (): void => {
+    if (repeats.length >= MAX_UNFOLDED_RUN) write(`      ... the same frame ${repeats.length} more times`);
+    else for (const row of repeats) write(formatRow(row));
+    repeats = [];
+  };
+  forEachRow(trace, (row) => {
+    if (hidden > 0) hidden--;
+    else if (row.name === last?.name && row.place === last.place) repeats.push(row);
+    else {
+      if (repeats.length > 0) endRun();
+      write(formatRow(row));
+      last = row;
+    }
+  });
+  endRun();
+}
+
 export function formatStack(trace: Trace, machinery: 'folded' | 'whole' = 'folded'): string[] {
-  const rows = stackRows(trace);
-  const hidden = machinery === 'folded' ? machineryDepth(rows) : 0;
-  const lines = hidden > 1 ? [`      ... ${hidden} frames of panic machinery`] : [];
-  for (let at = hidden > 1 ? hidden : 0; at < rows.length; ) {
-    const { frame, name, place } = rows[at] as StackRow;
-    const label = frame === null ? '   ' : `#${frame}`.padEnd(3);
-    lines.push(`  ${label} ${name}${place && ` at ${place}`}${frame === null ? ' (inlined)' : ''}`);
-    let run = 1;
-    while (at + run < rows.length && rows[at + run]?.name === name && rows[at + run]?.place === place) run++;
-    if (run > 3) lines.push(`      ... the same frame ${run - 1} more times`);
-    at += run > 3 ? run : 1;
-  }
+  const lines: string[] = [];
+  writeStack(trace, machinery, (line) => lines.push(line));
   return lines;
 }
 
