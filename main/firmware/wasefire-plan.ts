@@ -4,10 +4,16 @@ import { DockError } from '../../shared/errors.ts';
 import type { UpdatePlan } from '../../shared/model/firmware.ts';
 import type { BoardName, FirmwareSide } from '../../shared/model/wasefire.ts';
 import type { WasefireFirmware } from '../images/firmware-file.ts';
-import { type FlashBoard, NORDIC_ATTEMPTS, readSideHeader, SIDE_HEADER_BYTES } from '../images/wasefire-side.ts';
+import {
+  type FlashBoard,
+  NORDIC_ATTEMPTS,
+  otherSide,
+  readSideHeader,
+  SIDE_HEADER_BYTES,
+  type Side,
+} from '../images/wasefire-side.ts';
 import { checkFits, refuseDowngrade, resumes, type UpdateRules, unsuitable } from './updater.ts';
 
-export type Side = 'A' | 'B';
 type NamedFirmware = WasefireFirmware & { fileName: string };
 
 export interface SidesState {
@@ -44,10 +50,6 @@ const CAVEATS: Record<BoardName, Pick<UpdatePlan, 'unverified' | 'warnings'>> = 
     warnings: ['The host platform has one side, so there is no old firmware to fall back on.'],
   },
 };
-
-export function otherSide(side: Side): Side {
-  return side === 'A' ? 'B' : 'A';
-}
 
 function identifyBoardImage({ fileName, label, sides }: NamedFirmware, board: FlashBoard): FirmwareSide {
   if (sides.B.length === 0)

@@ -4,7 +4,7 @@ import { DockError } from '../../shared/errors.ts';
 import type { FirmwareSlot } from '../../shared/model/firmware.ts';
 import { ONE_SIDE } from '../../shared/model/wasefire.ts';
 import type { Firmware } from '../images/firmware-file.ts';
-import { NORDIC_ATTEMPTS } from '../images/wasefire-side.ts';
+import { NORDIC_ATTEMPTS, otherSide, type Side } from '../images/wasefire-side.ts';
 import { isRefusal } from '../protocols/wasefire/caller.ts';
 import type { WasefireClient } from '../protocols/wasefire/client.ts';
 import { hasService } from '../protocols/wasefire/services.ts';
@@ -18,7 +18,7 @@ import {
   unsuitable,
   whenBack,
 } from './updater.ts';
-import { otherSide, planWasefire, type Side, type SidesState, type WasefireTarget } from './wasefire-plan.ts';
+import { planWasefire, type SidesState, type WasefireTarget } from './wasefire-plan.ts';
 
 /** A board is known by the length of its versions, in hex digits. */
 const BOARD_BY_VERSION: Record<number, 'nordic' | 'opentitan'> = { 8: 'nordic', 40: 'opentitan' };

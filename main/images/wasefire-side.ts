@@ -3,6 +3,12 @@ import { fromUtf8, toHex, toUtf8, viewOf } from '../../shared/bytes.ts';
 
 export type FlashBoard = 'nordic' | 'opentitan';
 
+export type Side = 'A' | 'B';
+
+export function otherSide(side: Side): Side {
+  return side === 'A' ? 'B' : 'A';
+}
+
 export const SIDE_HEADER_BYTES: Record<FlashBoard, number> = { nordic: 256, opentitan: 1024 };
 export const NORDIC_ATTEMPTS = 3;
 

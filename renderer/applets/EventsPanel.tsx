@@ -8,6 +8,7 @@ import { Button, IconButton } from '../components/Button.tsx';
 import { ErrorNotice } from '../components/Notice.tsx';
 import { bodySummary } from './BodyView.tsx';
 import { Suggestions } from './Suggestions.tsx';
+import type { TalkingProps } from './talking.ts';
 
 const EVENTS_SHOWN = 50;
 
@@ -43,15 +44,7 @@ function Subscription({ device, eventKey, onStop }: { device: string; eventKey: 
   );
 }
 
-export function EventsPanel({
-  device,
-  online,
-  suggestions,
-}: {
-  device: string;
-  online: boolean;
-  suggestions: string[];
-}): ReactNode {
+export function EventsPanel({ device, online, suggestions }: TalkingProps): ReactNode {
   const [keys, setKeys] = useState<string[]>([]);
   const [draft, setDraft] = useState('');
   const subscribe = (key: string): void => setKeys([...new Set([key, ...keys])]);

@@ -13,6 +13,7 @@ import { ErrorNotice, Notice } from '../components/Notice.tsx';
 import { CrashCard } from '../crashes/CrashCard.tsx';
 import { BodyView } from './BodyView.tsx';
 import { Suggestions } from './Suggestions.tsx';
+import type { TalkingProps } from './talking.ts';
 
 type PayloadKind = 'none' | 'json' | 'text' | 'hex';
 type Outcome = 'waiting' | { response: AppletResponse } | { error: ErrorData } | null;
@@ -60,15 +61,7 @@ function OutcomeView({ outcome, onCancel }: { outcome: Outcome; onCancel(): void
   );
 }
 
-export function RequestPanel({
-  device,
-  online,
-  suggestions,
-}: {
-  device: string;
-  online: boolean;
-  suggestions: string[];
-}): ReactNode {
+export function RequestPanel({ device, online, suggestions }: TalkingProps): ReactNode {
   const [method, setMethod] = useState<Method>('GET');
   const [url, setUrl] = useState('');
   const [kind, setKind] = useState<PayloadKind>('none');

@@ -11,6 +11,7 @@ import { Segmented } from '../components/Field.tsx';
 import { ErrorNotice } from '../components/Notice.tsx';
 import { CrashCard } from '../crashes/CrashCard.tsx';
 import { Suggestions } from './Suggestions.tsx';
+import type { TalkingProps } from './talking.ts';
 
 type Channel = 'applet' | 'tunnel' | 'vendor';
 
@@ -66,15 +67,7 @@ function ExchangeView({
   );
 }
 
-export function RpcConsole({
-  device,
-  online,
-  suggestions,
-}: {
-  device: string;
-  online: boolean;
-  suggestions: string[];
-}): ReactNode {
+export function RpcConsole({ device, online, suggestions }: TalkingProps): ReactNode {
   const [channel, setChannel] = useState<Channel>('applet');
   const [encoding, setEncoding] = useState<Encoding>('text');
   const [exchanges, setExchanges] = useState<Exchange[]>([]);

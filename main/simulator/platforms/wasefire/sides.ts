@@ -1,10 +1,14 @@
 import { concatBytes } from '../../../../shared/bytes.ts';
 import type { BoardName } from '../../../../shared/model/wasefire.ts';
-import { NORDIC_ATTEMPTS, readSideHeader, type SideHeader } from '../../../images/wasefire-side.ts';
+import {
+  NORDIC_ATTEMPTS,
+  otherSide,
+  readSideHeader,
+  type Side,
+  type SideHeader,
+} from '../../../images/wasefire-side.ts';
 import { fail, type WasefireError } from '../../../protocols/wasefire/errors.ts';
 import type { Metadata } from '../../../protocols/wasefire/services.ts';
-
-type Side = 'A' | 'B';
 
 interface Image extends SideHeader {
   /** False for one that is half written or damaged. Its header looks no different. */
@@ -24,10 +28,6 @@ const FACTORY_VERSIONS: Record<BoardName, string> = {
   nordic: '00000001',
   opentitan: '00000001'.padEnd(40, '0'),
 };
-
-function opposite(side: Side): Side {
-  return side === 'A' ? 'B' : 'A';
-}
 
 /** A board's two firmware sides and its rule for booting one. An image's code is never run. */
 export class Sides {
@@ -62,7 +62,7 @@ export class Sides {
         break;
       }
       report(side);
-      saved.primary = opposite(side);
+      saved.primary = otherSide(side);
     }
     this.onChange();
   }
@@ -73,7 +73,7 @@ export class Sides {
   }
 
   get oppositeInfo(): Metadata | WasefireError {
-    const image = this.saved.images[opposite(this.running)];
+    const image = this.saved.images[otherSide(this.running)];
     if (this.board === 'host') return fail('World:NotEnough');
     return image ? { name: image.name, version: Buffer.from(image.version, 'hex') } : fail('World:NotFound');
   }
@@ -88,20 +88,20 @@ export class Sides {
         Buffer.from(version, 'hex'),
       ]);
     };
-    return concatBytes(this.board === 'nordic' ? [this.running, opposite(this.running)].map(record) : []);
+    return concatBytes(this.board === 'nordic' ? [this.running, otherSide(this.running)].map(record) : []);
   }
 
   /** Sets what the side that is not running holds so far. The host runner's image is an executable, with no header. */
   write(start: Uint8Array, works: boolean): void {
     if (this.board === 'host') return;
     const header = readSideHeader(this.board, start);
-    this.saved.images[opposite(this.running)] = header && { ...header, works };
+    this.saved.images[otherSide(this.running)] = header && { ...header, works };
     this.onChange();
   }
 
   /** OpenTitan then tries the new side once, and stays with it unless it is older. */
   finish(): void {
-    const [side, { images }] = [opposite(this.running), this.saved];
+    const [side, { images }] = [otherSide(this.running), this.saved];
     this.saved.tryOnce = side;
     if ((images[side]?.version ?? '') >= (images[this.running]?.version ?? '')) this.saved.primary = side;
   }
@@ -115,7 +115,7 @@ export class Sides {
       image.attempts--;
       return newest;
     }
-    return opposite(newest);
+    return otherSide(newest);
   }
 
   private chooseAsOpenTitan(): Side {
