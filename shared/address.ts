@@ -1,5 +1,5 @@
 import { DockError } from './errors.ts';
-import type { Platform } from './model/devices.ts';
+import type { AppletProtocol } from './model/devices.ts';
 
 /** Where a link's bytes go. */
 export type Endpoint = Place & {
@@ -14,7 +14,7 @@ type Place =
   | { kind: 'usb'; serial: string | null }
   | { kind: 'serial'; path: string; baud: number };
 
-export type Protocol = Platform | 'console' | 'smp';
+export type Protocol = AppletProtocol | 'console' | 'smp';
 export type LinkRole = 'applets' | 'console' | 'firmware';
 
 export interface Address {

@@ -1,6 +1,6 @@
 /** The operations that the window, the browser interface and the CLI all call. Their inputs are in `schemas.ts`. */
-import type { Applet, Example, InstallProgress, InstallResult, ModuleReport } from './model/applets.ts';
-import type { BoardState } from './model/board.ts';
+import type { Applet, Example, Inspection, InstallProgress, InstallResult } from './model/applets.ts';
+import type { BoardState, Pixels } from './model/board.ts';
 import type {
   AddedSymbols,
   Crash,
@@ -23,9 +23,11 @@ import type {
 } from './model/firmware.ts';
 import type { LogPage, LogRange } from './model/logs.ts';
 import type { AppletResponse, SubscriptionUpdate } from './model/messages.ts';
+import type { ScenarioResult } from './model/scenarios.ts';
+import type { AppletMemory, Timeline } from './model/timeline.ts';
 import type { PlatformInfo } from './model/wasefire.ts';
 import type { Call, Gives, Streams } from './rpc/contract.ts';
-import type { Inputs, Settings, Upload } from './schemas.ts';
+import type { Inputs, Settings, Simulation, TextFile, Upload } from './schemas.ts';
 
 interface Results {
   'devices.list': Gives<{ devices: Device[] }>;
@@ -38,6 +40,9 @@ interface Results {
   /** Replaces a real device's links, and keeps its log and installs. */
   'devices.link': Gives<Device>;
   'devices.simulate': Gives<Device>;
+  'devices.simulation': Gives<Simulation>;
+  /** Changes how a simulated device is set up, which restarts it. It keeps its applets, store and log. */
+  'devices.configure': Gives<Device>;
   'devices.remove': Gives<{ name: string }>;
   /** Saves simulated devices if this is the interface's first start. */
   'devices.welcome': Gives<null>;
@@ -56,8 +61,16 @@ interface Results {
   /** With a null action, it only looks. */
   'board.act': Gives<BoardState>;
   'board.watch': Streams<BoardState>;
+  'board.pixels': Gives<Pixels>;
+  'board.timeline': Gives<Timeline>;
+  'board.memory': Gives<{ applets: AppletMemory[] }>;
   /** Sets a fault for the next update, or with null clears it. With neither, it only looks. */
   'board.fault': Gives<{ fault: ArmedFault | null }>;
+
+  /** What was done to a simulated device since its applets started, and the data files that it names. */
+  'scenarios.record': Gives<{ scenario: TextFile; files: TextFile[] }>;
+  /** On a fresh device that is set up like this one, with the applets that wasmdock installed on it. */
+  'scenarios.run': Gives<{ result: ScenarioResult; junit: string }>;
 
   'firmware.status': Gives<FirmwareStatus>;
   /** Writes nothing, and refuses whatever `firmware.update` would. */
@@ -70,7 +83,7 @@ interface Results {
   /** Lists the keys that MCUboot images must be signed with, after adding or removing one. */
   'firmware.keys': Gives<{ keys: TrustedKey[] }>;
 
-  'modules.inspect': Gives<ModuleReport>;
+  'modules.inspect': Gives<Inspection>;
   'modules.examples': Gives<{ examples: Example[] }>;
 
   'applets.list': Gives<{ applets: Applet[] }>;

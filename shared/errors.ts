@@ -7,7 +7,10 @@ export const EXIT_CODES = {
   'device-locked': 1,
   'device-refused': 1,
   'file-unwritable': 1,
+  'expectation-failed': 1,
   internal: 1,
+  'mock-mismatch': 1,
+  'program-failed': 1,
   'no-symbols': 1,
   'no-trace': 1,
   'not-found': 1,
@@ -76,6 +79,11 @@ export function hasCode(error: unknown, code: ErrorCode): error is DockError {
 
 export function cancelled(): DockError {
   return new DockError('cancelled', 'Cancelled.', 'Run it again when you are ready.');
+}
+
+/** A fault in a file that the user wrote, with its place as editors and terminals link it. */
+export function faultAt(file: string, line: number, problem: string, hint: string): DockError {
+  return new DockError('malformed-file', `${file}:${line}: ${problem}`, hint);
 }
 
 export function toErrorData(error: unknown): ErrorData {

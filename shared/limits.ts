@@ -12,6 +12,8 @@ export const LIMITS = {
   logLines: 5_000_000,
   traceBytes: 256 * MIB,
   sourceBytes: 4 * MIB,
+  /** A scenario, a mock or a sensor's CSV. */
+  textFileBytes: 16 * MIB,
   appletMemoryBytes: 64 * MIB,
   watchdogMs: 5000,
 } as const;

@@ -1,12 +1,14 @@
 /** The input of every operation. The core checks each call against these when it arrives. */
 import { z } from 'zod';
 import { EDITORS } from './editors.ts';
-import { MAX_TIMER_MS } from './limits.ts';
-import { PORT_NAMES } from './model/board.ts';
+import { LIMITS, MAX_TIMER_MS } from './limits.ts';
+import { PORT_NAMES, SPEEDS } from './model/board.ts';
 import { SIMULATED_PLATFORMS } from './model/devices.ts';
 import { FAULT_KINDS } from './model/firmware.ts';
 import { LOG_LEVELS } from './model/logs.ts';
 import { METHODS } from './model/messages.ts';
+import { HEAP_CHECKS, TIERS } from './model/simulation.ts';
+import { TIMELINE_KINDS } from './model/timeline.ts';
 import { TRACE_MODES } from './model/traces.ts';
 import { BOARD_NAMES, LATEST_API_VERSION, OPTIONAL_GROUPS, SIDE_TABLE_FORMATS } from './model/wasefire.ts';
 
@@ -41,6 +43,8 @@ const installOptions = z.object({
   heap: installNumber.optional(),
   timers: installNumber.optional(),
   watchdogMs: installNumber.optional(),
+  /** Only a simulated device heeds it. */
+  tier: z.enum(TIERS).optional(),
   // The rest are Wasefire's.
   /** In hex. */
   version: z.string().optional(),
@@ -56,7 +60,12 @@ const payload = z.object({
   format: count.max(0xffff).optional(),
 });
 
-/** What a simulated device is. All but the platform are for Wasefire. */
+const textFile = z.object({ name, text: z.string().max(LIMITS.textFileBytes) });
+
+/** With `csv`, the source is the name of that file. */
+const sensor = z.object({ name, source: name, csv: textFile.shape.text.optional() });
+
+/** What a simulated device is. `simulator/setup/check.ts` knows which platform has which. */
 const simulation = z.object({
   platform: z.enum(SIMULATED_PLATFORMS),
   board: board.optional(),
@@ -66,6 +75,16 @@ const simulation = z.object({
   deny: z.array(z.enum(OPTIONAL_GROUPS)).optional(),
   /** Pins that are connected to each other. */
   wire: z.array(count).optional(),
+  tier: z.enum(TIERS).optional(),
+  heapCheck: z.enum(HEAP_CHECKS).optional(),
+  sensors: z.array(sensor).optional(),
+  grants: z.array(name).optional(),
+  parts: z.array(name).optional(),
+  mock: textFile.optional(),
+  /** Fail with the errno itself, as upstream's wasmtime engine does, and not with minus that. */
+  positiveErrors: z.boolean().optional(),
+  /** Absolute paths, or the names of the examples. */
+  extensions: z.array(name).optional(),
 });
 
 const boardAction = z.discriminatedUnion('type', [
@@ -77,7 +96,23 @@ const boardAction = z.discriminatedUnion('type', [
   z.object({ type: z.literal('touch'), finger: count.max(255) }),
   z.object({ type: z.literal('deny'), groups: z.array(z.enum(OPTIONAL_GROUPS)) }),
   z.object({ type: z.literal('reset') }),
+  z.object({ type: z.literal('sensor'), name, value: z.number() }),
+  z.object({ type: z.literal('pointer'), x: count.max(9999), y: count.max(9999), down: z.boolean() }),
+  /** The widget that shows this text. */
+  z.object({ type: z.literal('click'), text: name }),
+  /** Lists the live blocks of each heap on the console. */
+  z.object({ type: z.literal('leaks') }),
+  z.object({ type: z.literal('clock'), command: z.enum(['pause', 'resume', 'step']) }),
+  z.object({ type: z.literal('speed'), factor: z.number().min(SPEEDS.min).max(SPEEDS.max) }),
 ]);
+
+const timelineQuery = z.object({
+  /** The number of the last event that is known already. */
+  after: count.optional(),
+  kinds: z.array(z.enum(TIMELINE_KINDS)).optional(),
+  /** The latest so many. */
+  limit: z.int().positive().optional(),
+});
 
 const firmwareUpdate = talking.extend({
   /** With none, those of the device's unfinished update. */
@@ -115,6 +150,8 @@ export const INPUT_SCHEMAS = {
   'devices.add': z.object({ name, addresses: z.array(name).min(1) }),
   'devices.link': z.object({ name, addresses: z.array(name).min(1) }),
   'devices.simulate': simulation.extend({ name }),
+  'devices.simulation': onDevice,
+  'devices.configure': onDevice.extend({ simulation }),
   'devices.remove': z.object({ name }),
   'devices.welcome': nothing,
   'devices.hold': onDevice,
@@ -127,7 +164,14 @@ export const INPUT_SCHEMAS = {
 
   'board.act': onDevice.extend({ action: boardAction.nullable() }),
   'board.watch': onDevice,
+  'board.pixels': onDevice,
+  'board.timeline': onDevice.extend(timelineQuery.shape),
+  'board.memory': onDevice,
   'board.fault': onDevice.extend({ fault: z.object({ kind: z.enum(FAULT_KINDS), after: count }).nullish() }),
+
+  'scenarios.record': onDevice.extend({ fileName: name.optional() }),
+  /** `files` are the CSV and mock files that an uploaded scenario names. */
+  'scenarios.run': onDevice.extend({ scenario: file, files: z.array(upload).optional() }),
 
   'firmware.status': talking,
   'firmware.plan': firmwareUpdate,
@@ -214,6 +258,9 @@ export type ModuleFiles = z.infer<typeof moduleFiles>;
 export type InstallOptions = z.infer<typeof installOptions>;
 export type PayloadInput = z.infer<typeof payload>;
 export type Simulation = z.infer<typeof simulation>;
+export type SensorSetup = z.infer<typeof sensor>;
+export type TextFile = z.infer<typeof textFile>;
+export type TimelineQuery = z.infer<typeof timelineQuery>;
 export type BoardAction = z.infer<typeof boardAction>;
 export type Settings = z.infer<typeof settings>;
 export type LogFilter = z.infer<typeof logFilter>;

@@ -9,6 +9,20 @@ export function formatDuration(ms: number): string {
   return ms < 1000 ? `${ms} ms` : `${Number((ms / 1000).toFixed(1))} s`;
 }
 
+const TIME_UNITS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3_600_000, d: 86_400_000 };
+
+/** In milliseconds. A bare number is refused: it is milliseconds to host_tool, and seconds to most other tools. */
+export function parseDuration(text: string): number | null {
+  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?(ms|s|m|min|h|d)$/.exec(text.trim().toLowerCase()) ?? [];
+  return amount === undefined ? (text === '0' ? 0 : null) : Math.round(Number(amount) * (TIME_UNITS[unit] as number));
+}
+
+/** A finite decimal number, and nothing else. Word processors write the minus sign as U+2212. */
+export function parseNumber(text: string): number | null {
+  const plain = text.trim().replace('\u2212', '-');
+  return /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(plain) && Number.isFinite(Number(plain)) ? Number(plain) : null;
+}
+
 export function plural(count: number, noun: string, nouns: string = `${noun}s`): string {
   return `${count.toLocaleString('en')} ${count === 1 ? noun : nouns}`;
 }

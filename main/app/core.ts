@@ -11,6 +11,7 @@ import { firmwareOperations } from './operations/firmware.ts';
 import { logOperations } from './operations/logs.ts';
 import { messageOperations } from './operations/messages.ts';
 import { platformOperations } from './operations/platform.ts';
+import { scenarioOperations } from './operations/scenarios.ts';
 import { sourceOperations } from './operations/sources.ts';
 import { symbolOperations } from './operations/symbols.ts';
 import { Services } from './services.ts';
@@ -44,6 +45,7 @@ export function openCore(home: string): Core {
     ...platformOperations(fleet),
     ...firmwareOperations(services, fleet),
     ...boardOperations(fleet),
+    ...scenarioOperations(services, fleet),
     ...logOperations(fleet),
     ...crashOperations(services, fleet),
     ...sourceOperations(services),

@@ -1,6 +1,8 @@
+import { randomInt } from 'node:crypto';
 import type { Address } from '../../shared/address.ts';
 import { DockError } from '../../shared/errors.ts';
 import { DEFAULT_TIMEOUT_MS, LIMITS } from '../../shared/limits.ts';
+import type { Simulation } from '../../shared/schemas.ts';
 import { addressesOf, type DeviceRecord } from '../devices/registry.ts';
 import type { Locator } from '../devices/session.ts';
 import { BUSY_FACTOR } from '../simulator/scheduler/heartbeat.ts';
@@ -10,6 +12,8 @@ import { type Simulator, startSimulator } from '../simulator/simulator.ts';
 const DIAL_IN_TIMEOUT_MS = 15_000;
 /** A simulated device always answers in the end, once its watchdog has stopped whatever held it up. */
 const SIMULATED_TIMEOUT_MS = (BUSY_FACTOR + 1) * LIMITS.watchdogMs;
+const TIMELINE_LENGTH = 20_000;
+const SEEDS = 2 ** 47;
 
 /** The only place where the manager tells a simulated device from a real one: it has to be started. */
 export class DeviceLocator implements Locator {
@@ -34,17 +38,22 @@ export class DeviceLocator implements Locator {
     }));
   }
 
-  async simulator(): Promise<Simulator> {
+  /** Throws for a real device. */
+  get simulation(): Simulation {
     const { name, definition } = this.record;
-    if (!('simulates' in definition)) {
-      throw new DockError(
-        'unsupported',
-        `${name} is not a saved simulated device.`,
-        'Make one with `wasmdock sim create NAME --platform wasefire`.',
-      );
-    }
+    if ('simulates' in definition) return definition.simulates;
+    throw new DockError(
+      'unsupported',
+      `${name} is not a saved simulated device.`,
+      'Make one with `wasmdock sim create NAME --platform wasefire`.',
+    );
+  }
+
+  async simulator(): Promise<Simulator> {
     if (!this.running) {
-      const starting = startSimulator({ ...definition.simulates, stateFolder: this.stateFolder });
+      // A seed that is known lets a recording repeat the same random bytes.
+      const own = { stateFolder: this.stateFolder, seed: randomInt(SEEDS), timelineLength: TIMELINE_LENGTH };
+      const starting = startSimulator({ ...this.simulation, ...own });
       const forget = (): void => {
         if (this.running === starting) this.running = null;
       };

@@ -1,6 +1,6 @@
 import { Emitter } from '../../shared/async.ts';
 import { fromUtf8, NO_BYTES, toUtf8 } from '../../shared/bytes.ts';
-import { type Crash, crashHeadline } from '../../shared/model/crashes.ts';
+import { type Crash, crashHeadline, heapFindingOf } from '../../shared/model/crashes.ts';
 import type { LogEntry, LogPage } from '../../shared/model/logs.ts';
 import { stripEscapes } from '../../shared/text.ts';
 import type { InstalledBuild } from '../crashes/inbox.ts';
@@ -93,7 +93,7 @@ export class Recorder {
     };
     const crash = inbox.add(facts, evidence, trace);
     this.log.append('crash', oneLine(`${crash.id} ${crashHeadline(crash)}`), time);
-    this.crashed.emit(crash);
+    if (!heapFindingOf(trace)) this.crashed.emit(crash);
   }
 
   private linesBefore({ lines: [first] }: RawTrace): string[] {

@@ -1,24 +1,69 @@
-import { LIMITS } from '../../shared/limits.ts';
-import type { SimulatedPlatform } from '../../shared/model/devices.ts';
-import type { Simulation } from '../../shared/schemas.ts';
-import type { SimulatorOptions } from '../simulator/simulator.ts';
+import { resolve } from 'node:path';
+import { DockError } from '../../shared/errors.ts';
+import { isExampleExtension } from '../../shared/model/simulation.ts';
+import { type Timeline, toChromeTrace } from '../../shared/model/timeline.ts';
+import type { SensorSetup, Simulation } from '../../shared/schemas.ts';
+import { plural } from '../../shared/units.ts';
+import { type DeviceSection, sensorFrom } from '../app/scenarios/device-section.ts';
+import { readTextFile, writeAtomically } from '../store/files.ts';
+import { warn } from './output.ts';
 
-export interface SimulatorFlags extends Omit<Simulation, 'platform'> {
+/** Enough for minutes of a busy applet, in a file that a trace viewer still opens. */
+const TRACED_EVENTS = 200_000;
+
+export interface SimulatorFlags
+  extends Pick<
+    Simulation,
+    'board' | 'apiVersion' | 'sideTable' | 'deny' | 'wire' | 'tier' | 'heapCheck' | 'positiveErrors'
+  > {
+  sensor?: string[];
+  grant?: string[];
+  part?: string[];
+  extension?: string[];
+  mock?: string;
   watchdog?: number;
   maxMemory?: number;
+  seed?: number;
+  trace?: string;
 }
 
-export function simulationOf(
-  platform: SimulatedPlatform,
-  { board, apiVersion, sideTable, deny, wire }: SimulatorFlags,
-): Simulation {
-  return { platform, board, apiVersion, sideTable, deny, wire };
+function sensorOf(text: string): SensorSetup {
+  const [, name, source] = /^([^=]+)=(.+)$/s.exec(text) ?? [];
+  if (name && source) return sensorFrom(name, source, readTextFile);
+  throw new DockError(
+    'bad-usage',
+    `"${text}" is not NAME=SOURCE.`,
+    'Write it as in --sensor temperature=slider:0..40.',
+  );
 }
 
-export function settingsOf(platform: SimulatedPlatform, flags: SimulatorFlags): SimulatorOptions {
-  return {
-    ...simulationOf(platform, flags),
-    watchdogMs: flags.watchdog ?? LIMITS.watchdogMs,
-    memoryLimitBytes: flags.maxMemory ?? null,
+/** Only what the flags give. The files that they name are read here, since the core has another working folder. */
+export function simulationOf(flags: SimulatorFlags): Omit<Simulation, 'platform'> {
+  const { board, apiVersion, sideTable, deny, wire, tier, heapCheck, positiveErrors } = flags;
+  const given = {
+    ...{ board, apiVersion, sideTable, deny, wire, tier, heapCheck, positiveErrors },
+    sensors: flags.sensor?.map(sensorOf),
+    grants: flags.grant,
+    parts: flags.part,
+    mock: flags.mock === undefined ? undefined : readTextFile(flags.mock),
+    extensions: flags.extension?.map((name) => (isExampleExtension(name) ? name : resolve(name))),
   };
+  return Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
+}
+
+export function settingsOf(flags: SimulatorFlags): DeviceSection {
+  const { watchdog, maxMemory, seed, trace } = flags;
+  return {
+    ...simulationOf(flags),
+    ...(watchdog !== undefined && { watchdogMs: watchdog }),
+    ...(maxMemory !== undefined && { memoryLimitBytes: maxMemory }),
+    ...(seed !== undefined && { seed }),
+    ...(trace !== undefined && { timelineLength: TRACED_EVENTS }),
+  };
+}
+
+export function saveTrace(path: string, timeline: Timeline): void {
+  writeAtomically(resolve(path), toChromeTrace(timeline));
+  if (timeline.forgotten > 0)
+    warn(`${path} lacks ${plural(timeline.forgotten, 'earlier event')}, for which there was no room.`);
 }

@@ -3,16 +3,14 @@ import { isAbsolute, resolve } from 'node:path';
 import { InvalidArgumentError } from 'commander';
 import { formatAddress, looksLikeAddress, parseAddress } from '../../shared/address.ts';
 import { MAX_TIMER_MS } from '../../shared/limits.ts';
+import { parseDuration } from '../../shared/units.ts';
 
-const TIME_UNITS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3_600_000, d: 86_400_000 };
 const SIZE_UNITS: Record<string, number> = { '': 1, k: 1024, m: 1024 ** 2, g: 1024 ** 3 };
 
-/** In milliseconds. A bare number is refused: it is milliseconds to host_tool, and seconds to most other tools. */
 export function duration(text: string): number {
-  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?(ms|s|m|min|h|d)$/.exec(text.trim().toLowerCase()) ?? [];
-  if (amount === undefined && text !== '0')
-    throw new InvalidArgumentError('Give a number and a unit, as in 500ms, 10s, 5m or 1h.');
-  return Math.round(Number(amount ?? 0) * (TIME_UNITS[unit] ?? 0));
+  const ms = parseDuration(text);
+  if (ms === null) throw new InvalidArgumentError('Give a number and a unit, as in 500ms, 10s, 5m or 1h.');
+  return ms;
 }
 
 /** A duration that a timer will wait for. */

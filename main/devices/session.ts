@@ -8,7 +8,7 @@ import {
 } from '../../shared/address.ts';
 import { sleep, throwIfCancelled, type Wait } from '../../shared/async.ts';
 import { DockError } from '../../shared/errors.ts';
-import { appletPlatformOf, type Device, type LinkInfo, PLATFORMS } from '../../shared/model/devices.ts';
+import { APPLET_PROTOCOLS, appletPlatformOf, type Device, type LinkInfo } from '../../shared/model/devices.ts';
 import { DEFAULT_BOARD } from '../../shared/model/wasefire.ts';
 import { SmpClient } from '../protocols/smp/client.ts';
 import { WamrClient } from '../protocols/wamr/client.ts';
@@ -78,7 +78,7 @@ export function describeDevice(record: DeviceRecord, session: DeviceSession | un
   const simulated = 'simulates' in definition;
   const platform = simulated
     ? appletPlatformOf(definition.simulates.platform)
-    : (PLATFORMS.find((each) => each === addresses[0]?.protocol) ?? null);
+    : (APPLET_PROTOCOLS.find((each) => each === addresses[0]?.protocol) ?? null);
   const board = simulated && platform === 'wasefire' ? (definition.simulates.board ?? DEFAULT_BOARD) : null;
   const firmware = roles.includes('firmware') ? 'mcuboot' : platform === 'wasefire' ? platform : null;
   return {

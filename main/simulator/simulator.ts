@@ -4,21 +4,18 @@ import type { Address } from '../../shared/address.ts';
 import { deferred, within } from '../../shared/async.ts';
 import { DockError } from '../../shared/errors.ts';
 import { LIMITS } from '../../shared/limits.ts';
-import { appletPlatformOf } from '../../shared/model/devices.ts';
-import { DEFAULT_BOARD } from '../../shared/model/wasefire.ts';
+import { appletProtocolOf } from '../../shared/model/devices.ts';
 import { Caller } from '../../shared/rpc/caller.ts';
 import type { Call, CalleeMessage } from '../../shared/rpc/contract.ts';
-import type { Simulation } from '../../shared/schemas.ts';
-import { plural } from '../../shared/units.ts';
-import { BOARDS } from '../protocols/wasefire/boards.ts';
 import { nodeEnvironment, programPath, socketPath } from '../store/paths.ts';
 import type { SocketEndpoint } from '../transports/socket.ts';
 import type { ControlOperations, DevicePorts, DeviceSettings } from './control.ts';
+import { checkSimulation } from './setup/check.ts';
 
 const START_TIMEOUT_MS = 20_000;
 const STOP_TIMEOUT_MS = 3000;
 
-const DEFAULT_SETTINGS = {
+const DEFAULT_SETTINGS: Omit<DeviceSettings, 'platform'> = {
   clock: 'real',
   held: false,
   verbose: true,
@@ -27,7 +24,9 @@ const DEFAULT_SETTINGS = {
   memoryLimitBytes: null,
   seed: null,
   mirrorBoard: false,
-} as const;
+  store: [],
+  timelineLength: 0,
+};
 
 export type SimulatorOptions = Pick<DeviceSettings, 'platform'> & Partial<DeviceSettings>;
 
@@ -62,20 +61,6 @@ function spawnDevice(): ChildProcess {
   });
 }
 
-/** Refuses settings that the platform or the board cannot have, before a device is saved with them. */
-export function checkSimulation({ platform, board, apiVersion, sideTable, deny, wire }: Simulation): void {
-  if (platform !== 'wasefire' && [board, apiVersion, sideTable, deny, wire].some((setting) => setting !== undefined)) {
-    throw new DockError(
-      'bad-usage',
-      'Boards, API versions, side tables, permissions and pins are Wasefire’s.',
-      'Leave them out for this platform.',
-    );
-  }
-  const { pins } = BOARDS[board ?? DEFAULT_BOARD];
-  if (wire?.some((pin) => pin >= pins))
-    throw new DockError('bad-usage', `This board has ${plural(pins, 'pin')}.`, 'They count from 0.');
-}
-
 /** With no ports given, it listens on local sockets that only this user can reach. */
 export async function startSimulator(options: SimulatorOptions, listenOn?: DevicePorts): Promise<Simulator> {
   checkSimulation(options);
@@ -102,7 +87,7 @@ export async function startSimulator(options: SimulatorOptions, listenOn?: Devic
     const starting = caller.call('start', { settings: { ...DEFAULT_SETTINGS, ...options }, ports });
     const bound = await within(starting, { timeoutMs: START_TIMEOUT_MS }, simulatorStopped);
     const addresses: Simulator['addresses'] = [
-      { protocol: appletPlatformOf(options.platform), endpoint: bound.applets },
+      { protocol: appletProtocolOf(options.platform), endpoint: bound.applets },
       { protocol: 'console', endpoint: bound.console },
       ...(options.platform === 'zephyr' ? [bound.udp ?? [], bound.console].flat() : []).map(
         (endpoint): Address => ({ protocol: 'smp', endpoint }),

@@ -1,7 +1,9 @@
 import { mkdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { DockError, messageOf } from '../../shared/errors.ts';
-import { checkSize } from '../../shared/limits.ts';
+import { checkSize, LIMITS } from '../../shared/limits.ts';
+import type { TextFile } from '../../shared/schemas.ts';
+import { decodeText } from '../../shared/text.ts';
 
 const READ_PROBLEMS: Record<string, [problem: string, hint: string]> = {
   ENOENT: ['does not exist', 'Check the path.'],
@@ -38,6 +40,10 @@ export function readUserFile(path: string, limit: number): Uint8Array {
   } catch (error) {
     throw unreadable(path, error);
   }
+}
+
+export function readTextFile(path: string): TextFile {
+  return { name: path, text: decodeText(readUserFile(path, LIMITS.textFileBytes)) };
 }
 
 /** Readers see the old contents or the new, never a part, even if the writer is killed. */

@@ -1,5 +1,5 @@
 import type { DebugInfoKind } from '../../shared/model/applets.ts';
-import type { Frame, Trace } from '../../shared/model/traces.ts';
+import { type Frame, stackRows, type Trace } from '../../shared/model/traces.ts';
 import { baseName } from '../../shared/text.ts';
 import { type Decoded, type Fit, printedFrame } from './decoded.ts';
 import { decodeNative, fitOfNative } from './elf/decode.ts';
@@ -8,11 +8,14 @@ import { codeKindOf, type RawTrace } from './traces/raw-trace.ts';
 import { NO_STACK_HINT } from './traces/scanner.ts';
 import { decodeWasm, fitOfWasm } from './wasm/decode.ts';
 import type { DecodeOptions } from './wasm/placement.ts';
+import type { WasmSymbols } from './wasm/wasm-symbols.ts';
 
 const WEAK_DEBUG_INFO: Partial<Record<DebugInfoKind, string>> = {
   names: 'The build has function names but no lines. Compile with -g, or with a source map.',
   none: 'The build has no debug information. Use the unstripped one, compiled with -g.',
 };
+
+const RELATED_ROWS = 4;
 
 const OTHER_KIND = {
   elf: "This is a fault in native code, so it needs the firmware's ELF file, and not a module.",
@@ -38,7 +41,7 @@ function assemble(raw: RawTrace, { frames, warnings }: Decoded): Trace {
     format,
     exception,
     message,
-    warnings: [...warnings, ...notes, garbled].filter((text) => text !== null),
+    warnings: [...notes, ...warnings, garbled].filter((text) => text !== null),
     frames: withPlaceOfMessage(frames, raw),
   };
 }
@@ -62,11 +65,21 @@ export function decodeTrace(raw: RawTrace, symbols: Symbols, options: DecodeOpti
   const otherId = raw.buildId && symbols.buildId && raw.buildId !== symbols.buildId;
   const warnings = [
     ...decoded.warnings,
+    ...(symbols.kind === 'wasm' ? describeRelated(raw, symbols, options) : []),
     otherId ? `The log names the build ${raw.buildId}, and this is another: ${symbols.buildId}.` : null,
     WEAK_DEBUG_INFO[symbols.debugInfo] ?? null,
     ...[...symbols.damage.notes].map((problem) => `The debug information is damaged: ${problem}.`),
   ];
   return assemble(raw, { frames: decoded.frames, warnings });
+}
+
+/** As in `Allocated in make at a.c:3:5, from main at a.c:9:3.` */
+function describeRelated(raw: RawTrace, symbols: WasmSymbols, options: DecodeOptions): string[] {
+  return (raw.related ?? []).map(({ label, frames }) => {
+    const rows = stackRows(assemble(raw, decodeWasm({ ...raw, frames }, symbols, options))).slice(0, RELATED_ROWS);
+    const places = rows.map(({ name, place }) => `${name} at ${place}`).join(', from ');
+    return `${label.charAt(0).toUpperCase()}${label.slice(1)} in ${places}.`;
+  });
 }
 
 export function fitOf(raw: RawTrace, symbols: Symbols, options: DecodeOptions): Fit {

@@ -82,6 +82,11 @@ export function encodeName(name: string): number[] {
   return [...encodeUleb(bytes.length), ...bytes];
 }
 
+/** A copy of a module, with a section of text at its end, where it moves no code. */
+export function withCustomSection(module: Uint8Array, name: string, text: string): Uint8Array {
+  return concatBytes([module, encodeSection('custom', concatBytes([encodeName(name), toUtf8(text)]))]);
+}
+
 export function encodeSection(kind: SectionKind, contents: Uint8Array): Uint8Array {
   return concatBytes([[SECTION_KINDS.indexOf(kind)], encodeUleb(contents.length), contents]);
 }

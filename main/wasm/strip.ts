@@ -1,13 +1,17 @@
 import { concatBytes } from '../../shared/bytes.ts';
 import type { WasmModule } from './module.ts';
-import { WASM_HEADER } from './sections.ts';
+import { type Section, WASM_HEADER } from './sections.ts';
 
 const FOR_TOOLS_ONLY =
   /^(\.debug_.*|reloc\..*|name|linking|producers|target_features|sourceMappingURL|external_debug_info)$/;
 
+export function isForToolsOnly({ kind, name }: Section): boolean {
+  return kind === 'custom' && FOR_TOOLS_ONLY.test(name);
+}
+
 /** The module without the sections that only tools read. The rest is copied byte for byte, `build_id` included. */
 export function stripDebugSections(module: WasmModule): Uint8Array {
-  const kept = module.sections.filter(({ kind, name }) => kind !== 'custom' || !FOR_TOOLS_ONLY.test(name));
+  const kept = module.sections.filter((section) => !isForToolsOnly(section));
   return concatBytes([WASM_HEADER, ...kept.map(({ header, end }) => module.bytes.subarray(header, end))]);
 }
 

@@ -1,7 +1,8 @@
+import { toUtf8 } from '../../shared/bytes.ts';
 import { DockError } from '../../shared/errors.ts';
 import { checkSize, LIMITS } from '../../shared/limits.ts';
-import type { FileInput, ModuleFiles, Upload } from '../../shared/schemas.ts';
-import { baseName } from '../../shared/text.ts';
+import type { FileInput, ModuleFiles, TextFile, Upload } from '../../shared/schemas.ts';
+import { baseName, decodeText } from '../../shared/text.ts';
 import { desktop } from './desktop.ts';
 
 function isModuleFile({ name }: File): boolean {
@@ -64,6 +65,10 @@ export function download({ name, bytes }: Upload): void {
   URL.revokeObjectURL(href);
 }
 
+export function downloadText({ name, text }: TextFile): void {
+  download({ name, bytes: toUtf8(text) });
+}
+
 /** Opens the browser's file chooser. Empty if the user closes it. */
 export function pickFiles(multiple: boolean): Promise<File[]> {
   return new Promise((resolve) => {
@@ -72,6 +77,12 @@ export function pickFiles(multiple: boolean): Promise<File[]> {
     input.oncancel = () => resolve([]);
     input.click();
   });
+}
+
+/** Null if the user closes the chooser. */
+export async function pickTextFile(): Promise<TextFile | null> {
+  const [file] = await pickFiles(false);
+  return file ? { name: file.name, text: decodeText((await toUpload(file, LIMITS.textFileBytes)).bytes) } : null;
 }
 
 /** Asks for a module, with the system's own dialog where there is one. Null if the user closes it. */

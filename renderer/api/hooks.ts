@@ -38,6 +38,22 @@ export function useQuery<N extends Name>(
   return { data: current?.data, error: current?.error ?? null, reload: () => setAttempt((count) => count + 1) };
 }
 
+/** Asks again that long after each answer. With null, it keeps the last one. */
+export function usePolled<N extends Name>(
+  name: N,
+  input: Operations[N]['input'],
+  intervalMs: number | null,
+): Query<Operations[N]['output']> {
+  const query = useQuery(name, input);
+  const answer = query.data ?? query.error;
+  const reload = useEffectEvent(query.reload);
+  useEffect(() => {
+    const timer = answer && intervalMs !== null ? setTimeout(() => reload(), intervalMs) : undefined;
+    return () => clearTimeout(timer);
+  }, [answer, intervalMs]);
+  return query;
+}
+
 /** Follows a stream for as long as the component is shown, and starts it again if it fails. Returns why it is down. */
 export function useStream<N extends Name>(
   name: N,

@@ -1,15 +1,19 @@
 import './applets.css';
+import { CircuitBoard } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { Device } from '../../shared/model/devices.ts';
 import { pickModule, toModuleFiles } from '../api/files.ts';
 import { useQuery, useStream } from '../api/hooks.ts';
+import { navigate } from '../app/navigation.ts';
+import { Button } from '../components/Button.tsx';
+import { Empty } from '../components/Empty.tsx';
 import { useDrop } from '../components/use-drop.ts';
 import { AppletList, ExampleList } from './AppletList.tsx';
 import { DropZone } from './DropZone.tsx';
 import { EventsPanel } from './EventsPanel.tsx';
 import { InstallOptions } from './InstallOptions.tsx';
 import { InstallStatus } from './InstallStatus.tsx';
-import { beginInstall, type InstallSettings } from './install-flow.ts';
+import { beginInstall, type InstallSettings, prepareFor } from './install-flow.ts';
 import { RequestPanel } from './RequestPanel.tsx';
 import { RpcConsole } from './RpcConsole.tsx';
 
@@ -19,7 +23,9 @@ export function AppletsScreen({ device: described }: { device: Device }): ReactN
   const [settings, setSettings] = useState<InstallSettings>({});
   const list = useQuery('applets.list', online ? { device } : null);
   const examples =
-    useQuery('modules.examples', {}).data?.examples.filter((example) => example.platform === platform) ?? [];
+    useQuery('modules.examples', {}).data?.examples.filter(
+      (example) => example.platform === platform && (described.simulated || !example.needs),
+    ) ?? [];
   useStream('applets.watch', { device }, list.reload);
   const drop = useDrop((files) => void beginInstall(device, toModuleFiles(files), settings));
 
@@ -43,8 +49,8 @@ export function AppletsScreen({ device: described }: { device: Device }): ReactN
         {list.data && (
           <ExampleList
             examples={examples.filter((example) => !running.includes(example))}
-            onInstall={({ path }) =>
-              void beginInstall(device, Promise.resolve({ module: { path } }), {
+            onInstall={(example) =>
+              void beginInstall(device, prepareFor(device, example), {
                 ...settings,
                 name: undefined,
                 symbols: undefined,
@@ -54,9 +60,17 @@ export function AppletsScreen({ device: described }: { device: Device }): ReactN
         )}
       </div>
       <div className="column">
-        {platform === 'wasefire' ? (
-          <RpcConsole {...talking} />
-        ) : (
+        {platform === 'wasefire' && <RpcConsole {...talking} />}
+        {platform === 'embedded-wasm' && (
+          <Empty
+            icon={CircuitBoard}
+            title="A program takes no requests"
+            text="It talks through its buses, its pins and its log."
+          >
+            <Button onClick={() => navigate({ screen: 'board' })}>Show the board</Button>
+          </Empty>
+        )}
+        {platform === 'wamr' && (
           <>
             <RequestPanel {...talking} />
             <EventsPanel {...talking} suggestions={running.flatMap(({ events }) => events)} />

@@ -3,6 +3,12 @@ import type { ReactNode } from 'react';
 import type { Platform } from '../../shared/model/devices.ts';
 import { Button } from '../components/Button.tsx';
 
+const FILE_KINDS: Record<Platform, string> = {
+  wasefire: 'A .wasm or .wfb file',
+  wamr: 'A .wasm or .aot file',
+  'embedded-wasm': 'A .wasm file',
+};
+
 interface DropZoneProps {
   platform: Platform | null;
   onChoose(): void;
@@ -16,7 +22,7 @@ export function DropZone({ platform, onChoose, children }: DropZoneProps): React
         <FileUp size={22} strokeWidth={1.5} />
         <div className="grow">
           <h2>Drop an applet here</h2>
-          <p className="muted">A .wasm or {platform === 'wasefire' ? '.wfb' : '.aot'} file</p>
+          <p className="muted">{FILE_KINDS[platform ?? 'wamr']}</p>
         </div>
         <Button onClick={onChoose}>Choose file…</Button>
       </div>

@@ -1,6 +1,7 @@
 import { X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Device } from '../../shared/model/devices.ts';
+import { TIERS } from '../../shared/model/simulation.ts';
 import { BOARD_NAMES, SIDE_TABLE_FORMATS } from '../../shared/model/wasefire.ts';
 import { nameOf, pickFiles, toFileInput } from '../api/files.ts';
 import { useAction } from '../api/hooks.ts';
@@ -86,7 +87,17 @@ export function InstallOptions(props: FieldsProps): ReactNode {
           placeholder="from the file"
           onChange={(name) => change({ name: name || undefined })}
         />
-        {device.platform === 'wasefire' ? <WasefireFields {...props} /> : <WamrFields {...props} />}
+        {device.simulated && (
+          <Choice
+            label="Running mode"
+            unset="the device’s"
+            values={TIERS}
+            value={settings.tier}
+            onChange={(tier) => change({ tier })}
+          />
+        )}
+        {device.platform === 'wasefire' && <WasefireFields {...props} />}
+        {device.platform === 'wamr' && <WamrFields {...props} />}
       </div>
       <div className="row">
         <Button onClick={() => picking.run(pickSymbols)}>Symbols…</Button>

@@ -15,6 +15,7 @@ import {
   setInstallState,
   useInstallState,
 } from './install-flow.ts';
+import { SizeBreakdown } from './SizeBreakdown.tsx';
 
 function phaseText(progress: InstallProgress): string {
   if (progress.phase === 'sending') return `Sending ${formatBytes(progress.sent)} of ${formatBytes(progress.total)}`;
@@ -58,6 +59,7 @@ function Review({ device, plan }: { device: string; plan: Plan }): ReactNode {
           {formatBytes(report.sentSize)} to send · Debug information: {DEBUG_INFO_TEXT[report.debugInfo]}
         </p>
       </div>
+      <SizeBreakdown report={report} />
       {report.findings.map(({ severity, message, hint }) => (
         <Notice key={message} tone={severity === 'blocker' ? 'bad' : 'warn'} title={message} hint={hint} />
       ))}
@@ -112,6 +114,7 @@ export function InstallStatus({ device }: { device: string }): ReactNode {
           <Notice tone="good" title={`${state.plan.dryRun ? 'Tried' : 'Installed'} ${applet.name}`} hint={hint}>
             {dismiss}
           </Notice>
+          <SizeBreakdown report={state.plan.report} />
           {!state.plan.dryRun && <InstallElsewhere device={device} plan={state.plan} />}
         </>
       );

@@ -1,7 +1,14 @@
 /** An install, from the dropped file to the result. It lives outside the screen, so that leaving does not end it. */
 import { create } from 'zustand';
 import { type ErrorData, toErrorData } from '../../shared/errors.ts';
-import type { Applet, InstallProgress, InstallResult, ModuleReport } from '../../shared/model/applets.ts';
+import type {
+  Applet,
+  Example,
+  Inspection,
+  InstallProgress,
+  InstallResult,
+  ModuleReport,
+} from '../../shared/model/applets.ts';
 import type { FileInput, InstallOptions, ModuleFiles } from '../../shared/schemas.ts';
 import { fileStem } from '../../shared/text.ts';
 import { api } from '../api/api.ts';
@@ -18,7 +25,7 @@ export interface Plan {
   name: string | undefined;
   options: InstallOptions;
   dryRun: boolean | undefined;
-  report: ModuleReport;
+  report: Inspection;
   replaces: Applet | undefined;
 }
 
@@ -84,14 +91,34 @@ export function confirmInstall(device: string, plan: Plan): Promise<void> {
   return work(device, plan.files, installStep(device, plan));
 }
 
-/** A Wasefire device has one slot, so an install replaces as a rule. That matters only if there is no copy to go back to. */
+/** A Wasefire or embedded-wasm device has one slot, so an install replaces as a rule. That matters only if there is no copy to go back to. */
 function replacedBy(
   { platform, fileName }: ModuleReport,
   { name, dryRun }: InstallSettings,
   applets: Applet[],
 ): Applet | undefined {
-  if (platform === 'wasefire') return applets.find(({ build }) => !build && !dryRun);
+  if (platform !== 'wamr') return applets.find(({ build }) => !build && !dryRun);
   return applets.find((applet) => applet.name === (name ?? fileStem(fileName)));
+}
+
+/** Gives the device what an example needs and it lacks, which restarts it. */
+export async function prepareFor(device: string, { path, needs }: Example): Promise<ModuleFiles> {
+  if (needs) {
+    const simulation = await api('devices.simulation', { device });
+    const { sensors = [], extensions = [] } = simulation;
+    const added = {
+      sensors: needs.sensors?.filter(({ name }) => !sensors.some((sensor) => sensor.name === name)) ?? [],
+      extensions: needs.extensions?.filter((name) => !extensions.includes(name)) ?? [],
+    };
+    const whole = {
+      ...simulation,
+      sensors: [...sensors, ...added.sensors],
+      extensions: [...extensions, ...added.extensions],
+    };
+    if (added.sensors.length + added.extensions.length > 0)
+      await api('devices.configure', { device, simulation: whole });
+  }
+  return { module: { path } };
 }
 
 /** Installs at once if the module suits the device and replaces nothing. Otherwise it stops, and shows why. */

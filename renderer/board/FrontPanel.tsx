@@ -1,6 +1,4 @@
-import { Power } from 'lucide-react';
 import { type KeyboardEvent, type ReactNode, useRef } from 'react';
-import { Button } from '../components/Button.tsx';
 import { numbered, type PanelProps } from './panel.ts';
 
 /** Down for as long as the pointer, Space or Enter holds it, since applets time their presses. */
@@ -38,14 +36,10 @@ function PushButton({ index, pressed, act }: { index: number; pressed: boolean }
 }
 
 export function FrontPanel({ state: { board, leds, buttons }, act }: PanelProps): ReactNode {
+  if (!board) return null;
   return (
     <section className="stack" aria-label="LEDs and buttons">
-      <div className="row section-heading">
-        <h2 className="section-title grow">{board} board</h2>
-        <Button variant="quiet" icon={Power} onClick={() => act({ type: 'reset' })}>
-          Reset
-        </Button>
-      </div>
+      <h2 className="section-title">{board} board</h2>
       <div className="card front-panel">
         <span className="muted">LEDs</span>
         <div className="row wrap">

@@ -3,6 +3,7 @@ import { Checkbox } from '../components/Field.tsx';
 import { type PanelProps, toggled } from './panel.ts';
 
 export function Permissions({ state: { groups, denied }, act }: PanelProps): ReactNode {
+  if (groups.length === 0) return null;
   return (
     <details aria-label="Permissions">
       <summary>Permissions{denied.length > 0 && ` (${denied.length} denied)`}</summary>

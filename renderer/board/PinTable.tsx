@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
-import type { Pin } from '../../shared/model/board.ts';
+import { type Pin, pinName } from '../../shared/model/board.ts';
 import { Badge } from '../components/Badge.tsx';
 import { Segmented } from '../components/Field.tsx';
-import { numbered, type PanelProps, toggled } from './panel.ts';
+import { type PanelProps, toggled } from './panel.ts';
 
 const LEVELS = { float: null, low: false, high: true };
 
@@ -16,7 +16,7 @@ function nameOf(level: boolean | null): keyof typeof LEVELS {
   return level === null ? 'float' : level ? 'high' : 'low';
 }
 
-function modeOf({ input, output }: Pin): string {
+function modeOf({ input, output }: Pick<Pin, 'input' | 'output'>): string {
   return (
     [input !== 'off' && `in, ${input}`, output !== 'off' && `out, ${output}`].filter(Boolean).join(' · ') || 'unused'
   );
@@ -24,7 +24,7 @@ function modeOf({ input, output }: Pin): string {
 
 export function PinTable({ state: { pins }, act }: PanelProps): ReactNode {
   if (pins.length === 0) return null;
-  const wired = numbered(pins).flatMap(({ index, item }) => (item.wired ? [index] : []));
+  const wired = pins.flatMap((pin) => (pin.wired ? [pin.index] : []));
   return (
     <section className="stack" aria-label="Pins">
       <h2 className="section-title">Pins</h2>
@@ -40,10 +40,10 @@ export function PinTable({ state: { pins }, act }: PanelProps): ReactNode {
             </tr>
           </thead>
           <tbody>
-            {numbered(pins).map(({ index, item: pin }) => (
+            {pins.map(({ index, ...pin }) => (
               <tr key={index}>
                 <th scope="row" className="mono">
-                  {index}
+                  {pinName(index)}
                 </th>
                 <td className="muted">{modeOf(pin)}</td>
                 <td>
@@ -51,7 +51,7 @@ export function PinTable({ state: { pins }, act }: PanelProps): ReactNode {
                 </td>
                 <td>
                   <Segmented
-                    label={`Drive pin ${index}`}
+                    label={`Drive pin ${pinName(index)}`}
                     value={nameOf(pin.driven)}
                     options={DRIVES}
                     onChange={(name) => act({ type: 'pin', index, level: LEVELS[name] })}
@@ -60,7 +60,7 @@ export function PinTable({ state: { pins }, act }: PanelProps): ReactNode {
                 <td>
                   <input
                     type="checkbox"
-                    aria-label={`Wire pin ${index}`}
+                    aria-label={`Wire pin ${pinName(index)}`}
                     checked={pin.wired}
                     onChange={({ target }) => act({ type: 'wire', pins: toggled(wired, index, target.checked) })}
                   />

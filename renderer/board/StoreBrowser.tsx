@@ -8,9 +8,10 @@ import type { PanelProps } from './panel.ts';
 const FIRST_ROWS = 50;
 
 export function StoreBrowser({ state: { store } }: PanelProps): ReactNode {
-  const { usedWords, capacityWords, entries } = store;
   const [encoding, setEncoding] = useState<Encoding>('text');
   const [all, setAll] = useState(false);
+  if (!store) return null;
+  const { usedWords, capacityWords, entries } = store;
   const shown = all ? entries : entries.slice(0, FIRST_ROWS);
   return (
     <section className="stack" aria-label="Store">

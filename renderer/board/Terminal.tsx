@@ -45,7 +45,7 @@ export function Terminal({ state: { ports }, act }: PanelProps): ReactNode {
           onChange={setChosen}
         />
       </div>
-      <div className="card terminal" role="log">
+      <div className="card tail terminal" role="log">
         {port.written > 0 ? (
           <pre className="body-text">{shownOutput(port.output, encoding)}</pre>
         ) : (

@@ -1,5 +1,5 @@
 import { ToggleGroup } from 'radix-ui';
-import { type ComponentProps, type ReactNode, useId } from 'react';
+import { type ComponentProps, type ReactNode, useId, useState } from 'react';
 
 interface FieldProps extends Omit<ComponentProps<'input'>, 'onChange'> {
   label: string;
@@ -24,6 +24,40 @@ export function Field({ label, help, onChange, ...input }: FieldProps): ReactNod
           {help}
         </p>
       )}
+    </div>
+  );
+}
+
+interface LinesProps {
+  label: string;
+  help: string;
+  /** As it starts. */
+  lines: readonly string[];
+  onChange(lines: string[]): void;
+}
+
+/** A list that is typed, an item on each line. */
+export function LinesField({ label, help, lines, onChange }: LinesProps): ReactNode {
+  const [id, [text, setText]] = [useId(), useState(lines.join('\n'))];
+  const change = (next: string): void => {
+    setText(next);
+    onChange(next.split('\n').flatMap((line) => line.trim() || []));
+  };
+  return (
+    <div className="field">
+      <label htmlFor={id}>{label}</label>
+      <textarea
+        id={id}
+        className="mono"
+        rows={Math.max(2, text.split('\n').length)}
+        aria-describedby={`${id}-help`}
+        spellCheck={false}
+        value={text}
+        onChange={({ target }) => change(target.value)}
+      />
+      <p id={`${id}-help`} className="muted">
+        {help}
+      </p>
     </div>
   );
 }

@@ -1,7 +1,7 @@
 import './crash-card.css';
 import { ArrowRight, Bug } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { type Crash, crashHeadline } from '../../shared/model/crashes.ts';
+import { type Crash, crashHeadline, heapFindingOf } from '../../shared/model/crashes.ts';
 import { machineryDepth, type StackRow, stackRows } from '../../shared/model/traces.ts';
 import { baseName, printable } from '../../shared/text.ts';
 import { plural } from '../../shared/units.ts';
@@ -37,7 +37,11 @@ export function CrashCard({ crash }: { crash: Crash }): ReactNode {
         ))}
       </ol>
       {rows.length > ROWS_SHOWN && <p className="muted">and {plural(rows.length - ROWS_SHOWN, 'more frame')}</p>}
-      {crash.trace.warnings[0] && <p className="muted">{printable(crash.trace.warnings[0])}</p>}
+      {crash.trace.warnings.slice(0, heapFindingOf(crash.trace) ? undefined : 1).map((warning) => (
+        <p key={warning} className="muted">
+          {printable(warning)}
+        </p>
+      ))}
     </article>
   );
 }

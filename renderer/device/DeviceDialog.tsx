@@ -13,11 +13,16 @@ import { LinkFields, type Links } from './LinkFields.tsx';
 type Kind = 'real' | SimulatedPlatform;
 type WasefireSettings = Pick<Simulation, 'board' | 'apiVersion'>;
 
-const KINDS: { value: Kind; label: string }[] = [
+const REALITIES = [
   { value: 'real', label: 'Real device' },
-  { value: 'wasefire', label: 'Simulated Wasefire' },
-  { value: 'wamr', label: 'Simulated WAMR' },
-  { value: 'zephyr', label: 'Simulated Zephyr' },
+  { value: 'simulated', label: 'Simulated device' },
+] as const;
+
+const PLATFORM_CHOICES: { value: Kind; label: string }[] = [
+  { value: 'wasefire', label: 'Wasefire' },
+  { value: 'wamr', label: 'WAMR' },
+  { value: 'zephyr', label: 'Zephyr' },
+  { value: 'embedded-wasm', label: 'embedded-wasm' },
 ];
 
 const DESCRIPTIONS: Record<Kind, string> = {
@@ -25,6 +30,7 @@ const DESCRIPTIONS: Record<Kind, string> = {
   wasefire: 'A Wasefire board that runs on this computer, and keeps its applet and store.',
   wamr: 'A WAMR device that runs on this computer, and keeps its applets.',
   zephyr: 'A WAMR device with MCUboot that runs on this computer, so its firmware can be updated.',
+  'embedded-wasm': 'A board with I2C, SPI, UART and GPIO that runs on this computer, with a few parts attached.',
 };
 
 function WasefireFields({
@@ -85,7 +91,15 @@ export function DeviceDialog({ device, onClose }: { device: Device | null; onClo
       onSubmit={async () => showDevice((await save()).name)}
       onClose={onClose}
     >
-      {!device && <Segmented label="Kind of device" value={kind} options={KINDS} onChange={setKind} />}
+      {!device && (
+        <Segmented
+          label="Kind of device"
+          value={kind === 'real' ? kind : 'simulated'}
+          options={REALITIES}
+          onChange={(next) => setKind(next === 'real' ? next : 'wasefire')}
+        />
+      )}
+      {kind !== 'real' && <Segmented label="Platform" value={kind} options={PLATFORM_CHOICES} onChange={setKind} />}
       {!saved && <Field label="Name" value={name} onChange={setName} placeholder="bench" required autoFocus />}
       {kind === 'real' && <LinkFields links={links} onChange={setLinks} />}
       {kind === 'wasefire' && <WasefireFields settings={settings} onChange={setSettings} />}

@@ -56,14 +56,14 @@ const TAB_NAMES: Record<Tab, string> = {
   logs: 'Logs',
 };
 
-function tabsOf({ platform, board, firmware }: Device): Tab[] {
-  const offered = { applets: true, board, details: platform === 'wasefire', firmware, logs: true };
+function tabsOf({ platform, simulated, firmware }: Device): Tab[] {
+  const offered = { applets: true, board: simulated, details: platform === 'wasefire', firmware, logs: true };
   return (Object.keys(TAB_NAMES) as Tab[]).filter((tab) => offered[tab]);
 }
 
 function TabContent({ device, tab }: { device: Device; tab: Tab }): ReactNode {
   if (tab === 'logs') return <LogsScreen device={device} />;
-  if (tab === 'board') return <BoardScreen device={device.name} />;
+  if (tab === 'board') return <BoardScreen device={device} />;
   if (tab === 'firmware') return <FirmwareScreen device={device} />;
   if (tab === 'details') return <DetailsScreen device={device} />;
   if (device.platform) return <AppletsScreen device={device} />;

@@ -1,7 +1,9 @@
+import type { Simulation } from '../schemas.ts';
 import type { Platform } from './devices.ts';
 import type { AppletKind } from './wasefire.ts';
 
-export type AppletStatus = 'running' | 'exited' | 'aborted' | 'trapped' | 'killed';
+export const APPLET_STATUSES = ['running', 'exited', 'aborted', 'trapped', 'killed'] as const;
+export type AppletStatus = (typeof APPLET_STATUSES)[number];
 
 /** What a platform does not tell is null: WAMR gives the heap, and Wasefire the version and the status. */
 export interface Applet {
@@ -36,6 +38,54 @@ export function finding(severity: Finding['severity'], code: string, message: st
   return { severity, code, message, hint };
 }
 
+/** What an AOT file was compiled for. A device needs the same version, word size and byte order, and its own architecture. */
+export interface AotTarget {
+  version: number;
+  /** The releases that load this version. */
+  runtime: string;
+  architecture: string;
+  bits: 32 | 64;
+  byteOrder: 'little-endian' | 'big-endian';
+  executesInPlace: boolean;
+  /** Null where the file does not say. */
+  features: string[] | null;
+}
+
+export function describeTarget({
+  version,
+  runtime,
+  architecture,
+  bits,
+  byteOrder,
+  executesInPlace,
+  features,
+}: AotTarget): string {
+  const machine = [
+    architecture,
+    `${bits}-bit`,
+    byteOrder,
+    ...(executesInPlace ? ['execute-in-place'] : []),
+    ...(features ?? []),
+  ];
+  return `${machine.join(', ')}; AOT version ${version}, for ${runtime}`;
+}
+
+export interface SectionSize {
+  name: string;
+  /** With its header. */
+  size: number;
+  /** False for one that only tools read. */
+  isSent: boolean;
+}
+
+export interface Sizes {
+  /** In the file's order. */
+  sections: SectionSize[];
+  /** The largest first. */
+  functions: { index: number; name: string | null; size: number }[];
+  functionCount: number;
+}
+
 /** What is known of a module before it is sent anywhere. */
 export interface ModuleReport {
   fileName: string;
@@ -43,6 +93,8 @@ export interface ModuleReport {
   platform: Platform;
   /** The name and the version in hex that a `.wfb` file gives it. */
   bundle: { name: string; version: string } | null;
+  /** Only for an AOT file. */
+  target: AotTarget | null;
   size: number;
   /** The size of the copy that a device gets. */
   sentSize: number;
@@ -50,6 +102,11 @@ export interface ModuleReport {
   imports: string[];
   exports: string[];
   findings: Finding[];
+}
+
+export interface Inspection extends ModuleReport {
+  /** Null for Wasefire's precompiled kinds. */
+  sizes: Sizes | null;
 }
 
 export function blockersOf({ findings }: ModuleReport): Finding[] {
@@ -87,4 +144,6 @@ export interface Example {
   /** What is worth requesting (URLs, or RPC text), and subscribing to, once it is installed. */
   requests: string[];
   events: string[];
+  /** What its device must be set up with, which only a simulated one can be. */
+  needs?: Pick<Simulation, 'sensors' | 'extensions'>;
 }

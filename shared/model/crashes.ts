@@ -99,12 +99,20 @@ export function isHang({ exception }: Trace): boolean {
   return exception?.startsWith('watchdog:') ?? false;
 }
 
+const HEAP_FINDING = /^heap (error|warning): /;
+
+/** Null unless it is the simulator's heap checker's, which does not stop an applet. */
+export function heapFindingOf({ exception }: Trace): 'error' | 'warning' | null {
+  return (HEAP_FINDING.exec(exception ?? '')?.[1] as 'error' | 'warning' | undefined) ?? null;
+}
+
 /** As in `crasher crashed in settle_bill: unreachable`. */
 export function crashHeadline({ applet, trace }: Pick<Crash, 'applet' | 'trace'>): string {
   const top = culprit(trace);
-  const verb = isHang(trace) ? 'hung' : 'crashed';
+  const finding = heapFindingOf(trace);
+  const verb = finding ? `has a heap ${finding}` : isHang(trace) ? 'hung' : 'crashed';
   const who = applet ?? (trace.format === 'zephyr' || trace.format === 'esp-idf' ? 'The firmware' : 'An applet');
-  const reason = trace.message ?? trace.exception;
+  const reason = trace.message ?? trace.exception?.replace(HEAP_FINDING, '');
   const where = top && (top.location.function ? ` in ${top.name}` : top.place ? ` at ${top.place}` : ` in ${top.name}`);
   return `${who} ${verb}${where ?? ''}${reason ? `: ${reason}` : ''}`;
 }

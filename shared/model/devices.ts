@@ -3,7 +3,11 @@ import type { ErrorData } from '../errors.ts';
 import type { FirmwareKind } from './firmware.ts';
 import type { BoardName } from './wasefire.ts';
 
-export const PLATFORMS = ['wasefire', 'wamr'] as const;
+/** The platforms that have a protocol for managing applets. */
+export const APPLET_PROTOCOLS = ['wasefire', 'wamr'] as const;
+export type AppletProtocol = (typeof APPLET_PROTOCOLS)[number];
+
+export const PLATFORMS = [...APPLET_PROTOCOLS, 'embedded-wasm'] as const;
 export type Platform = (typeof PLATFORMS)[number];
 
 /** `zephyr` is a WAMR device whose firmware can be updated. */
@@ -14,7 +18,20 @@ export function appletPlatformOf(platform: SimulatedPlatform): Platform {
   return platform === 'zephyr' ? 'wamr' : platform;
 }
 
-export const PLATFORM_NAMES: Record<Platform, string> = { wasefire: 'Wasefire', wamr: 'WAMR' };
+/** embedded-wasm defines none, so its simulated device borrows WAMR's. */
+export function appletProtocolOf(platform: SimulatedPlatform): AppletProtocol {
+  return platform === 'wasefire' ? platform : 'wamr';
+}
+
+export const PLATFORM_NAMES: Record<Platform, string> = {
+  wasefire: 'Wasefire',
+  wamr: 'WAMR',
+  'embedded-wasm': 'embedded-wasm',
+};
+
+export function aDeviceOf(platform: Platform): string {
+  return `${platform === 'embedded-wasm' ? 'an' : 'a'} ${PLATFORM_NAMES[platform]} device`;
+}
 
 /** `idle` means that nothing is using the device, so wasmdock has not tried to reach it. */
 export type LinkStatus = 'idle' | 'connecting' | 'online' | 'offline';

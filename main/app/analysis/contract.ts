@@ -1,6 +1,7 @@
 /** The work that reads whole files, and so runs on a thread of its own. It writes blobs but never the database. */
-import type { ModuleReport } from '../../../shared/model/applets.ts';
+import type { Inspection } from '../../../shared/model/applets.ts';
 import type { DecodedTrace, SourceFile } from '../../../shared/model/crashes.ts';
+import type { Tier } from '../../../shared/model/simulation.ts';
 import type { Gives } from '../../../shared/rpc/contract.ts';
 import type { FileInput, ModuleFiles, Upload } from '../../../shared/schemas.ts';
 import type { Candidate, Match } from '../../crashes/matching.ts';
@@ -11,16 +12,18 @@ import type { DecodeOptions } from '../../symbols/wasm/placement.ts';
 import type { JudgeFor } from './judge.ts';
 import type { Prepared } from './prepare.ts';
 
-export interface Staged extends Omit<Prepared, 'sent' | 'debugBuild'> {
+export interface Staged extends Omit<Prepared, 'sent' | 'debugBuild' | 'module'> {
   build: Build | null;
   /** The hash of the copy to send. */
   sent: string;
 }
 
 export interface AnalysisOperations {
-  inspect: Gives<ModuleReport> & { input: ModuleFiles & { target: JudgeFor } };
+  inspect: Gives<Inspection> & { input: ModuleFiles & { target: JudgeFor } };
   /** Files away the build and the copy to send. Unless forced, a module with a blocker is refused first. */
-  stage: Gives<Staged> & { input: ModuleFiles & { target: JudgeFor; force?: boolean | undefined } };
+  stage: Gives<Staged> & {
+    input: ModuleFiles & { target: JudgeFor; force?: boolean | undefined; tier: Tier | undefined };
+  };
   keepBuild: Gives<Build> & { input: ModuleFiles & { onlyWithSymbols?: boolean } };
   findBuilds: Gives<string[]> & { input: string };
   keepSources: Gives<Build['sources']> & { input: Upload[] };

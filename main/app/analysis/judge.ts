@@ -1,7 +1,9 @@
 import { type Finding, finding } from '../../../shared/model/applets.ts';
-import { PLATFORM_NAMES, type Platform } from '../../../shared/model/devices.ts';
+import { aDeviceOf, PLATFORM_NAMES, type Platform } from '../../../shared/model/devices.ts';
 import { formatPlace } from '../../../shared/model/traces.ts';
 import type { BoardName } from '../../../shared/model/wasefire.ts';
+import { ENTRY, peripheralType } from '../../protocols/embedded-wasm/abi.ts';
+import { judgeModule as judgeForEmbeddedWasm } from '../../protocols/embedded-wasm/verdict.ts';
 import { deviceFunctionFor, handlerExport } from '../../protocols/wamr/abi.ts';
 import { judgeModule as judgeForWamr } from '../../protocols/wamr/verdict.ts';
 import { IMPORTS } from '../../protocols/wasefire/abi.ts';
@@ -16,12 +18,16 @@ export interface JudgeFor {
   platform: Platform | null;
   board: BoardName | null;
   memoryBytes?: number | undefined;
+  /** Only for a simulated one. With extensions, it may have any import. */
+  simulator?: { extended: boolean } | undefined;
 }
 
 /** By the function that each platform calls first, and else by whose imports it uses. Null if nothing tells. */
 export function platformOf(module: WasmModule): Platform | null {
   if (handlerExport(module, 'on_init')) return 'wamr';
   const imports = module.importedFunctions();
+  if (imports.some(peripheralType) || (module.exported(ENTRY, 'function') && !module.exported('init', 'function')))
+    return 'embedded-wasm';
   const wasefire =
     imports.filter(({ name }) => IMPORTS.has(name)).length + Number(Boolean(module.exported('init', 'function')));
   const wamr = imports.filter(deviceFunctionFor).length;
@@ -63,7 +69,13 @@ export function judge(module: WasmModule, build: WasmBuild, target: JudgeFor & {
   const own = platformOf(module);
   if (own && own !== target.platform) {
     const message = `It is an applet for ${PLATFORM_NAMES[own]}.`;
-    return [finding('blocker', 'other-platform', message, `Install it on a ${PLATFORM_NAMES[own]} device.`)];
+    return [finding('blocker', 'other-platform', message, `Install it on ${aDeviceOf(own)}.`)];
   }
-  return target.platform === 'wamr' ? judgeForWamr(build.symbols.module) : judgeWasefire(module, build, target);
+  const judges = {
+    wamr: () => judgeForWamr(build.symbols.module),
+    wasefire: () => judgeWasefire(module, build, target),
+    'embedded-wasm': () => [...judgeForEmbeddedWasm(module)],
+  };
+  const moot = target.simulator ? ['needs-display', ...(target.simulator.extended ? ['unknown-import'] : [])] : [];
+  return judges[target.platform]().filter(({ code }) => !moot.includes(code));
 }

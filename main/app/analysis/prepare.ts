@@ -2,16 +2,18 @@ import { toHex } from '../../../shared/bytes.ts';
 import { DockError } from '../../../shared/errors.ts';
 import { LIMITS } from '../../../shared/limits.ts';
 import { blockersOf, type Finding, finding, hasLines, type ModuleReport } from '../../../shared/model/applets.ts';
-import { PLATFORM_NAMES, type Platform } from '../../../shared/model/devices.ts';
+import { aDeviceOf, PLATFORM_NAMES, type Platform } from '../../../shared/model/devices.ts';
+import { TIER_SECTION, type Tier } from '../../../shared/model/simulation.ts';
 import type { SideTableFormat } from '../../../shared/model/wasefire.ts';
 import type { ModuleFiles } from '../../../shared/schemas.ts';
 import { fileStem } from '../../../shared/text.ts';
 import { formatBytes } from '../../../shared/units.ts';
 import { hasSideTable } from '../../protocols/wasefire/side-table.ts';
-import { checkAotFraming, isAot } from '../../wasm/aot.ts';
+import { isAot, readAot } from '../../wasm/aot.ts';
 import { WasmModule } from '../../wasm/module.ts';
 import { compile, reading } from '../../wasm/open.ts';
 import { FormatError } from '../../wasm/reader.ts';
+import { withCustomSection } from '../../wasm/sections.ts';
 import { codeOf, stripDebugSections } from '../../wasm/strip.ts';
 import { type LoadedFile, loadFile, openWasmBuild, unbundle, type WasmBuild } from './files.ts';
 import { type JudgeFor, judge, platformOf } from './judge.ts';
@@ -26,12 +28,14 @@ export interface Prepared {
   sentCodeStart: number | null;
   /** The format of the side table that the file came with. */
   builtFor: SideTableFormat | null;
+  /** As its compiler wrote it, or else the one that precompiled code was made from. */
+  module: WasmModule | undefined;
   /** What decodes its crashes. Null for precompiled code that came alone. */
   debugBuild: WasmBuild | null;
 }
 
 type Examined = Omit<Prepared, 'report' | 'defaultName'> &
-  Pick<ModuleReport, 'kind' | 'platform' | 'findings'> & { module: WasmModule | undefined };
+  Pick<ModuleReport, 'kind' | 'platform' | 'findings' | 'target'>;
 
 const UNKNOWN_TARGET: JudgeFor = { platform: null, board: null };
 
@@ -73,7 +77,7 @@ function examinePrecompiled(
   target: JudgeFor,
 ): Examined {
   const platform: Platform = kind === 'aot' ? 'wamr' : 'wasefire';
-  if (kind === 'aot') reading(file.name, () => checkAotFraming(file.bytes));
+  const compiledFor = kind === 'aot' ? reading(file.name, () => readAot(file.bytes)).target : null;
   if (target.platform && target.platform !== platform) {
     const message = `${file.name} is compiled for ${PLATFORM_NAMES[platform]}, and the device runs ${PLATFORM_NAMES[target.platform]}.`;
     throw new DockError('unsuitable-module', message, 'Choose another device.');
@@ -83,10 +87,17 @@ function examinePrecompiled(
     debugBuild && kind === 'aot'
       ? reading(debugBuild.name, () => judge(debugBuild.symbols.module, debugBuild, { ...target, platform }))
       : [];
+  const forSimulator = finding(
+    'blocker',
+    'precompiled',
+    'It is precompiled for a processor, and the simulator needs the .wasm.',
+    'Give the .wasm that it was compiled from.',
+  );
   return {
     kind,
     platform,
-    findings,
+    target: compiledFor,
+    findings: target.simulator ? [forSimulator] : findings,
     module: debugBuild?.symbols.module,
     sent: file.bytes,
     sentCodeStart: null,
@@ -123,7 +134,8 @@ function examineWasm(file: LoadedFile, build: WasmBuild, debugBuild: WasmBuild, 
       kind: 'wasm',
       platform,
       findings,
-      module,
+      target: null,
+      module: build.symbols.module,
       sent,
       sentCodeStart: codeOf(module).start,
       builtFor,
@@ -139,7 +151,13 @@ export function prepareModule(files: ModuleFiles, target: JudgeFor = UNKNOWN_TAR
   const separate = files.symbols ? openWasmBuild(loadFile(files.symbols), files.companions) : null;
   const declared = isAot(file.bytes) ? 'aot' : (bundle?.kind ?? 'wasm');
   const build = declared === 'wasm' ? openWasmBuild(file, files.companions) : null;
-  const { kind, platform, findings, module, ...prepared } = build
+  const {
+    kind,
+    platform,
+    findings,
+    target: compiledFor,
+    ...prepared
+  } = build
     ? examineWasm(file, build, separate ?? build, target)
     : examinePrecompiled(file, declared, separate, target);
   const debugInfo = prepared.debugBuild?.symbols.debugInfo ?? 'none';
@@ -148,24 +166,30 @@ export function prepareModule(files: ModuleFiles, target: JudgeFor = UNKNOWN_TAR
     kind,
     platform,
     bundle: bundle && { name: bundle.name, version: toHex(bundle.version) },
+    target: compiledFor,
     size: given.bytes.length,
     sentSize: prepared.sent.length,
     debugInfo,
-    imports: module?.imports().map((entry) => `${entry.module}.${entry.name}`) ?? [],
-    exports: module?.exports().map(({ name }) => name) ?? [],
+    imports: prepared.module?.imports().map((entry) => `${entry.module}.${entry.name}`) ?? [],
+    exports: prepared.module?.exports().map(({ name }) => name) ?? [],
     findings: [
       ...findings,
       ...(bundle?.kind === 'wasm' ? sideTableFindings(prepared.builtFor) : []),
       ...debugFindings({ debugInfo, kind }),
     ],
   };
-  const stem = fileStem(file.name).replace(platform === 'wamr' ? /[&\p{Cc}]/gu : /[^!-~]/gu, '_');
+  const stem = fileStem(file.name).replace(platform !== 'wasefire' ? /[&\p{Cc}]/gu : /[^!-~]/gu, '_');
   return { report, defaultName: bundle?.name || stem, ...prepared };
+}
+
+/** The copy to send, with the running mode that the user chose for it. */
+export function withTier(sent: Uint8Array, tier: Tier | undefined): Uint8Array {
+  return tier ? withCustomSection(sent, TIER_SECTION, tier) : sent;
 }
 
 export function refuseIfBlocked(report: ModuleReport): void {
   const blockers = blockersOf(report);
   if (blockers.length === 0) return;
-  const message = `${report.fileName} does not suit a ${PLATFORM_NAMES[report.platform]} device. ${blockers.map((each) => each.message).join(' ')}`;
+  const message = `${report.fileName} does not suit ${aDeviceOf(report.platform)}. ${blockers.map((each) => each.message).join(' ')}`;
   throw new DockError('unsuitable-module', message, [...new Set(blockers.map(({ hint }) => hint))].join(' '));
 }

@@ -8,20 +8,21 @@ import type { AnalysisOperations } from './contract.ts';
 import { loadFile, openBuild } from './files.ts';
 import { findBuilds } from './find-builds.ts';
 import { keepBuild, keepSources } from './keep.ts';
-import { prepareModule, refuseIfBlocked } from './prepare.ts';
+import { prepareModule, refuseIfBlocked, withTier } from './prepare.ts';
+import { inspection } from './sizes.ts';
 import { readTraces } from './trace-file.ts';
 
 const blobs = new Blobs(workerData.blobFolder);
 const matcher = new Matcher(blobs);
 
 const dispatch = dispatchTo<AnalysisOperations>({
-  inspect: (files) => prepareModule(files, files.target).report,
+  inspect: (files) => inspection(prepareModule(files, files.target)),
   stage(files) {
-    const { sent, debugBuild, ...facts } = prepareModule(files, files.target);
+    const { sent, debugBuild, module: _, ...facts } = prepareModule(files, files.target);
     if (!files.force) refuseIfBlocked(facts.report);
     return {
       ...facts,
-      sent: blobs.put(sent),
+      sent: blobs.put(facts.report.kind === 'wasm' ? withTier(sent, files.tier) : sent),
       build: debugBuild && keepBuild(blobs, debugBuild, files.companions),
     };
   },

@@ -38,7 +38,8 @@ function judgeFor(device: ManagedDevice | null, board: BoardName | undefined): J
       `${known.name} is the ${known.board} board, not ${board}.`,
       'Leave the board out.',
     );
-  return { platform: known?.platform ?? null, board: known?.board ?? board ?? null };
+  const simulator = known?.simulated ? { extended: Boolean(device?.locator.simulation.extensions?.length) } : undefined;
+  return { platform: known?.platform ?? null, board: known?.board ?? board ?? null, simulator };
 }
 
 function lastWasefireInstall(device: ManagedDevice): Install {
@@ -90,8 +91,9 @@ export function appletOperations({ analyst, symbols, registry }: Services, fleet
     async 'applets.install'(input, { signal, emit }) {
       emit({ phase: 'checking' });
       const target = judgeFor(await fleet.select(input.device), input.options?.board);
+      const tier = input.options?.tier;
       const { report, build, defaultName, ...kept } = await cancellable(
-        analyst.call('stage', { ...input, target }),
+        analyst.call('stage', { ...input, target, tier }),
         signal,
       );
       emit({ phase: 'checked', report });
@@ -103,10 +105,12 @@ export function appletOperations({ analyst, symbols, registry }: Services, fleet
         buildId: build && symbols.keep(build).id,
         options: { ...input.options, version: input.options?.version ?? report.bundle?.version },
       };
-      return manage(input, signal, async (talk) => ({
-        ...outcome(talk, await driverOf(talk).install(install, { ...input, report: emit })),
-        report,
-      }));
+      return manage(input, signal, async (talk) => {
+        const deployed = await driverOf(talk).install(install, { ...input, report: emit });
+        if (tier && !target.simulator)
+          deployed.unchecked.push(`that it runs as ${tier}, which only the simulator heeds`);
+        return { ...outcome(talk, deployed), report };
+      });
     },
 
     'applets.uninstall': (input, { signal }) =>
@@ -125,7 +129,7 @@ export function appletOperations({ analyst, symbols, registry }: Services, fleet
       const device = await fleet.select(input.device);
       const until = AbortSignal.any([signal, device.retired]);
       const ask = (): Promise<Reported[]> => manage(input, until, (talk) => driverOf(talk).list());
-      if (device.describe().platform === 'wasefire') void pollStatus(device, ask, until);
+      if (device.describe().platform !== 'wamr') void pollStatus(device, ask, until);
       await follow(device.appletsChanged, CHANGE_INTERVAL_MS, until, () => emit(null));
       return null;
     },

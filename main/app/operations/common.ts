@@ -1,10 +1,12 @@
 import type { Operations } from '../../../shared/api.ts';
 import { DockError } from '../../../shared/errors.ts';
+import { PLATFORM_NAMES } from '../../../shared/model/devices.ts';
 import type { Handlers } from '../../../shared/rpc/contract.ts';
 import { WamrClient } from '../../protocols/wamr/client.ts';
 import { WasefireClient } from '../../protocols/wasefire/client.ts';
 import type { Fleet } from '../fleet.ts';
 import type { Driver, Talk } from '../platforms/driver.ts';
+import { embeddedWasmDriver } from '../platforms/embedded-wasm.ts';
 import { wamrDriver } from '../platforms/wamr.ts';
 import { wasefireDriver } from '../platforms/wasefire.ts';
 
@@ -31,22 +33,24 @@ export async function talkTo<T>(
 
 export function driverOf(talk: Talk): Driver {
   const { client } = talk;
-  return client instanceof WamrClient ? wamrDriver({ ...talk, client }) : wasefireDriver({ ...talk, client });
+  if (!(client instanceof WamrClient)) return wasefireDriver({ ...talk, client });
+  return (talk.device.describe().platform === 'wamr' ? wamrDriver : embeddedWasmDriver)({ ...talk, client });
 }
 
 export function asWamr(talk: Talk): Talk<WamrClient> {
   const { client, device } = talk;
-  if (client instanceof WamrClient) return { ...talk, client };
+  const platform = device.describe().platform ?? 'wasefire';
+  if (client instanceof WamrClient && platform === 'wamr') return { ...talk, client };
   throw new DockError(
     'unsupported',
-    `${device.record.name} runs Wasefire, which has no events.`,
-    'Use `wasmdock applet request`.',
+    `${device.record.name} runs ${PLATFORM_NAMES[platform]}, which has no events.`,
+    'This works on WAMR devices.',
   );
 }
 
 export function asWasefire(talk: Talk): Talk<WasefireClient> {
   const { client, device } = talk;
   if (client instanceof WasefireClient) return { ...talk, client };
-  const message = `${device.record.name} runs WAMR, whose protocol manages only applets.`;
+  const message = `${device.record.name} does not run Wasefire, and its protocol manages only applets.`;
   throw new DockError('unsupported', message, 'This works on Wasefire devices.');
 }

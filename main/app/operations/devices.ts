@@ -1,7 +1,9 @@
 import { follow } from '../../../shared/async.ts';
 import { DockError } from '../../../shared/errors.ts';
+import type { Simulation } from '../../../shared/schemas.ts';
 import { defineLinks } from '../../devices/registry.ts';
-import { checkSimulation } from '../../simulator/simulator.ts';
+import { checkSimulation } from '../../simulator/setup/check.ts';
+import { startSimulator } from '../../simulator/simulator.ts';
 import { listSerialPorts } from '../../transports/serial.ts';
 import { watchUsb } from '../../transports/usb-bus.ts';
 import type { Fleet } from '../fleet.ts';
@@ -11,14 +13,31 @@ import type { HandlersFor } from './common.ts';
 
 const STATUS_INTERVAL_MS = 50;
 
+/** Only loading an extension shows what is wrong with it. */
+async function tryOut(simulation: Simulation): Promise<void> {
+  checkSimulation(simulation);
+  if (simulation.extensions?.length) await (await startSimulator(simulation)).stop();
+}
+
 export function deviceOperations({ registry, database }: Services, fleet: Fleet): HandlersFor<`devices.${string}`> {
   return {
     'devices.list': async () => ({ devices: await fleet.list() }),
     'devices.ports': async () => ({ ports: await listSerialPorts() }),
     'devices.add': ({ name, addresses }) => fleet.save(name, defineLinks(addresses)),
-    'devices.simulate': ({ name, ...simulates }) => {
-      checkSimulation(simulates);
+    async 'devices.simulate'({ name, ...simulates }) {
+      await tryOut(simulates);
       return fleet.save(name, { simulates });
+    },
+
+    'devices.simulation': async ({ device }) => (await fleet.select(device)).locator.simulation,
+
+    async 'devices.configure'({ device, simulation }) {
+      const { record, locator } = await fleet.select(device);
+      // What it has stored is of its platform, board and version.
+      const { platform, board, apiVersion, sideTable } = locator.simulation;
+      const simulates = { ...simulation, platform, board, apiVersion, sideTable };
+      await tryOut(simulates);
+      return fleet.save(record.name, { simulates }, record);
     },
 
     'devices.link'({ name, addresses }) {

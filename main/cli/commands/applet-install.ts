@@ -1,4 +1,5 @@
 import { LIMITS } from '../../../shared/limits.ts';
+import type { Tier } from '../../../shared/model/simulation.ts';
 import type { BoardName, SideTableFormat } from '../../../shared/model/wasefire.ts';
 import { targetOf, withCore } from '../core.ts';
 import { fileInput } from '../input.ts';
@@ -21,6 +22,7 @@ interface Options {
   sideTable?: SideTableFormat;
   dryRun?: boolean;
   parallel?: number;
+  tier?: Tier;
 }
 
 export default async function install(invocation: Invocation<Options, [string]>): Promise<void> {
@@ -29,7 +31,7 @@ export default async function install(invocation: Invocation<Options, [string]>)
     options,
     signal,
   } = invocation;
-  const { name, force, heap, timers, watchdog: watchdogMs, type, version, board, sideTable, dryRun } = options;
+  const { name, force, heap, timers, watchdog: watchdogMs, type, version, board, sideTable, dryRun, tier } = options;
   const input = {
     ...targetOf(invocation),
     module: await fileInput(file, LIMITS.moduleBytes, signal),
@@ -38,7 +40,7 @@ export default async function install(invocation: Invocation<Options, [string]>)
     force,
     replace: options.replace || force,
     dryRun,
-    options: { type, heap, timers, watchdogMs, version, board, sideTable },
+    options: { type, heap, timers, watchdogMs, version, board, sideTable, tier },
   };
   const verb = dryRun ? 'Tried' : 'Installed';
   await withCore(invocation, async (api) => {

@@ -1,12 +1,19 @@
 import { toHex } from '../../../shared/bytes.ts';
 import { EXIT_CODES } from '../../../shared/errors.ts';
 import { LIMITS } from '../../../shared/limits.ts';
-import { blockersOf, DEBUG_INFO_TEXT, type ModuleReport } from '../../../shared/model/applets.ts';
-import { PLATFORM_NAMES } from '../../../shared/model/devices.ts';
+import {
+  blockersOf,
+  DEBUG_INFO_TEXT,
+  describeTarget,
+  type Inspection,
+  type Sizes,
+} from '../../../shared/model/applets.ts';
+import { aDeviceOf } from '../../../shared/model/devices.ts';
 import type { BoardName } from '../../../shared/model/wasefire.ts';
-import { formatBytes } from '../../../shared/units.ts';
+import { formatBytes, plural } from '../../../shared/units.ts';
 import { loadFile } from '../../app/analysis/files.ts';
 import { prepareModule } from '../../app/analysis/prepare.ts';
+import { inspection } from '../../app/analysis/sizes.ts';
 import { type IndexedImage, isMcubootFile, readFirmware } from '../../images/firmware-file.ts';
 import { signingOf } from '../../images/signatures.ts';
 import { type Bundle, decodeBundle, isBundle } from '../../images/wfb.ts';
@@ -18,15 +25,32 @@ function labelLine({ name, version }: { name: string; version: string }): string
   return `  bundle:     ${name || 'no name'}, ${version ? `version ${version}` : 'no version'}`;
 }
 
-function describe(module: ModuleReport): string[] {
+function sizeLines({ sections, functions, functionCount }: Sizes, fileSize: number): string[] {
+  const line = (size: number, name: string): string =>
+    `  ${formatBytes(size).padStart(10)} ${((100 * size) / fileSize).toFixed(1).padStart(5)}%  ${name}`;
+  return [
+    'Sections:',
+    ...sections
+      .toSorted((a, b) => b.size - a.size)
+      .map(({ size, name, isSent }) => line(size, isSent ? name : `${name} (not sent)`)),
+    ...(functions.length > 0 ? [`The largest ${functions.length} of ${plural(functionCount, 'function')}:`] : []),
+    ...functions.map(({ size, name, index }) => line(size, name ?? `function ${index}`)),
+  ];
+}
+
+function describe(module: Inspection): string[] {
   const verdict = blockersOf(module).length > 0 ? 'does not suit' : 'suits';
   return [
-    `${module.fileName} ${verdict} a ${PLATFORM_NAMES[module.platform]} device${module.kind === 'wasm' ? '' : ` that runs ${module.kind} applets`}.`,
+    `${module.fileName} ${verdict} ${aDeviceOf(module.platform)}${module.kind === 'wasm' ? '' : ` that runs ${module.kind} applets`}.`,
     ...(module.bundle ? [labelLine(module.bundle)] : []),
+    ...(module.target
+      ? [`  target:     ${describeTarget(module.target)}`, '  simulator:  cannot run it, and needs the .wasm']
+      : []),
     `  size:       ${formatBytes(module.size)}; ${formatBytes(module.sentSize)} without what only tools read`,
     `  debug info: ${DEBUG_INFO_TEXT[module.debugInfo]}`,
     `  imports:    ${module.imports.join(', ') || 'none'}`,
     `  exports:    ${module.exports.join(', ') || 'none'}`,
+    ...(module.sizes ? sizeLines(module.sizes, module.size) : []),
     ...module.findings.map(({ severity, message, hint }) => `${severity}: ${message} ${hint}`),
   ];
 }
@@ -62,11 +86,11 @@ function reportImages(json: boolean | undefined, fileName: string, found: Indexe
 }
 
 export default async function inspect(
-  invocation: Invocation<{ symbols?: string; board?: BoardName }, [string]>,
+  invocation: Invocation<{ symbols?: string; board?: BoardName; functions?: number }, [string]>,
 ): Promise<void> {
   const {
     operands: [path],
-    options: { json, board = null, symbols: symbolsPath },
+    options: { json, board = null, symbols: symbolsPath, functions },
     signal,
   } = invocation;
   const input = await fileInput(path, LIMITS.moduleBytes, signal);
@@ -77,6 +101,6 @@ export default async function inspect(
   if (firmware?.kind === 'mcuboot') return reportImages(json, name, firmware.images);
   const symbols = symbolsPath ? await fileInput(symbolsPath, LIMITS.moduleBytes, signal) : undefined;
   const prepared = prepareModule({ module: input, symbols }, { platform: board && 'wasefire', board });
-  report(json, prepared.report, describe);
+  report(json, inspection(prepared, functions), describe);
   if (blockersOf(prepared.report).length > 0) process.exitCode = EXIT_CODES['unsuitable-module'];
 }

@@ -1,123 +1,117 @@
-import { untilAborted } from '../../../shared/async.ts';
-import { DockError, hasCode } from '../../../shared/errors.ts';
-import { LIMITS } from '../../../shared/limits.ts';
+import { dirname, isAbsolute, join, resolve } from 'node:path';
+import { DockError, EXIT_CODES } from '../../../shared/errors.ts';
 import type { Platform } from '../../../shared/model/devices.ts';
-import type { Trace } from '../../../shared/model/traces.ts';
+import type { ScenarioResult } from '../../../shared/model/scenarios.ts';
+import type { Tier } from '../../../shared/model/simulation.ts';
 import { DEFAULT_BOARD } from '../../../shared/model/wasefire.ts';
-import { plural } from '../../../shared/units.ts';
-import type { JudgeFor } from '../../app/analysis/judge.ts';
-import { type Prepared, prepareModule, refuseIfBlocked } from '../../app/analysis/prepare.ts';
-import { openRunner } from '../../app/runner.ts';
+import type { ModuleFiles } from '../../../shared/schemas.ts';
+import { formatDuration, plural } from '../../../shared/units.ts';
+import { prepareModule, withTier } from '../../app/analysis/prepare.ts';
+import { type RunOutcome, runApplets } from '../../app/run/run.ts';
+import { mergeSettings } from '../../app/scenarios/device-section.ts';
+import { toJunit } from '../../app/scenarios/junit.ts';
+import { readScenario, type Scenario } from '../../app/scenarios/scenario.ts';
 import type { ClockKind } from '../../simulator/scheduler/clock.ts';
-import { type Simulator, startSimulator } from '../../simulator/simulator.ts';
-import { decodeTrace, undecoded } from '../../symbols/decode.ts';
-import type { RawTrace } from '../../symbols/traces/raw-trace.ts';
-import { printConsole } from '../console-printer.ts';
-import { fileInput } from '../input.ts';
-import { warnOfFindings } from '../install-progress.ts';
+import { readTextFile, writeAtomically } from '../../store/files.ts';
+import { consolePrinter } from '../console-printer.ts';
 import type { Invocation } from '../invocation.ts';
-import { type SimulatorFlags, settingsOf } from '../simulator-flags.ts';
+import { note, printJsonLine } from '../output.ts';
+import { decoderFor, prepareApplets, readApplets } from '../run-applets.ts';
+import { type SimulatorFlags, saveTrace, settingsOf } from '../simulator-flags.ts';
 
-interface Options extends SimulatorFlags {
-  seed: number;
+interface Options extends Omit<SimulatorFlags, 'tier'> {
+  /** With no applet, it is the device's. */
+  tier?: { applet: string | null; tier: Tier }[];
   symbols?: string;
   for?: number;
-  clock: ClockKind;
+  clock?: ClockKind;
   heap?: number;
   force?: boolean;
   verbose?: boolean;
+  scenario?: string[];
+  junit?: string;
 }
 
 type Run = Invocation<Options, [string[]]>;
 
 const DEFAULT_VIRTUAL_MS = 60_000;
+const MARKS = { passed: 'ok  ', failed: 'FAIL', skipped: 'skip' };
 
-/** By applet name. All are checked before any runs, and the first one decides the platform. */
-async function prepareAll({ operands: [files], options, signal }: Run): Promise<[Platform, Map<string, Prepared>]> {
-  const applets = new Map<string, Prepared>();
-  const symbols = options.symbols ? await fileInput(options.symbols, LIMITS.moduleBytes, signal) : undefined;
-  const target: JudgeFor = {
-    platform: options.board ? 'wasefire' : null,
-    board: options.board ?? DEFAULT_BOARD,
-    memoryBytes: options.maxMemory,
-  };
-  for (const file of files) {
-    const prepared = prepareModule({ module: await fileInput(file, LIMITS.moduleBytes, signal), symbols }, target);
-    const { report, defaultName } = prepared;
-    target.platform = report.platform;
-    if (report.kind !== 'wasm')
-      throw new DockError(
-        'unsuitable-module',
-        `${file} is precompiled for a device.`,
-        'The simulator needs the .wasm.',
-      );
-    if (files.length > 1 && (symbols || report.platform === 'wasefire')) {
-      const reason = symbols ? '--symbols is for one applet.' : 'A Wasefire device holds one applet.';
-      throw new DockError('bad-usage', reason, 'Run them one at a time.');
-    }
-    if (!options.force) refuseIfBlocked(report);
-    // That a build has no lines is said under its stack, if it comes to that.
-    warnOfFindings({ ...report, findings: report.findings.filter(({ code }) => code !== 'no-debug-info') });
-    applets.set(applets.has(defaultName) ? `${defaultName}-${applets.size + 1}` : defaultName, prepared);
-  }
-  return [target.platform ?? 'wamr', applets];
+function openScenario(path: string, platform: Platform): Scenario {
+  return readScenario(readTextFile(path), platform, (name) =>
+    readTextFile(isAbsolute(name) ? name : join(dirname(path), name)),
+  );
 }
 
-function decoderFor(applets: Map<string, Prepared>): (raw: RawTrace) => Trace {
-  const decoders = new Map<string | null, (raw: RawTrace) => Trace>();
-  for (const [name, { debugBuild, sentCodeStart }] of applets) {
-    if (!debugBuild || sentCodeStart === null) continue;
-    const { symbols } = debugBuild;
-    decoders.set(name, (raw) => decodeTrace(raw, symbols, { codeShift: sentCodeStart - symbols.codeStart }));
+function printResult(result: ScenarioResult, json: boolean | undefined): void {
+  const { name, file, steps, passed, deviceMs } = result;
+  if (json) {
+    printJsonLine({ kind: 'scenario', text: `${name} ${passed ? 'passed' : 'failed'}`, result });
+    return;
   }
-  return (raw) =>
-    decoders.get(raw.origin.applet)?.(raw) ?? undecoded(raw, 'It is not known which applet this is from.');
+  for (const { line, text, status, problem } of steps) {
+    if (line !== null) note(`${MARKS[status]} ${file}:${line}: ${problem ?? text}`);
+  }
+  const met = steps.filter(({ line, status }) => line !== null && status === 'passed').length;
+  note(
+    `${name} ${passed ? 'passed' : 'failed'}: ${plural(met, 'expectation')} met in ${formatDuration(deviceMs)} of device time.`,
+  );
 }
 
-async function drive(simulator: Simulator, applets: Map<string, Prepared>, { options, signal }: Run): Promise<void> {
-  const runner = await openRunner(simulator, options.heap);
-  const forMs = options.for ?? (options.clock === 'virtual' ? DEFAULT_VIRTUAL_MS : null);
-  try {
-    for (const [name, { sent }] of applets) await runner.install(name, sent, signal);
-    await Promise.race([simulator.control('clock.run', { forMs }), untilAborted(signal)]);
-    for (const name of applets.keys()) await runner.uninstall(name);
-  } finally {
-    await runner.close();
-  }
+async function runOnce(
+  files: ModuleFiles[],
+  platform: Platform,
+  scenario: Scenario | null,
+  { options, signal }: Run,
+): Promise<RunOutcome> {
+  const { verbose = false, tier: tiers = [], json, force } = options;
+  const tierOf = (applet: string | null): Tier | undefined =>
+    tiers.findLast((choice) => choice.applet === applet)?.tier;
+  const settings = mergeSettings({ seed: 0 }, scenario?.device ?? {}, settingsOf({ ...options, tier: tierOf(null) }));
+  // What is at the far end of a connection lives in real time.
+  const clock = options.clock ?? (options.grant ? 'real' : 'virtual');
+  const simulator = { extended: Boolean(settings.extensions?.length) };
+  const target = { platform, board: settings.board ?? DEFAULT_BOARD, memoryBytes: options.maxMemory, simulator };
+  const applets = prepareApplets(files, target, { names: scenario?.appletNames ?? [], force });
+  const stray = tiers.find(({ applet }) => applet !== null && !applets.has(applet));
+  if (stray)
+    throw new DockError(
+      'bad-usage',
+      `No applet of this run is named "${stray.applet}".`,
+      `They are ${[...applets.keys()].join(', ')}.`,
+    );
+  return runApplets(
+    {
+      settings: { ...settings, platform, clock, verbose, mirrorBoard: verbose },
+      applets: new Map([...applets].map(([name, { sent }]) => [name, withTier(sent, tierOf(name))])),
+      heapOf: () => options.heap,
+      forMs: options.for ?? (clock === 'virtual' && !scenario ? DEFAULT_VIRTUAL_MS : null),
+      scenario,
+      signal,
+    },
+    consolePrinter(json, decoderFor(applets)),
+  );
 }
 
 export default async function run(invocation: Run): Promise<void> {
-  const { options } = invocation;
-  const [platform, applets] = await prepareAll(invocation);
-  const { clock, verbose = false, json, seed } = options;
-  const simulator = await startSimulator({
-    ...settingsOf(platform, options),
-    clock,
-    held: true,
-    verbose,
-    mirrorBoard: verbose,
-    seed,
-  });
-  const printer = await printConsole(simulator, { json, live: clock === 'real', decode: decoderFor(applets) });
-  try {
-    await drive(simulator, applets, invocation);
-  } catch (error) {
-    // A trap in a start function fails the install, and is a crash like any other.
-    if (!hasCode(error, 'device-refused') || !error.message.includes('Exception: ')) throw error;
-  } finally {
-    await simulator.stop();
-    await printer.done;
+  const { operands, options, signal } = invocation;
+  if (options.junit && !options.scenario)
+    throw new DockError('bad-usage', '--junit reports on scenarios.', 'Give one with --scenario.');
+  if (options.trace && (options.scenario?.length ?? 0) > 1)
+    throw new DockError('bad-usage', '--trace is for one run.', 'Give one scenario.');
+  const files = await readApplets(operands[0], options.symbols, signal);
+  const { platform } = prepareModule(files[0] as ModuleFiles).report;
+  const outcomes: RunOutcome[] = [];
+  for (const scenario of options.scenario?.map((path) => openScenario(path, platform)) ?? [null]) {
+    const outcome = await runOnce(files, options.board ? 'wasefire' : platform, scenario, invocation);
+    outcomes.push(outcome);
+    if (outcome.scenario) printResult(outcome.scenario, options.json);
+    if (options.trace) saveTrace(options.trace, outcome.timeline);
   }
-  if (printer.startFailure !== null)
-    throw new DockError(
-      'start-failed',
-      `The applet did not start: ${printer.startFailure}.`,
-      '`wasmdock inspect` says what to change.',
-    );
-  if (printer.crashes === 0) return;
-  throw new DockError(
-    'applet-crashed',
-    `The run had ${plural(printer.crashes, 'crash', 'crashes')}.`,
-    'Each stack is in the output.',
-  );
+  if (options.junit)
+    writeAtomically(resolve(options.junit), toJunit(outcomes.flatMap(({ scenario }) => scenario ?? [])));
+  const [worst] = outcomes
+    .flatMap(({ failure }) => failure ?? [])
+    .sort((a, b) => EXIT_CODES[b.code] - EXIT_CODES[a.code]);
+  if (worst) throw worst;
 }

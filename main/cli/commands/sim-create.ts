@@ -11,8 +11,7 @@ export default async function createSimulated(
     operands: [name],
     options,
   } = invocation;
-  const device = await withCore(invocation, (api) =>
-    api('devices.simulate', { name, ...simulationOf(options.platform, options) }),
-  );
+  const input = { name, platform: options.platform, ...simulationOf(options) };
+  const device = await withCore(invocation, (api) => api('devices.simulate', input));
   report(options.json, { device }, () => [`Saved the simulated device ${device.name}.`]);
 }

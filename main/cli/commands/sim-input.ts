@@ -1,5 +1,5 @@
 import { sleep } from '../../../shared/async.ts';
-import { parseBoardInput } from '../board-input.ts';
+import { parseBoardInput } from '../../../shared/board-input.ts';
 import { holding, targetOf, withCore } from '../core.ts';
 import type { Invocation } from '../invocation.ts';
 import { report } from '../output.ts';

@@ -5,27 +5,29 @@ import { untilAborted } from '../../../shared/async.ts';
 import { DockError } from '../../../shared/errors.ts';
 import type { SimulatedPlatform } from '../../../shared/model/devices.ts';
 import { decodeSimulated } from '../../app/decode-simulated.ts';
+import { watchConsole } from '../../app/run/console-watcher.ts';
 import { simulatorStopped, startSimulator } from '../../simulator/simulator.ts';
 import { unwritable } from '../../store/files.ts';
 import { tryLock } from '../../store/lock.ts';
 import type { SocketEndpoint } from '../../transports/socket.ts';
-import { obeyTypedLines } from '../board-input.ts';
-import { printConsole } from '../console-printer.ts';
+import { consolePrinter } from '../console-printer.ts';
 import type { Invocation } from '../invocation.ts';
 import { print, printJsonLine } from '../output.ts';
-import { type SimulatorFlags, settingsOf } from '../simulator-flags.ts';
+import { type SimulatorFlags, saveTrace, settingsOf } from '../simulator-flags.ts';
+import { obeyTypedLines } from '../typed-lines.ts';
+
+type ListeningPlatform = Exclude<SimulatedPlatform, 'embedded-wasm'>;
 
 interface Options extends SimulatorFlags {
-  platform: SimulatedPlatform;
+  platform: ListeningPlatform;
   listen?: string;
   console: string;
   smp?: string;
   state?: string;
-  seed?: number;
 }
 
 /** Where each upstream client looks when it is given no address. */
-const DEFAULT_LISTEN: Record<SimulatedPlatform, string> = {
+const DEFAULT_LISTEN: Record<ListeningPlatform, string> = {
   wasefire: '127.0.0.1:3457',
   wamr: '127.0.0.1:8888',
   zephyr: '127.0.0.1:8888',
@@ -55,7 +57,7 @@ function claim(folder: string): () => void {
 }
 
 export default async function startSimulated({ options, signal }: Invocation<Options>): Promise<void> {
-  const { platform, json, seed = null } = options;
+  const { platform, json } = options;
   const ports = {
     applets: endpointOf(options.listen ?? DEFAULT_LISTEN[platform]),
     console: endpointOf(options.console),
@@ -65,10 +67,7 @@ export default async function startSimulated({ options, signal }: Invocation<Opt
     throw new DockError('bad-usage', 'Only a Zephyr device serves SMP.', 'Use --platform zephyr, or leave out --smp.');
   const stateFolder = options.state ? resolve(options.state) : null;
   const release = stateFolder ? claim(stateFolder) : undefined;
-  const simulator = await startSimulator(
-    { ...settingsOf(platform, options), stateFolder, seed, mirrorBoard: true },
-    ports,
-  );
+  const simulator = await startSimulator({ ...settingsOf(options), platform, stateFolder, mirrorBoard: true }, ports);
   const announce = (): void => {
     for (const address of simulator.addresses.map(formatAddress)) {
       if (json) printJsonLine({ kind: 'listening', address });
@@ -76,14 +75,19 @@ export default async function startSimulated({ options, signal }: Invocation<Opt
     }
   };
   // The first reader of the console gets all of it, so nobody is told its address until that reader is this one.
-  const printer = await printConsole(simulator, { json, live: true, decode: (raw) => decodeSimulated(simulator, raw) });
+  const watcher = await watchConsole(
+    simulator,
+    consolePrinter(json, (raw) => decodeSimulated(simulator, raw)),
+    true,
+  );
   announce();
-  const stopReading =
-    platform === 'wasefire' ? obeyTypedLines((action) => simulator.control('board.act', action)) : undefined;
+  const stopReading = obeyTypedLines((action) => simulator.control('board.act', action));
   await Promise.race([untilAborted(signal), simulator.exited]);
-  stopReading?.();
+  stopReading();
+  const timeline = options.trace && signal.aborted ? await simulator.control('board.timeline', {}) : null;
   await simulator.stop();
-  await printer.done;
+  await watcher.done;
   release?.();
   if (!signal.aborted) throw simulatorStopped();
+  if (options.trace && timeline) saveTrace(options.trace, timeline);
 }

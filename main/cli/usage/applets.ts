@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
 import { METHODS } from '../../../shared/model/messages.ts';
+import { parseTier, TIERS } from '../../../shared/model/simulation.ts';
 import { BOARD_NAMES, SIDE_TABLE_FORMATS } from '../../../shared/model/wasefire.ts';
 import { DEFAULT_PARALLEL } from '../../../shared/rollout.ts';
 import { delay, millisecondsOrDelay, oneOf, repeated, size, wholeNumber } from '../values.ts';
@@ -13,6 +14,10 @@ export function sideTableOption(purpose: string): Option {
   return new Option('--side-table <format>', `${purpose}: ${SIDE_TABLE_FORMATS.join(', ')}`).argParser(
     oneOf(SIDE_TABLE_FORMATS),
   );
+}
+
+export function tierOption(purpose: string): Option {
+  return new Option('--tier <mode>', `${purpose}: ${TIERS.join(', ')}`).argParser(parseTier);
 }
 
 export function parallelOption(): Option {
@@ -41,6 +46,7 @@ function declareInstall(applet: Command, declare: Declare): void {
     .option('--replace', 'WAMR: first uninstall an applet of the same name')
     .option('--force', 'install despite blockers; implies --replace')
     .addOption(parallelOption())
+    .addOption(tierOption('on a simulated device, its running mode'))
     .option('--version <hex>', "Wasefire: the applet's version")
     .addOption(boardOption('Wasefire: check it against a board'))
     .addOption(sideTableOption('Wasefire: override the format of the side table'))
@@ -127,6 +133,7 @@ export function declareFiles(program: Command, declare: Declare): void {
     () => import('../commands/inspect.ts'),
   )
     .option('--symbols <file>', 'the unstripped build of a stripped or precompiled file')
+    .option('--functions <count>', 'how many of the largest functions to list (default: 10)', wholeNumber(0, 1_000_000))
     .addOption(boardOption('check it against a Wasefire board'));
   declare(
     program,

@@ -1,17 +1,57 @@
 import { type Command, Option } from 'commander';
-import { SIMULATED_PLATFORMS } from '../../../shared/model/devices.ts';
+import { BOARD_INPUT_FORMS, parsePin } from '../../../shared/board-input.ts';
+import { SIMULATED_PLATFORMS, type SimulatedPlatform } from '../../../shared/model/devices.ts';
 import { FAULT_KINDS } from '../../../shared/model/firmware.ts';
+import {
+  DEFAULT_HEAP_CHECK,
+  DEFAULT_PARTS,
+  EXAMPLE_EXTENSIONS,
+  GRANT_FORMS,
+  HEAP_CHECKS,
+  PART_FORMS,
+  parseTier,
+  SENSOR_FORMS,
+  type Tier,
+} from '../../../shared/model/simulation.ts';
+import { TIMELINE_KINDS } from '../../../shared/model/timeline.ts';
 import { LATEST_API_VERSION, OPTIONAL_GROUPS } from '../../../shared/model/wasefire.ts';
-import { BOARD_INPUT_FORMS } from '../board-input.ts';
-import { duration, listOf, millisecondsOrDelay, oneOf, size, wholeNumber } from '../values.ts';
-import { boardOption, sideTableOption } from './applets.ts';
+import { duration, listOf, millisecondsOrDelay, oneOf, repeated, size, wholeNumber } from '../values.ts';
+import { boardOption, sideTableOption, tierOption } from './applets.ts';
 import type { Declare } from './declare.ts';
 
-const anySeed = wholeNumber(0, Number.MAX_SAFE_INTEGER);
+const anyCount = wholeNumber(0, Number.MAX_SAFE_INTEGER);
+const CLEARABLE = [
+  'deny',
+  'wire',
+  'tier',
+  'heapCheck',
+  'sensors',
+  'grants',
+  'parts',
+  'mock',
+  'positiveErrors',
+  'extensions',
+];
 
-function withBoard(command: Command): Command {
+function tierChoice(text: string, earlier: { applet: string | null; tier: Tier }[] = []): typeof earlier {
+  const [, applet = null, name = ''] = /^(?:(.+)=)?(.*)$/s.exec(text) ?? [];
+  return [...earlier, { applet, tier: parseTier(name) }];
+}
+
+/** What a device has, and can be given or have changed at any time. */
+function withSetup(command: Command): Command {
   return command
-    .addOption(boardOption('Wasefire: the board, by default the first'))
+    .option('--heap-check <level>', `${HEAP_CHECKS.join(', ')} (default: ${DEFAULT_HEAP_CHECK})`, oneOf(HEAP_CHECKS))
+    .option('--sensor <name=source>', `a sensor that follows ${SENSOR_FORMS}, or a .csv file; repeatable`, repeated)
+    .option(
+      '--extension <file>',
+      `a JavaScript module that adds imports, or ${EXAMPLE_EXTENSIONS.join(' or ')}; repeatable`,
+      repeated,
+    )
+    .option('--grant <connection>', `WAMR: allow ${GRANT_FORMS}; repeatable`, repeated)
+    .option('--part <parts>', `embedded-wasm: ${PART_FORMS}, or none (default: ${DEFAULT_PARTS})`, listOf(String))
+    .option('--mock <file>', 'embedded-wasm: hold the program to the calls in a TOML file, in place of parts')
+    .option('--positive-errors', 'embedded-wasm: fail with the errno, and not with minus that')
     .option(
       '--deny <groups>',
       `Wasefire: API groups that the applet may not use: ${OPTIONAL_GROUPS.join(', ')}`,
@@ -19,19 +59,20 @@ function withBoard(command: Command): Command {
     )
     .option(
       '--wire <pins>',
-      'Wasefire: pins that are connected to each other, as in 0,1,2',
-      listOf(wholeNumber(0, 255)),
+      'pins that are connected to each other, as in 0,1,2',
+      listOf((text) => parsePin(text) ?? wholeNumber(0, 255)(text)),
     );
 }
 
-function withPlatform(command: Command): Command {
-  return withBoard(
-    command.addOption(
-      new Option('--platform <platform>', SIMULATED_PLATFORMS.join(', '))
-        .argParser(oneOf(SIMULATED_PLATFORMS))
-        .makeOptionMandatory(),
-    ),
+function withPlatform(command: Command, platforms: readonly SimulatedPlatform[]): Command {
+  return withSetup(
+    command
+      .addOption(
+        new Option('--platform <platform>', platforms.join(', ')).argParser(oneOf(platforms)).makeOptionMandatory(),
+      )
+      .addOption(tierOption('the running mode of applets that name none')),
   )
+    .addOption(boardOption('Wasefire: the board, by default the first'))
     .option(
       '--api-version <version>',
       `Wasefire: speak an older protocol (default: ${LATEST_API_VERSION})`,
@@ -40,36 +81,73 @@ function withPlatform(command: Command): Command {
     .addOption(sideTableOption('Wasefire: the format that it wants at API version 8'));
 }
 
+/** For a device that lasts as long as its command. */
 function withLimits(command: Command): Command {
   return command
     .option('--watchdog <duration>', 'stop an applet that spins for this long (default: 5s)', millisecondsOrDelay)
-    .option('--max-memory <size>', "an applet's memory (default: 64k on Wasefire, 64M on WAMR)", size);
+    .option('--max-memory <size>', "an applet's memory (default: 64k on Wasefire, else 64M)", size)
+    .option('--trace <file>', 'write the timeline at the end, in the Chrome trace format');
+}
+
+function declareRun(program: Command, declare: Declare): void {
+  const run = declare(
+    program,
+    'run <file...>',
+    'run applets on a fresh simulated device',
+    () => import('../commands/run.ts'),
+  )
+    .option(
+      '--scenario <file>',
+      'act and expect as a YAML file says; repeatable, each on a device of its own',
+      repeated,
+    )
+    .option('--junit <file>', "write the scenarios' results")
+    .option('--for <duration>', 'device time to run for (default: 60s on the virtual clock, else no limit)', duration)
+    .option(
+      '--clock <clock>',
+      'virtual or real (default: virtual, unless something is granted)',
+      oneOf(['virtual', 'real']),
+    )
+    .option('--seed <number>', "seeds the device's randomness (default: 0)", anyCount)
+    .option(
+      '--tier <[applet=]mode>',
+      'the running mode of the device, or of one applet; `sim tiers` lists them',
+      tierChoice,
+    )
+    .option('--symbols <file>', 'the unstripped build of a stripped file')
+    .option('--force', 'run despite blockers')
+    .option('--verbose', "print the device's routine messages too, and what its LEDs, ports and buses do")
+    .option('--heap <size>', "WAMR: each applet's heap (default: 8192)", size);
+  withSetup(withLimits(run)).addOption(boardOption('Wasefire: the board, by default the first'));
+}
+
+function declareInside(sim: Command, declare: Declare): void {
+  declare(sim, 'board', "show a saved simulated device's peripherals", () => import('../commands/sim-board.ts'))
+    .option('--watch', 'report each change')
+    .option('--screenshot <file>', 'write its frame buffer as a PNG file');
+  declare(sim, 'input <words...>', 'work its peripherals or its clock', () => import('../commands/sim-input.ts'))
+    .allowUnknownOption()
+    .addHelpText('after', `\nInputs:\n${BOARD_INPUT_FORMS.map((form) => `  ${form}`).join('\n')}`);
+  declare(sim, 'timeline', 'print its events, callbacks and host calls', () => import('../commands/sim-timeline.ts'))
+    .option('-f, --follow', 'go on printing')
+    .option('--kind <kinds>', `only these: ${TIMELINE_KINDS.join(', ')}`, listOf(oneOf(TIMELINE_KINDS)))
+    .option('--last <count>', 'only the latest so many', wholeNumber(1, Number.MAX_SAFE_INTEGER))
+    .addOption(new Option('--trace <file>', 'write them in the Chrome trace format instead').conflicts('follow'));
+  declare(sim, 'heap', "show its applets' running modes, memory and heaps", () => import('../commands/sim-heap.ts'));
+  declare(sim, 'record <file>', 'save what was done to it as a scenario', () => import('../commands/sim-record.ts'));
 }
 
 export function declareSimulator(program: Command, declare: Declare): void {
-  withLimits(
-    withBoard(
-      declare(program, 'run <file...>', 'run applets on a fresh simulated device', () => import('../commands/run.ts')),
-    ),
-  )
-    .option('--for <duration>', 'device time to run for (default: 60s on the virtual clock, else no limit)', duration)
-    .option('--clock <clock>', 'virtual or real', oneOf(['virtual', 'real']), 'virtual')
-    .option('--seed <number>', "seeds the device's randomness", anySeed, 0)
-    .option('--heap <size>', "WAMR: each applet's heap (default: 8192)", size)
-    .option('--symbols <file>', 'the unstripped build of a stripped file')
-    .option('--force', 'run despite blockers')
-    .option('--verbose', "print the device's routine messages too, and what its LEDs and ports do");
+  declareRun(program, declare);
   const sim = program.command('sim').description('simulated devices');
-  withLimits(
-    withPlatform(
-      declare(
-        sim,
-        'start',
-        'run a simulated device in the foreground, for any client',
-        () => import('../commands/sim-start.ts'),
-      ),
-    ),
-  )
+  const start = declare(
+    sim,
+    'start',
+    'run a simulated device in the foreground, for any client',
+    () => import('../commands/sim-start.ts'),
+  );
+  // No client speaks to an embedded-wasm device.
+  withLimits(withPlatform(start, ['wasefire', 'wamr', 'zephyr']))
     .option(
       '--listen <host:port>',
       "the applet link, or unix:PATH; port 0 picks a free one (default: where upstream's client looks)",
@@ -77,9 +155,23 @@ export function declareSimulator(program: Command, declare: Declare): void {
     .option('--console <host:port>', 'the console', '127.0.0.1:0')
     .option('--smp <host:port>', 'Zephyr: also serve SMP on this UDP port; upstream clients use 1337')
     .option('--state <folder>', 'keep installed applets and the store here')
-    .option('--seed <number>', "seeds the device's randomness (default: true randomness)", anySeed)
-    .addHelpText('after', '\nA Wasefire board takes the inputs of `sim input` as lines on standard input.');
-  withPlatform(declare(sim, 'create <name>', 'save a simulated device', () => import('../commands/sim-create.ts')));
+    .option('--seed <number>', "seeds the device's randomness (default: true randomness)", anyCount)
+    .addHelpText('after', '\nIt takes the inputs of `sim input` as lines on standard input.');
+  withPlatform(
+    declare(sim, 'create <name>', 'save a simulated device', () => import('../commands/sim-create.ts')),
+    SIMULATED_PLATFORMS,
+  );
+  withSetup(
+    declare(
+      sim,
+      'setup',
+      'show how a saved simulated device is set up, or replace settings',
+      () => import('../commands/sim-setup.ts'),
+    ),
+  )
+    .addOption(tierOption('the running mode of applets that name none'))
+    .option('--clear <settings>', `back to the default: ${CLEARABLE.join(', ')}`, listOf(oneOf(CLEARABLE)));
+  declare(sim, 'tiers', 'list the running modes', () => import('../commands/sim-tiers.ts'));
   declare(
     sim,
     'fault',
@@ -93,16 +185,5 @@ export function declareSimulator(program: Command, declare: Declare): void {
       wholeNumber(0, 1_000_000),
       0,
     );
-  declare(
-    sim,
-    'board',
-    "show a saved simulated board's LEDs, pins, ports and store",
-    () => import('../commands/sim-board.ts'),
-  ).option('--watch', 'report each change');
-  declare(
-    sim,
-    'input <words...>',
-    'press a button, drive a pin or write to a port of a saved simulated board',
-    () => import('../commands/sim-input.ts'),
-  ).addHelpText('after', `\nInputs:\n${BOARD_INPUT_FORMS.map((form) => `  ${form}`).join('\n')}`);
+  declareInside(sim, declare);
 }

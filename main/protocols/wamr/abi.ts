@@ -34,6 +34,13 @@ export const IMPORTS = {
   wasm_config_connection: returns(3),
   wasm_close_connection: takes(1),
 
+  // Only a device that is built with the GUI has these.
+  wasm_obj_native_call: takes(3),
+  wasm_btn_native_call: takes(3),
+  wasm_label_native_call: takes(3),
+  wasm_list_native_call: takes(3),
+  wasm_cb_native_call: takes(3),
+
   printf: returns(2),
   vprintf: returns(2),
   sprintf: returns(3),
@@ -99,6 +106,7 @@ export const HANDLERS = {
   on_timer_callback: takes(1),
   on_sensor_event: takes(3),
   on_connection_data: takes(3),
+  on_widget_event: takes(2),
 } as const;
 
 export type HandlerName = keyof typeof HANDLERS;

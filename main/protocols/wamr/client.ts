@@ -1,6 +1,7 @@
 import type { Wait } from '../../../shared/async.ts';
 import { NO_BYTES, toUtf8 } from '../../../shared/bytes.ts';
 import { DockError } from '../../../shared/errors.ts';
+import { APPLET_STATUSES, type AppletStatus } from '../../../shared/model/applets.ts';
 import type { AttributeValue, Method } from '../../../shared/model/messages.ts';
 import type { InstallOptions } from '../../../shared/schemas.ts';
 import { type ExchangeOptions, WamrConnection } from './connection.ts';
@@ -13,6 +14,8 @@ import { isSuccess, statusText } from './status.ts';
 export interface InstalledApplet {
   name: string;
   heap: number;
+  /** Only wasmdock's embedded-wasm device tells. */
+  status?: AppletStatus;
 }
 
 export const ERROR_KEY = 'error message';
@@ -25,6 +28,7 @@ const REFUSAL_HINTS: [RegExp, string][] = [
   [/exceed max app/, 'The device is full. Uninstall an applet first.'],
   [/no app found|app is not found|invalid applet name/, '`wasmdock applet list` shows what is installed.'],
   [/zero byte expected/, 'The device lacks reference types. With clang, compile with -mcpu=mvp.'],
+  [/running mode/, '`wasmdock sim tiers` lists the modes.'],
   [/AOT/, "Install the .wasm, or compile it with the wamrc that matches the device's version and processor."],
   [/allocate|memory/i, 'Ask for a smaller heap, or link the module with less memory.'],
 ];
@@ -63,9 +67,10 @@ function unexpectedListing(): DockError {
   return new DockError('bad-reply', "The device's list of applets cannot be read.", hint);
 }
 
-function toApplet(name: unknown, heap: unknown): InstalledApplet {
+function toApplet(name: unknown, heap: unknown, told: unknown): InstalledApplet {
   if (typeof name !== 'string' || typeof heap !== 'number') throw unexpectedListing();
-  return { name, heap };
+  const status = APPLET_STATUSES.find((each) => each === told);
+  return { name, heap, ...(status && { status }) };
 }
 
 /** The host's side of WAMR's app manager. It sends a module as it is given: validation belongs to its callers. */
@@ -89,13 +94,14 @@ export class WamrClient extends WamrConnection {
     const values = await this.manage('GET', '/applet', wait);
     if (typeof values.num !== 'number') throw unexpectedListing();
     const applets: InstalledApplet[] = [];
-    for (let nth = 1; nth <= values.num; nth++) applets.push(toApplet(values[`applet${nth}`], values[`heap${nth}`]));
+    for (let nth = 1; nth <= values.num; nth++)
+      applets.push(toApplet(values[`applet${nth}`], values[`heap${nth}`], values[`status${nth}`]));
     return applets;
   }
 
   async query(name: string, wait: Wait): Promise<InstalledApplet> {
     const values = await this.manage('GET', managementUrl(name), wait);
-    return toApplet(values.name, values.heap);
+    return toApplet(values.name, values.heap, values.status);
   }
 
   /** Any status is an answer here, since applets choose their own. */

@@ -2,6 +2,10 @@
 import { fromUtf8, toUtf8, viewOf } from '../../../shared/bytes.ts';
 
 export const Action = { GET: 1, POST: 2, PUT: 3, DELETE: 4, EVENT: 6 } as const;
+export function actionName(action: number): string {
+  return Object.entries(Action).find(([, code]) => code === action)?.[0] ?? `action ${action}`;
+}
+
 export const Format = { raw: 98, attributes: 99 } as const;
 
 /** The id that a device gives the host. Applets count from 1. */

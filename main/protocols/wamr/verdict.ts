@@ -89,6 +89,10 @@ function* importFindings(module: WasmModule): Generator<Finding> {
       : "Remove the calls, unless your device's firmware adds these functions.";
     yield finding('warning', 'unknown-import', `A stock device lacks ${listed(unknown)}. A call to one traps.`, hint);
   }
+  if (module.importedFunctions().some((entry) => deviceFunctionFor(entry)?.endsWith('_native_call'))) {
+    const message = 'It uses widgets, which a stock device lacks. A call to one traps there.';
+    yield finding('warning', 'needs-display', message, 'Use the simulator, or a device that is built with the GUI.');
+  }
   for (const entry of module.importedFunctions()) {
     const name = deviceFunctionFor(entry);
     if (!name || IMPORTS[name] === entry.type) continue;

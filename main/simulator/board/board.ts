@@ -1,16 +1,22 @@
-import type { BoardState } from '../../../shared/model/board.ts';
-import type { BoardAction } from '../../../shared/schemas.ts';
 import type { DeviceSettings, LoadedModule } from '../control.ts';
+import type { Extensions } from '../extensions/extensions.ts';
+import type { Guest } from '../loader/guest.ts';
 import type { Scheduler } from '../scheduler/scheduler.ts';
 import type { Supervisor } from '../scheduler/supervisor.ts';
+import type { TimelineRecorder } from '../scheduler/timeline.ts';
 import type { BoardConsole } from './console.ts';
 import type { Faults } from './faults.ts';
 import type { Flash } from './flash.ts';
+import type { Outside } from './outside.ts';
+import type { Panel } from './panel.ts';
+import type { Randomness } from './random.ts';
+import type { Recording } from './recording.ts';
+import type { Sensors } from './sensors.ts';
 
 /** Keeps a device running from inside a host call, for a platform whose applets do not return to it. */
 export interface Blocking {
-  /** Serves what is due now. */
-  poll(): void;
+  /** Serves what is due now. While the clock is held, it goes on serving until it runs again, or the applet has ended. */
+  yield(hasEnded: () => boolean): void;
   /** Serves everything, and lets time pass, until `done`. */
   waitUntil(done: () => boolean): void;
 }
@@ -24,6 +30,15 @@ export interface Board {
   console: BoardConsole;
   flash: Flash | null;
   faults: Faults;
+  panel: Panel;
+  sensors: Sensors;
+  random: Randomness;
+  outside: Outside;
+  extensions: Extensions;
+  timeline: TimelineRecorder;
+  recording: Recording;
+  /** The applets that are loaded. */
+  guests: Set<Guest>;
   /** Sends one whole frame to a host, or to every host that is connected. */
   sendFrame(frame: Uint8Array, host?: number): void;
   /** A console outlives a reset, but not being unplugged. */
@@ -32,24 +47,21 @@ export interface Board {
   announce(module: LoadedModule): void;
 }
 
-/** The part of a device that can be seen and touched. */
-export interface Panel {
-  act(action: BoardAction): void;
-  state(): BoardState;
-  /** Saves what has changed since it was last called, and says whether anything has. */
-  settle(): boolean;
-}
-
 export type Channel = 'applets' | 'console' | 'udp';
 
 /** Boots a platform on a board. */
 export type Firmware = (board: Board) => {
   /** Called for each host that connects. Gives what takes its bytes. */
   connect(host: number, channel: Channel): (bytes: Uint8Array) => void;
-  panel?: Panel;
   /** Only on a platform whose firmware can be updated. */
   powerCycle?(): void;
 };
+
+/** Notes a change on the board, which a device with no Board screen prints. */
+export function mirror({ panel, settings, console }: Board, text: string): void {
+  panel.touch();
+  if (settings.mirrorBoard) console.line(text);
+}
 
 /** Cuts the power or the link, if that is due. `last` is what the device still does, which nobody hears of. */
 export function cutIfDue(board: Board, powerCycle: () => void, last: () => void = () => {}): boolean {

@@ -2,6 +2,8 @@ const BATCH_BYTES = 32 * 1024;
 
 /** The device's console. Text leaves in batches, since a message to another thread costs more than an event does. */
 export class BoardConsole {
+  /** Counts bytes. */
+  written = 0;
   private pending = '';
   private atLineStart = true;
 
@@ -14,6 +16,7 @@ export class BoardConsole {
   write(bytes: string): void {
     if (!bytes) return;
     this.pending += bytes;
+    this.written += bytes.length;
     this.atLineStart = bytes.endsWith('\n');
     if (this.pending.length >= BATCH_BYTES) this.flush();
   }

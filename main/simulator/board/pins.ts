@@ -1,4 +1,5 @@
 import type { Pin } from '../../../shared/model/board.ts';
+import { checkIndex, type PanelPart } from './panel.ts';
 
 export type PinMode = Pick<Pin, 'input' | 'output'>;
 
@@ -44,15 +45,41 @@ export class Pins {
   }
 
   change(index: number, changes: Partial<Line>): void {
-    const before = this.lines.map((_, each) => this.read(each));
-    Object.assign(this.lines[index] as Line, changes);
-    before.forEach((level, each) => {
-      if (this.read(each) !== level) this.onEdge(each, !level);
+    const line = this.lines[index] as Line;
+    const isShared = line.wired || changes.wired;
+    const affected = isShared
+      ? [...this.lines.keys()].filter((each) => each === index || this.lines[each]?.wired)
+      : [index];
+    const before = affected.map((each) => this.read(each));
+    Object.assign(line, changes);
+    affected.forEach((each, position) => {
+      if (this.read(each) !== before[position]) this.onEdge(each, !before[position]);
     });
   }
 
+  wire(pins: readonly number[]): void {
+    for (const index of pins) checkIndex(index, this.count, 'pin');
+    for (const index of this.lines.keys()) this.change(index, { wired: pins.includes(index) });
+  }
+
+  /** As at power-on. What the user has done to them stays. */
+  reset(): void {
+    for (const index of this.lines.keys()) this.change(index, { input: 'off', output: 'off', written: false });
+  }
+
+  get actions(): PanelPart['actions'] {
+    return {
+      wire: ({ pins }) => this.wire(pins),
+      pin: ({ index, level }) => {
+        checkIndex(index, this.count, 'pin');
+        this.change(index, { driven: level });
+      },
+    };
+  }
+
   state(): Pin[] {
-    return this.lines.map((line) => ({
+    return this.lines.map((line, index) => ({
+      index,
       input: line.input,
       output: line.output,
       level: this.level(line),

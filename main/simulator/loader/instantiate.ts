@@ -1,13 +1,12 @@
 import type { Import, WasmModule } from '../../wasm/module.ts';
-import { compile } from '../../wasm/open.ts';
-import { type Adapted, MEMORY_IMPORT } from './adapt.ts';
+import { MEMORY_IMPORT } from './adapt.ts';
 
 export type GuestFunction = (...values: number[]) => number;
 
 /** Links an adapted module, and returns what finds its exported functions. None of its code runs. */
 export function instantiate(
   module: WasmModule,
-  { bytes }: Adapted,
+  compiled: WebAssembly.Module,
   memory: WebAssembly.Memory,
   resolve: (entry: Import) => WebAssembly.ImportValue,
 ): (name: string | undefined) => GuestFunction | undefined {
@@ -19,7 +18,7 @@ export function instantiate(
   };
   for (const entry of module.imports()) provide(entry, resolve(entry));
   provide(MEMORY_IMPORT, memory);
-  const { exports } = new WebAssembly.Instance(compile(bytes), imports);
+  const { exports } = new WebAssembly.Instance(compiled, imports);
   return (name) => {
     const value = name && exports[name];
     return typeof value === 'function' ? (value as GuestFunction) : undefined;

@@ -1,8 +1,16 @@
+import { hex } from '../../../shared/units.ts';
 import { type Instruction, instructionAt, Opcode } from '../../wasm/instructions.ts';
 import type { WasmModule } from '../../wasm/module.ts';
+import type { Fault } from '../scheduler/faults.ts';
 
 /** Runaway recursion is thousands of frames deep here, and the first few show the cycle. */
 export const OVERFLOW_FRAMES = 32;
+
+/** An instruction, by its offset in the module as it was installed. */
+export interface Place {
+  functionIndex: number;
+  offset: number;
+}
 
 /** The instruction that a frame of V8's is at. Null in the code that adapting added. */
 export function siteAt(
@@ -16,4 +24,18 @@ export function siteAt(
   // V8 stops a loop at its header, which compilers give the line before it, or none.
   while (instruction?.opcode === Opcode.loop) instruction = instructionAt(module.bytes, body, instruction.end);
   return { functionIndex, instruction };
+}
+
+export function placesOf(module: WasmModule, shift: number, { stack, message }: Fault): Place[] {
+  return stack.slice(0, message.includes('Maximum call stack') ? OVERFLOW_FRAMES : undefined).flatMap((offset) => {
+    const site = siteAt(module, offset - shift);
+    return site ? [{ functionIndex: site.functionIndex, offset: site.instruction?.start ?? offset - shift }] : [];
+  });
+}
+
+/** In V8's own form, for the platforms whose devices print no stack. */
+export function formatPlaces(places: readonly Place[]): string[] {
+  return places.map(
+    ({ functionIndex, offset }) => `    at wasm://wasm/applet:wasm-function[${functionIndex}]:${hex(offset)}`,
+  );
 }

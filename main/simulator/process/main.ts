@@ -1,19 +1,18 @@
 /** A simulated device's process. This thread has the sockets, the control link and the watchdog; a worker has the rest. */
-import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
-import { type Deferred, deferred, Emitter, follow, sleep } from '../../../shared/async.ts';
-import { fromErrorData } from '../../../shared/errors.ts';
-import type { BoardState } from '../../../shared/model/board.ts';
+import { cancellable, type Deferred, deferred, Emitter, follow, sleep } from '../../../shared/async.ts';
+import { fromErrorData, messageOf } from '../../../shared/errors.ts';
 import { Callee, dispatchTo } from '../../../shared/rpc/callee.ts';
-import type { BoardAction } from '../../../shared/schemas.ts';
 import { programPath } from '../../store/paths.ts';
 import { listen } from '../../transports/socket.ts';
+import type { OutsideRequest } from '../board/outside.ts';
 import type { ControlOperations, DeviceSettings, LoadedModule } from '../control.ts';
 import { Heartbeat } from '../scheduler/heartbeat.ts';
-import type { StopReason } from '../scheduler/scheduler.ts';
 import { AppletPort } from './applet-port.ts';
 import { ConsolePort } from './console-port.ts';
-import type { FromWorker, ToWorker, WorkerSetup } from './messages.ts';
+import type { FromWorker, Questions, ToWorker, WorkerSetup } from './messages.ts';
+import { Outcome } from './outcome.ts';
+import { Sockets } from './sockets.ts';
 import { UdpPort } from './udp-port.ts';
 import { runWatchdog } from './watchdog.ts';
 
@@ -23,14 +22,13 @@ const BOARD_INTERVAL_MS = 30;
 const LAST_WORDS_MS = 20;
 
 let worker: Worker | undefined;
-let held = deferred<StopReason>();
 let modules: LoadedModule[] = [];
 
-let boardState: BoardState | undefined;
 const boardChanged = new Emitter();
-const actions = new Map<number, Deferred<unknown>>();
-let nextAction = 1;
+const questions = new Map<number, Deferred<unknown>>();
+let nextQuestion = 1;
 const doorbell = new Int32Array(new SharedArrayBuffer(4));
+const outcome = new Outcome();
 
 function toWorker(message: ToWorker): void {
   worker?.postMessage(message);
@@ -38,20 +36,21 @@ function toWorker(message: ToWorker): void {
   Atomics.notify(doorbell, 0);
 }
 
-function ask<T>(message: (id: number) => ToWorker): Promise<T> {
-  const [id, done] = [nextAction++, deferred<unknown>()];
-  actions.set(id, done);
-  toWorker(message(id));
-  return done.promise.finally(() => actions.delete(id)) as Promise<T>;
-}
-
-function act(action: BoardAction | null): Promise<BoardState> {
-  return ask((id) => ({ type: 'act', id, action }));
+function asking<Name extends keyof Questions>(
+  name: Name,
+): (input: Questions[Name]['input']) => Promise<Questions[Name]['output']> {
+  return (input) => {
+    const [id, answer] = [nextQuestion++, deferred<unknown>()];
+    questions.set(id, answer);
+    toWorker({ type: 'question', id, name, input });
+    return answer.promise.finally(() => questions.delete(id)) as Promise<Questions[Name]['output']>;
+  };
 }
 
 const appletPort = new AppletPort(toWorker);
 const consolePort = new ConsolePort(toWorker);
 const udpPort = new UdpPort(toWorker);
+const sockets = new Sockets((handle, bytes) => asking('outside.received')({ handle, bytes }));
 
 function sendFrame(bytes: Uint8Array, host: number | null): void {
   appletPort.send(bytes, host);
@@ -64,9 +63,8 @@ function dropHosts(which: 'applets' | 'all'): void {
   if (which === 'all') consolePort.dropTalkers();
 }
 
-function showBoard(state: BoardState): void {
-  boardState = state;
-  boardChanged.emit();
+async function serveOutside(request: OutsideRequest): Promise<void> {
+  outcome.give(await sockets.serve(request).then(() => null, messageOf));
 }
 
 async function deliverConsole(bytes: Uint8Array, backlog: Int32Array): Promise<void> {
@@ -79,20 +77,28 @@ function boot(settings: DeviceSettings): Promise<void> {
   const booted = deferred();
   const heartbeat = new Heartbeat();
   const consoleBacklog = new Int32Array(new SharedArrayBuffer(4));
-  const workerData: WorkerSetup = { settings, heartbeat: heartbeat.buffer, consoleBacklog, doorbell };
+  const workerData: WorkerSetup = {
+    settings,
+    heartbeat: heartbeat.buffer,
+    consoleBacklog,
+    doorbell,
+    outcome: outcome.buffer,
+  };
   worker = new Worker(programPath('simulator-worker'), { workerData });
   worker.on('message', (message: FromWorker) => {
     if (message.type === 'frame') sendFrame(message.bytes, message.host);
     else if (message.type === 'drop-hosts') dropHosts(message.which);
     else if (message.type === 'console') void deliverConsole(message.bytes, consoleBacklog);
     else if (message.type === 'module') modules = [message.module, ...modules].slice(0, MODULES_REMEMBERED);
-    else if (message.type === 'held') held.resolve(message.reason);
+    else if (message.type === 'outside') void serveOutside(message.request);
     else if (message.type === 'boot-failed') booted.reject(fromErrorData(message.error));
     else if (message.type === 'booted') booted.resolve();
-    else if (message.type === 'board') showBoard(message.state);
-    else if ('result' in message.outcome) actions.get(message.id)?.resolve(message.outcome.result);
-    else actions.get(message.id)?.reject(fromErrorData(message.outcome.error));
+    else if (message.type === 'board-changed') boardChanged.emit();
+    else if ('result' in message.outcome) questions.get(message.id)?.resolve(message.outcome.result);
+    else questions.get(message.id)?.reject(fromErrorData(message.outcome.error));
   });
+  // Only an extension can end the thread, and the device is nothing without it.
+  worker.on('exit', () => process.exit(1));
   void runWatchdog(worker, heartbeat);
   return booted.promise;
 }
@@ -107,25 +113,22 @@ const control = new Callee(
         udp: ports.udp && (await udpPort.bind(ports.udp)),
       };
     },
-    'clock.run'({ forMs }) {
-      held = deferred();
-      toWorker({ type: 'run', forMs });
-      return held.promise;
-    },
     modules: () => modules,
-    'board.act': act,
-    'board.fault': (fault) => ask((id) => ({ type: 'fault', id, fault })),
+    'clock.run': asking('clock.run'),
+    'board.act': asking('board.act'),
+    'board.fault': asking('board.fault'),
+    'board.pixels': asking('board.pixels'),
+    'board.timeline': asking('board.timeline'),
+    'board.memory': asking('board.memory'),
+    'board.recording': asking('board.recording'),
     async 'board.watch'(_, { signal, emit }) {
-      boardState ??= await act(null);
-      await follow(boardChanged, BOARD_INTERVAL_MS, signal, () => emit(boardState as BoardState));
+      const show = (): Promise<void> => cancellable(asking('board.act')(null), signal).then(emit, () => {});
+      await follow(boardChanged, BOARD_INTERVAL_MS, signal, show);
       return null;
     },
   }),
   (message) => process.send?.(message, () => {}),
 );
-
-// With dynamic tiering, V8 looks for the watchdog's interrupt only after many turns of a loop, however slow each is.
-setFlagsFromString('--no-wasm-dynamic-tiering');
 
 process.on('message', (message) => control.receive(message));
 // Ctrl-C reaches the whole process group. The owner decides when to stop, after it has read the console.

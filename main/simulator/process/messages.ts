@@ -1,11 +1,8 @@
 /** Between a simulated device's main thread, which has the sockets and the watchdog, and the thread that runs applets. */
 import type { ErrorData } from '../../../shared/errors.ts';
-import type { BoardState } from '../../../shared/model/board.ts';
-import type { ArmedFault } from '../../../shared/model/firmware.ts';
-import type { BoardAction } from '../../../shared/schemas.ts';
 import type { Channel } from '../board/board.ts';
-import type { DeviceSettings, LoadedModule } from '../control.ts';
-import type { StopReason } from '../scheduler/scheduler.ts';
+import type { OutsideRequest } from '../board/outside.ts';
+import type { DeviceOperations, DeviceSettings, LoadedModule } from '../control.ts';
 
 export interface WorkerSetup {
   settings: DeviceSettings;
@@ -14,14 +11,22 @@ export interface WorkerSetup {
   consoleBacklog: Int32Array;
   /** One word, which counts the messages posted to the worker. It wakes the worker while an applet has it blocked. */
   doorbell: Int32Array;
+  /** For an `Outcome`. */
+  outcome: SharedArrayBuffer;
 }
+
+/** What the applets' thread answers, beside the control link's operations. */
+export type Questions = {
+  [Name in keyof DeviceOperations]: Pick<DeviceOperations[Name], 'input' | 'output'>;
+} & {
+  /** Answered once the bytes have been handed on, which is what paces their sender. */
+  'outside.received': { input: { handle: number; bytes: Uint8Array | null }; output: null };
+};
 
 export type ToWorker =
   | { type: 'received'; host: number; channel: Channel; bytes: Uint8Array }
   | { type: 'disconnected'; host: number }
-  | { type: 'run'; forMs: number | null }
-  | { type: 'act'; id: number; action: BoardAction | null }
-  | { type: 'fault'; id: number; fault: ArmedFault | null | undefined }
+  | { type: 'question'; id: number; name: keyof Questions; input: unknown }
   | { type: 'interrupted'; stack: number[] };
 
 export type FromWorker =
@@ -30,10 +35,10 @@ export type FromWorker =
   | { type: 'console'; bytes: Uint8Array }
   | { type: 'frame'; bytes: Uint8Array; host: number | null }
   | { type: 'drop-hosts'; which: 'applets' | 'all' }
-  | { type: 'board'; state: BoardState }
-  | { type: 'acted'; id: number; outcome: { result: unknown } | { error: ErrorData } }
+  | { type: 'board-changed' }
+  | { type: 'answer'; id: number; outcome: { result: unknown } | { error: ErrorData } }
   | { type: 'module'; module: LoadedModule }
-  | { type: 'held'; reason: StopReason };
+  | { type: 'outside'; request: OutsideRequest };
 
 let lastHostId = 0;
 

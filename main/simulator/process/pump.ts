@@ -41,10 +41,13 @@ export class Pump implements Blocking {
     this.wake();
   }
 
-  poll(): void {
+  yield(hasEnded: () => boolean): void {
+    const { scheduler } = this.parts;
     this.takeMessages();
-    this.parts.scheduler.poll();
+    scheduler.poll();
     this.flushIfDue();
+    // An applet that is busy would otherwise run on for as long as the clock happens to be held.
+    if (scheduler.held) this.waitUntil(() => !scheduler.held || hasEnded());
   }
 
   waitUntil(done: () => boolean): void {

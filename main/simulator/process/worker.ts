@@ -1,14 +1,18 @@
 /** The thread that runs a simulated device's firmware and applets. */
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
-import { DockError, toErrorData } from '../../../shared/errors.ts';
-import type { BoardState } from '../../../shared/model/board.ts';
+import { toErrorData } from '../../../shared/errors.ts';
 import type { SimulatedPlatform } from '../../../shared/model/devices.ts';
-import type { ArmedFault } from '../../../shared/model/firmware.ts';
-import type { BoardAction } from '../../../shared/schemas.ts';
-import { type Board, cutIfDue, type Firmware } from '../board/board.ts';
+import type { Board, Firmware } from '../board/board.ts';
 import { BoardConsole } from '../board/console.ts';
 import { Faults } from '../board/faults.ts';
 import { Flash } from '../board/flash.ts';
+import type { OutsideRequest } from '../board/outside.ts';
+import { Panel } from '../board/panel.ts';
+import { Randomness } from '../board/random.ts';
+import { Recording } from '../board/recording.ts';
+import { Sensors } from '../board/sensors.ts';
+import { Extensions } from '../extensions/extensions.ts';
+import { bootEmbeddedWasm } from '../platforms/embedded-wasm/firmware.ts';
 import { bootWamr } from '../platforms/wamr/firmware.ts';
 import { bootWasefire } from '../platforms/wasefire/firmware.ts';
 import { bootZephyr } from '../platforms/zephyr/firmware.ts';
@@ -17,10 +21,18 @@ import { MAX_STACK_FRAMES } from '../scheduler/faults.ts';
 import { Heartbeat } from '../scheduler/heartbeat.ts';
 import { Scheduler } from '../scheduler/scheduler.ts';
 import { Supervisor } from '../scheduler/supervisor.ts';
+import { TimelineRecorder } from '../scheduler/timeline.ts';
+import { type Answers, answersOf } from './answers.ts';
 import type { FromWorker, ToWorker, WorkerSetup } from './messages.ts';
+import { Outcome } from './outcome.ts';
 import { Pump } from './pump.ts';
 
-const FIRMWARE: Record<SimulatedPlatform, Firmware> = { zephyr: bootZephyr, wamr: bootWamr, wasefire: bootWasefire };
+const FIRMWARE: Record<SimulatedPlatform, Firmware> = {
+  zephyr: bootZephyr,
+  wamr: bootWamr,
+  wasefire: bootWasefire,
+  'embedded-wasm': bootEmbeddedWasm,
+};
 
 const MAX_CONSOLE_BACKLOG_BYTES = 1024 * 1024;
 const BACKLOG_POLL_MS = 20;
@@ -40,14 +52,17 @@ function sendConsole(bytes: Uint8Array, backlog: Int32Array, heartbeat: Heartbea
 
 class Device {
   private readonly board: Board;
-  private readonly firmware: ReturnType<Firmware>;
+  private readonly pump: Pump;
   private readonly hosts = new Map<number, (bytes: Uint8Array) => void>();
+  private running: { firmware: ReturnType<Firmware>; answers: Answers } | undefined;
+  private framesSent = 0;
+  private changesShown = 0;
 
-  constructor({ settings, heartbeat: shared, consoleBacklog, doorbell }: WorkerSetup, port: MessagePort) {
+  constructor({ settings, heartbeat: shared, consoleBacklog, doorbell, outcome }: WorkerSetup, port: MessagePort) {
     const heartbeat = new Heartbeat(shared);
     const clock = createClock(settings.clock);
     const [scheduler, supervisor] = [new Scheduler(clock), new Supervisor(clock, heartbeat)];
-    const pump = new Pump({
+    this.pump = new Pump({
       scheduler,
       supervisor,
       port,
@@ -56,27 +71,61 @@ class Device {
       flush: () => this.flush(),
     });
     const flash = settings.stateFolder === null ? null : new Flash(settings.stateFolder);
+    const [panel, random] = [new Panel(), new Randomness(settings.seed)];
+    const sensors = new Sensors(settings.sensors ?? [], clock, random.bytes, panel);
+    const ask = (request: OutsideRequest): string | null => {
+      post({ type: 'outside', request });
+      return supervisor.whileWaiting(() => new Outcome(outcome).wait());
+    };
     this.board = {
       settings,
       scheduler,
       supervisor,
-      blocking: pump,
+      blocking: this.pump,
       console: new BoardConsole((bytes) => sendConsole(bytes, consoleBacklog, heartbeat), settings.verbose),
       flash,
       faults: new Faults(flash),
-      sendFrame: (bytes, host) => this.postAfterFlush({ type: 'frame', bytes, host: host ?? null }),
+      panel,
+      sensors,
+      random,
+      outside: { ask, receivers: new Map() },
+      extensions: new Extensions(),
+      timeline: new TimelineRecorder(clock, settings.timelineLength),
+      recording: new Recording(clock, () => {
+        sensors.rewind();
+        return random.restart();
+      }),
+      guests: new Set(),
+      sendFrame: (bytes, host) => {
+        this.framesSent++;
+        this.postAfterFlush({ type: 'frame', bytes, host: host ?? null });
+      },
       dropHosts: (which) => this.postAfterFlush({ type: 'drop-hosts', which }),
       announce: (module) => post({ type: 'module', module }),
     };
-    this.firmware = FIRMWARE[settings.platform](this.board);
-    if (!settings.held) scheduler.run();
-    pump.start();
+  }
+
+  async boot(): Promise<void> {
+    const { board } = this;
+    await board.extensions.load(board);
+    const firmware = FIRMWARE[board.settings.platform](board);
+    const answers = answersOf(board, firmware, {
+      consoleBytes: () => board.console.written,
+      news: () => board.console.written + board.panel.changes + this.framesSent,
+    });
+    this.running = { firmware, answers };
+    if (!board.settings.held) board.scheduler.run();
+    this.pump.start();
   }
 
   private flush(): void {
-    const { panel } = this.firmware;
-    if (panel?.settle()) post({ type: 'board', state: panel.state() });
-    this.board.console.flush();
+    const { panel, console } = this.board;
+    if (panel.changes !== this.changesShown) {
+      this.changesShown = panel.changes;
+      panel.save();
+      post({ type: 'board-changed' });
+    }
+    console.flush();
   }
 
   /** A host may stop the device as soon as it has its answer, and must not lose what was printed or stored before it. */
@@ -86,64 +135,37 @@ class Device {
   }
 
   private take(message: ToWorker): void {
-    const { scheduler, supervisor } = this.board;
+    if (!this.running) return;
+    const { firmware, answers } = this.running;
     if (message.type === 'received') {
-      const receive = this.hosts.get(message.host) ?? this.firmware.connect(message.host, message.channel);
+      const receive = this.hosts.get(message.host) ?? firmware.connect(message.host, message.channel);
       this.hosts.set(message.host, receive);
       receive(message.bytes);
     } else if (message.type === 'disconnected') {
       this.hosts.delete(message.host);
-    } else if (message.type === 'run') {
-      scheduler.input(() => scheduler.run(message.forMs ?? Infinity, (reason) => post({ type: 'held', reason })));
-    } else if (message.type === 'act') {
-      this.answer(message.id, () => this.act(message.action));
-    } else if (message.type === 'fault') {
-      this.answer(message.id, () => this.arm(message.fault));
+    } else if (message.type === 'question') {
+      answers[message.name](message.input as never, (work) => this.answer(message.id, work));
     } else {
-      supervisor.recover(message.stack);
+      this.board.supervisor.recover(message.stack);
     }
   }
 
   private answer(id: number, work: () => unknown): void {
-    this.board.scheduler.input(() => {
-      try {
-        this.postAfterFlush({ type: 'acted', id, outcome: { result: work() } });
-      } catch (error) {
-        this.postAfterFlush({ type: 'acted', id, outcome: { error: toErrorData(error) } });
-      }
-    });
-  }
-
-  private act(action: BoardAction | null): BoardState {
-    const { panel } = this.firmware;
-    if (!panel)
-      throw new DockError('unsupported', 'This simulated device has no LEDs, buttons or pins.', 'A Wasefire one has.');
-    if (action) panel.act(action);
-    return panel.state();
-  }
-
-  private arm(fault: ArmedFault | null | undefined): ArmedFault | null {
-    const {
-      board,
-      firmware: { powerCycle },
-    } = this;
-    if (!powerCycle)
-      throw new DockError(
-        'unsupported',
-        'This simulated device has no firmware to update, and so no faults.',
-        'A wasefire or zephyr one has.',
-      );
-    if (fault !== undefined) board.faults.arm(fault);
-    cutIfDue(board, powerCycle);
-    return board.faults.armed;
+    try {
+      this.postAfterFlush({ type: 'answer', id, outcome: { result: work() } });
+    } catch (error) {
+      this.postAfterFlush({ type: 'answer', id, outcome: { error: toErrorData(error) } });
+    }
   }
 }
 
 // The host's own frames count against the limit too.
 Error.stackTraceLimit = MAX_STACK_FRAMES + 16;
 try {
-  new Device(workerData, parentPort as MessagePort);
+  await new Device(workerData, parentPort as MessagePort).boot();
   post({ type: 'booted' });
 } catch (error) {
   post({ type: 'boot-failed', error: toErrorData(error) });
+  // The main thread takes the end of this one for a crash, so it stays until the process is stopped.
+  parentPort?.on('message', () => {});
 }

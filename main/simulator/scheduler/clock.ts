@@ -7,6 +7,9 @@ export interface Clock {
   tick(): number;
   /** Goes to a later time if it can. Returns how many real milliseconds are left to wait. */
   advanceTo(time: number): number;
+  jumpTo(time: number): void;
+  /** Of device time to real time. At 0 it stands still. */
+  setSpeed(speed: number): void;
 }
 
 /** Time has to pass in a loop that polls the clock, or the loop would never end. */
@@ -26,24 +29,46 @@ class VirtualClock implements Clock {
   }
 
   advanceTo(time: number): number {
-    this.time = Math.max(this.time, time);
+    this.jumpTo(time);
     return 0;
   }
+
+  jumpTo(time: number): void {
+    this.time = Math.max(this.time, time);
+  }
+
+  setSpeed(): void {}
 }
 
 class RealClock implements Clock {
-  private readonly bootedAt = performance.now();
+  /** It read `time` at the real moment `since`. */
+  private time = 0;
+  private since = performance.now();
+  private speed = 1;
 
   now(): number {
-    return Math.floor((performance.now() - this.bootedAt) * 1000);
+    return Math.floor(this.time + (performance.now() - this.since) * 1000 * this.speed);
   }
 
+  /** While it stands still it works as a virtual one, so that a delay loop that is stepped through ends. */
   tick(): number {
-    return 0;
+    if (this.speed > 0) return 0;
+    this.time += TICK_MICROSECONDS;
+    return TICK_MICROSECONDS;
   }
 
   advanceTo(time: number): number {
-    return Math.max(0, (time - this.now()) / 1000);
+    const ahead = time - this.now();
+    return ahead > 0 ? ahead / 1000 / this.speed : 0;
+  }
+
+  jumpTo(time: number): void {
+    [this.time, this.since] = [Math.max(this.now(), time), performance.now()];
+  }
+
+  setSpeed(speed: number): void {
+    this.jumpTo(0);
+    this.speed = speed;
   }
 }
 

@@ -1,4 +1,5 @@
 import type { Clock } from './clock.ts';
+import { Pace } from './pace.ts';
 
 export type Job = () => void;
 export type StopReason = 'idle' | 'time';
@@ -8,25 +9,40 @@ export interface Alarm {
   readonly ring: Job;
 }
 
+/** When a run is to end before its time, and who is told. */
+export interface Ending {
+  /** `quiet`: nothing more can happen unless time passes. `idle`: nor then. */
+  isDue(state: 'busy' | 'quiet' | 'idle'): boolean;
+  onStop(reason: StopReason): void;
+}
+
 /** What one input from outside may set off before the next is taken. Applets can keep each other busy for ever. */
 const JOBS_PER_INPUT = 200;
 
 /** How long past its time a run lets a busy applet go on, so that what fell due at the last moment is finished. */
 const GRACE_MICROSECONDS = 2000;
 
+/** The last millisecond counts whole, so that the host calls which set a timer up do not cost it its last tick. */
+const REST_OF_MILLISECOND = 999;
+
 /**
  * Runs one job at a time, in an order that depends only on the order of inputs and never on when they arrive.
  * It starts held: jobs that follow from an input run, but no alarm rings and the clock makes no jump.
  */
 export class Scheduler {
+  readonly pace: Pace;
+  /** How many things outside the device, such as sockets, may still send it something. */
+  outsiders = 0;
   private readonly inputs: Job[] = [];
-  private readonly ready: Job[] = [];
+  private readonly ready: { job: Job; isApplets: boolean }[] = [];
   /** Soonest first; equal times in the order they were set. */
   private readonly alarms: Alarm[] = [];
   private allowance = 0;
-  private running: { until: number; onStop: ((reason: StopReason) => void) | undefined } | null = null;
+  private running: { until: number; ending: Ending | undefined } | null = null;
 
-  constructor(readonly clock: Clock) {}
+  constructor(readonly clock: Clock) {
+    this.pace = new Pace(clock);
+  }
 
   get held(): boolean {
     return this.running === null;
@@ -37,8 +53,9 @@ export class Scheduler {
     this.inputs.push(job);
   }
 
-  post(job: Job): void {
-    this.ready.push(job);
+  /** An applet's job waits while the device is paused. */
+  post(job: Job, isApplets: boolean = false): void {
+    this.ready.push({ job, isApplets });
   }
 
   /** `ring` must not enter an applet itself, only post jobs. */
@@ -53,10 +70,9 @@ export class Scheduler {
     if (index >= 0) this.alarms.splice(index, 1);
   }
 
-  /** Releases the clock. With `onStop`, it is held again when nothing more can happen or the time is up. */
-  run(forMs: number = Infinity, onStop?: (reason: StopReason) => void): void {
-    // The last millisecond counts whole, so that the host calls which set a timer up do not cost it its last tick.
-    this.running = { until: (Math.floor(this.clock.now() / 1000) + forMs + 1) * 1000 - 1, onStop };
+  /** Releases the clock, until the time is up or the ending is due. */
+  run(forMs: number = Infinity, ending?: Ending): void {
+    this.running = { until: (Math.floor(this.clock.now() / 1000) + forMs) * 1000 + REST_OF_MILLISECOND, ending };
   }
 
   /** Does one piece of work. Returns the real milliseconds until the next: 0 for now, Infinity for not until an input. */
@@ -71,8 +87,12 @@ export class Scheduler {
     }
     const rang = this.ringAlarms();
     if (!rang) this.holdIfPast(0);
-    const job = this.running || this.allowance > 0 ? this.ready.shift() : undefined;
-    if (!job) return rang ? 0 : this.wait();
+    const job = this.running || this.allowance > 0 ? this.takeJob() : undefined;
+    if (!job) {
+      // Jobs that a pause keeps waiting must not keep inputs waiting too.
+      this.allowance = 0;
+      return rang || this.inputs.length > 0 ? 0 : this.wait();
+    }
     this.allowance = Math.max(0, this.allowance - 1);
     this.clock.tick();
     job();
@@ -87,6 +107,15 @@ export class Scheduler {
     }
     this.ringAlarms();
     this.holdIfPast(GRACE_MICROSECONDS);
+    if (this.running?.ending?.isDue('busy')) this.hold('idle');
+  }
+
+  private takeJob(): Job | undefined {
+    const { ready, pace } = this;
+    if (!pace.paused) return ready.shift()?.job;
+    const own = ready.findIndex(({ isApplets }) => !isApplets);
+    if (own >= 0) return ready.splice(own, 1)[0]?.job;
+    return ready.length > 0 && pace.admit() ? ready.shift()?.job : undefined;
   }
 
   /** Returns whether any rang. */
@@ -104,17 +133,23 @@ export class Scheduler {
 
   private wait(): number {
     if (!this.running) return Infinity;
-    const [alarm] = this.alarms;
-    if (alarm) return this.clock.advanceTo(Math.min(alarm.time, this.running.until));
-    if (this.running.onStop) this.hold('idle');
-    return Infinity;
+    const [{ until, ending }, [alarm]] = [this.running, this.alarms];
+    if (this.pace.paused) return this.pace.seek(alarm?.time) ? 0 : Infinity;
+    if (ending?.isDue(alarm || this.outsiders > 0 ? 'quiet' : 'idle')) {
+      this.hold('idle');
+      return 0;
+    }
+    if (alarm && alarm.time <= until) return this.clock.advanceTo(alarm.time);
+    const waitMs = until === Infinity ? Infinity : this.clock.advanceTo(until - REST_OF_MILLISECOND);
+    if (waitMs === 0) this.hold('time');
+    return waitMs;
   }
 
   private hold(reason: StopReason): void {
-    const onStop = this.running?.onStop;
+    const ending = this.running?.ending;
     this.running = null;
-    // What fell due at the last moment still runs.
+    // What fell due at the last moment still runs, and before anyone is told.
     this.allowance = JOBS_PER_INPUT;
-    onStop?.(reason);
+    this.input(() => ending?.onStop(reason));
   }
 }

@@ -46,10 +46,11 @@ export class Supervisor {
   }
 
   /** Keeps the watchdog off while the applet waits for an event. */
-  whileWaiting(wait: () => void): void {
+  whileWaiting<T>(wait: () => T): T {
     this.heartbeat.leave();
-    wait();
-    this.heartbeat.enter(this.limitMs);
+    const result = wait();
+    if (this.inApplet) this.heartbeat.enter(this.limitMs);
+    return result;
   }
 
   /**

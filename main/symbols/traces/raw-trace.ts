@@ -44,6 +44,8 @@ export interface RawTrace {
   place?: SourceLocation;
   /** What the text itself shows to be uncertain. */
   notes?: string[];
+  /** Other stacks that bear on it, by what happened there, as in `allocated`. */
+  related?: { label: string; frames: RawFrame[] }[];
   /** What the log tells of the build, in hex: its id, or the start of its file's SHA-256. */
   buildId?: string | undefined;
   fileHash?: string | undefined;

@@ -4,6 +4,7 @@ import { checkSize, LIMITS } from '../../../shared/limits.ts';
 import { detectEncoding, LINE_BREAK, stripEscapes } from '../../../shared/text.ts';
 import { BrowserTraceParser } from './browser.ts';
 import { EspIdfTraceParser } from './esp-idf.ts';
+import { HeapTraceParser } from './heap.ts';
 import { attachMessage, completeMessage, type Message, messageAsTrace, readMessage } from './messages.ts';
 import { NumberedTraceParser } from './numbered.ts';
 import type { RawTrace, TraceParser } from './raw-trace.ts';
@@ -30,6 +31,7 @@ export class TraceScanner {
     new NumberedTraceParser(),
     new ZephyrTraceParser(),
     new EspIdfTraceParser(),
+    new HeapTraceParser(),
   ];
   private message: Message | null = null;
   private linesSinceMessage = 0;

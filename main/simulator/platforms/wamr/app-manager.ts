@@ -20,7 +20,7 @@ export class AppManager {
   constructor(private readonly device: Device) {
     // Applets can send these requests too, and must have returned before one is acted on.
     const mailbox = new Mailbox(device.board.scheduler, QUEUE_LENGTH);
-    device.router.serve('/applet', (request) => mailbox.post(() => this.handle(request)));
+    device.router.serve('/applet', (request) => mailbox.post(request.url, () => this.handle(request)));
   }
 
   /** Installs an applet that was saved before this boot. */
@@ -31,6 +31,15 @@ export class AppManager {
       () => {},
       (message) => this.device.board.console.line(message),
     );
+  }
+
+  /** A power cut, on a device that keeps its applets. No `on_destroy` runs. */
+  restartAll(): void {
+    for (const applet of this.applets.splice(0).reverse()) {
+      applet.release();
+      this.device.board.scheduler.post(() => this.restore(applet.settings.url, applet.module.bytes));
+    }
+    this.device.board.console.routine('App Manager started.');
   }
 
   /** As a real device does when it restarts. No `on_destroy` runs. */
@@ -87,6 +96,9 @@ export class AppManager {
         refuse(error instanceof Refusal ? error.message : INSTALL_FAILED + messageOf(error));
         return;
       }
+      const { recording } = this.device.board;
+      if (this.applets.length === 0) recording.begin();
+      recording.add({ install: applet.name, heap: applet.settings.heap });
       this.nextId++;
       this.applets.unshift(applet);
       applet.start();
@@ -114,8 +126,9 @@ export class AppManager {
       router.refuse(request, `Uninstall WASM app failed: ${messageOf(error)}`);
       return;
     }
+    board.recording.add({ uninstall: applet.name });
     applet.destroy(() => {
-      applet.release();
+      applet.release(true);
       this.applets = this.applets.filter((other) => other !== applet);
       this.confirm(request, Status.deleted, 'Uninstall WASM app successful!');
     });

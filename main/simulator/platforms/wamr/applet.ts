@@ -1,17 +1,27 @@
 import { messageOf } from '../../../../shared/errors.ts';
 import { type HandlerName, handlerExport } from '../../../protocols/wamr/abi.ts';
-import { encodeRequest, encodeResponse, type Request, type Response } from '../../../protocols/wamr/packets.ts';
+import {
+  Action,
+  actionName,
+  encodeRequest,
+  encodeResponse,
+  type Request,
+  type Response,
+} from '../../../protocols/wamr/packets.ts';
 import type { WasmModule } from '../../../wasm/module.ts';
 import type { Board } from '../../board/board.ts';
 import type { GuestFunction } from '../../loader/instantiate.ts';
 import type { Fault } from '../../scheduler/faults.ts';
 import { Mailbox } from '../../scheduler/mailbox.ts';
+import type { ConnectionClient, Connections } from './connections.ts';
 import { describeFault } from './crash-report.ts';
 import type { AppletSettings } from './install-request.ts';
 import { Instance } from './instance.ts';
 import type { Recipient, Router } from './router.ts';
 import type { SensorClient, Sensors } from './sensors.ts';
 import { Timers } from './timers.ts';
+import type { WidgetOwner } from './widgets/node.ts';
+import type { Widgets } from './widgets/widgets.ts';
 
 export const QUEUE_LENGTH = 50;
 
@@ -24,10 +34,12 @@ export interface Device {
   board: Board;
   router: Router;
   sensors: Sensors;
+  connections: Connections;
+  widgets: Widgets;
 }
 
 /** An installed applet's life cycle, and the delivery of its events, one at a time. */
-export class Applet implements Recipient, SensorClient {
+export class Applet implements Recipient, SensorClient, ConnectionClient, WidgetOwner {
   readonly name: string;
   readonly timers: Timers;
   private readonly instance: Instance;
@@ -39,16 +51,17 @@ export class Applet implements Recipient, SensorClient {
   constructor(
     readonly id: number,
     readonly settings: AppletSettings,
-    private readonly module: WasmModule,
+    readonly module: WasmModule,
     readonly device: Device,
   ) {
     const { scheduler } = device.board;
     this.name = settings.name;
-    this.mailbox = new Mailbox(scheduler, QUEUE_LENGTH);
-    this.timers = new Timers(scheduler, settings.timers, (timer) =>
-      this.mailbox.post(() => this.call('on_timer_callback', (handler) => handler(timer))),
-    );
+    this.timers = new Timers(scheduler, settings.timers, (timer) => {
+      this.instance.guest.track.mark('timer', `timer ${timer}`, 'fired');
+      this.postCall(`timer ${timer}`, 'on_timer_callback', timer);
+    });
     this.instance = new Instance(module, this);
+    this.mailbox = new Mailbox(scheduler, QUEUE_LENGTH, this.instance.guest.track);
     device.router.join(this);
   }
 
@@ -77,6 +90,7 @@ export class Applet implements Recipient, SensorClient {
     }
     this.call(
       'on_init',
+      '',
       (handler) => handler(),
       (fault) => fault && this.destroy(() => {}),
     );
@@ -85,33 +99,58 @@ export class Applet implements Recipient, SensorClient {
   /** Runs `on_destroy`, unless the applet has already stopped. */
   destroy(next: () => void): void {
     const wasRunning = !this.stopped;
-    this.stop();
-    if (wasRunning && this.handler('on_destroy')) this.call('on_destroy', (handler) => handler(), next);
-    else next();
+    // Its connections stay until it has had its last words.
+    const finish = (): void => {
+      this.stop();
+      next();
+    };
+    this.mailbox.close();
+    if (wasRunning && this.handler('on_destroy')) this.call('on_destroy', '', (handler) => handler(), finish);
+    else finish();
   }
 
   /** Gives back all that it holds on the device. */
-  release(): void {
+  release(inGoodOrder: boolean = false): void {
     this.stop();
     this.device.router.leave(this);
+    this.device.widgets.removeAll(this);
+    this.instance.guest.unload(inGoodOrder);
   }
 
   takeRequest(request: Request): void {
     const { console } = this.device.board;
-    this.mailbox.post(() => {
+    const what =
+      request.action === Action.EVENT ? `event ${request.url}` : `${actionName(request.action)} ${request.url}`;
+    this.mailbox.post(what, () => {
       console.routine(`App ${this.name} got request, url ${request.url}, action ${request.action}`);
-      this.callWithBuffer('on_request', [], encodeRequest(request), (fault) => {
+      this.callWithBuffer('on_request', what, [], encodeRequest(request), (fault) => {
         if (!fault) console.routine('Wasm app process request success.');
       });
     });
   }
 
   takeResponse(response: Response): void {
-    this.mailbox.post(() => this.callWithBuffer('on_response', [], encodeResponse(response)));
+    const what = `response ${response.status}`;
+    this.mailbox.post(what, () => this.callWithBuffer('on_response', what, [], encodeResponse(response)));
   }
 
   takeReading(sensor: number, reading: Uint8Array): void {
-    this.mailbox.post(() => this.callWithBuffer('on_sensor_event', [sensor], reading));
+    const what = `sensor ${sensor}`;
+    this.mailbox.post(what, () => this.callWithBuffer('on_sensor_event', what, [sensor], reading));
+  }
+
+  takeData(handle: number, bytes: Uint8Array | null): void {
+    const what = `connection ${handle}`;
+    if (bytes) this.mailbox.post(what, () => this.callWithBuffer('on_connection_data', what, [handle], bytes));
+    else this.postCall(`${what} closed`, 'on_connection_data', handle, 0, 0);
+  }
+
+  takeWidgetEvent(widget: number, event: number): void {
+    this.postCall(`widget ${widget}, event ${event}`, 'on_widget_event', widget, event);
+  }
+
+  private postCall(what: string, name: HandlerName, ...values: number[]): void {
+    this.mailbox.post(what, () => this.call(name, what, (handler) => handler(...values)));
   }
 
   private stop(): void {
@@ -119,6 +158,7 @@ export class Applet implements Recipient, SensorClient {
     this.mailbox.close();
     this.timers.close();
     this.device.sensors.closeAll(this);
+    this.device.connections.closeAll(this);
   }
 
   private stopForGood(): void {
@@ -132,21 +172,29 @@ export class Applet implements Recipient, SensorClient {
   }
 
   private handler(name: HandlerName): GuestFunction | undefined {
-    if (!this.handlers.has(name)) this.handlers.set(name, this.instance.exported(handlerExport(this.module, name)));
+    if (!this.handlers.has(name))
+      this.handlers.set(name, this.instance.guest.exported(handlerExport(this.module, name)));
     return this.handlers.get(name);
   }
 
   /** The bytes are lent in the applet's own heap. If they do not fit, the message is dropped. */
   private callWithBuffer(
     name: HandlerName,
+    why: string,
     first: number[],
     bytes: Uint8Array,
     next?: (fault: Fault | null) => void,
   ): void {
-    const { heap, memory } = this.instance;
+    const {
+      heap,
+      guest: { memory, track },
+    } = this.instance;
     const lend = (handler: GuestFunction): void => {
       const address = heap.allocate(bytes.length);
-      if (address === 0) return;
+      if (address === 0) {
+        track.mark('dropped', why, 'it does not fit the heap');
+        return;
+      }
       try {
         memory.write(address, bytes);
         handler(...first, address, bytes.length);
@@ -154,17 +202,22 @@ export class Applet implements Recipient, SensorClient {
         heap.free(address);
       }
     };
-    this.call(name, lend, next);
+    this.call(name, why, lend, next);
   }
 
-  private call(name: HandlerName, enter: (handler: GuestFunction) => void, next?: (fault: Fault | null) => void): void {
+  private call(
+    name: HandlerName,
+    why: string,
+    enter: (handler: GuestFunction) => void,
+    next?: (fault: Fault | null) => void,
+  ): void {
     const handler = this.handler(name);
     if (!handler) {
       this.device.board.console.line(`Cannot find function ${name === 'on_request' ? 'onRequest' : name}`);
       return;
     }
     this.supervise(
-      () => enter(handler),
+      () => this.instance.guest.enter(name, why, () => enter(handler)),
       (fault) => {
         if (fault) this.report(name, fault);
         // After a trap an applet carries on, as on a real device. One that hung would only hang again.
@@ -181,12 +234,13 @@ export class Applet implements Recipient, SensorClient {
 
   /** Prints the fault as a device built with call stacks does, and returns its exception. */
   private report(handler: HandlerName | 'start', fault: Fault): string {
-    const { frames, exception } = describeFault(fault, this.module, this.instance.adapted);
+    const { frames, exception } = describeFault(fault, this.instance.guest);
     const wasm = ['start', 'on_init', 'on_destroy'].includes(handler) ? 'WASM' : 'wasm';
     const heading = `App ${this.name} ${fault.kind === 'hang' ? 'hung' : 'trapped'} in ${handler}`;
     this.device.board.console.line(
       [heading, ...frames, `Got exception running ${wasm} code: Exception: ${exception}`].join('\n'),
     );
+    this.instance.guest.unwind(exception);
     return exception;
   }
 }

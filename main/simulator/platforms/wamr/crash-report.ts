@@ -2,7 +2,7 @@
 import { hex } from '../../../../shared/units.ts';
 import { firstImmediate, Opcode } from '../../../wasm/instructions.ts';
 import type { WasmModule } from '../../../wasm/module.ts';
-import type { Adapted } from '../../loader/adapt.ts';
+import type { Guest } from '../../loader/guest.ts';
 import { OVERFLOW_FRAMES, siteAt } from '../../loader/sites.ts';
 import type { Fault } from '../../scheduler/faults.ts';
 
@@ -45,8 +45,7 @@ function framesAt(module: WasmModule, position: number, isTop: boolean): Frame[]
 
 export function describeFault(
   fault: Fault,
-  module: WasmModule,
-  { shift }: Adapted,
+  { module, adapted: { shift } }: Guest,
 ): { frames: string[]; exception: string } {
   const positions = fault.stack.map((offset) => offset - shift);
   // The guard is the one function that the module itself does not have.

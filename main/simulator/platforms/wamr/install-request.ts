@@ -14,6 +14,8 @@ export class Refusal extends Error {}
 export const INSTALL_FAILED = 'Install WASM app failed: ';
 
 export interface AppletSettings {
+  /** What they were read from. */
+  url: string;
   name: string;
   heap: number;
   /** 0 means unlimited. */
@@ -21,7 +23,7 @@ export interface AppletSettings {
   watchdogMs: number | null;
 }
 
-const HEAP = { default: 8192, min: 256, max: 512 * 1024 * 1024 };
+export const HEAP = { default: 8192, min: 256, max: 512 * 1024 * 1024 };
 const TIMERS = { default: 20, max: 30 };
 
 export function queryValue(url: string, key: string): string | undefined {
@@ -35,6 +37,7 @@ export function readSettings(url: string): AppletSettings {
     return text ? Math.max(0, Number.parseInt(text.slice(0, 9), 10) || 0) : undefined;
   };
   return {
+    url,
     name: fromUtf8(toUtf8(queryValue(url, 'name') ?? '').subarray(0, MAX_NAME_BYTES)),
     heap: Math.min(Math.max(number('heap') ?? HEAP.default, HEAP.min), HEAP.max),
     timers: Math.min(number('timers') ?? TIMERS.default, TIMERS.max),

@@ -3,12 +3,12 @@ import { formatBytes } from '../../../../shared/units.ts';
 import { instructionsOf, Opcode } from '../../../wasm/instructions.ts';
 import { PAGE_BYTES, type WasmModule } from '../../../wasm/module.ts';
 import type { CStack } from '../../loader/adapt.ts';
-import { alignUp } from '../../memory/heap.ts';
+import { alignUp } from '../../memory/allocator.ts';
 
 export interface Layout {
   initialPages: number;
   maximumPages: number;
-  /** Null if the module brings its own allocator. */
+  /** Null if the module or an extension brings its own allocator. */
   heap: { start: number; size: number } | null;
   /** Where memory ends, if that is not on a page boundary. */
   end: number | null;
@@ -83,7 +83,7 @@ function place(module: WasmModule, heapBytes: number): Omit<Layout, 'stack'> {
     return { initialPages: pages, maximumPages: pages, heap: { start, size: heapBytes }, end, stretched };
   };
 
-  if (guestAllocatorOf(module)) return growable(0, null);
+  if (heapBytes === 0 || guestAllocatorOf(module)) return growable(0, null);
   const heapBase = marksOf(module)?.heapBase ?? Infinity;
   if (!asksItsSize(module)) return fixed(Math.min(alignUp(heapBase, 8), initialBytes), false);
   if (initial === 1 && maximum === 1) return fixed(PAGE_BYTES, true);
@@ -96,8 +96,9 @@ function place(module: WasmModule, heapBytes: number): Omit<Layout, 'stack'> {
   return growable(addedPages, { start: initialBytes, size: addedPages * PAGE_BYTES - SPARE_BYTES });
 }
 
-export function planLayout(module: WasmModule, heapOption: number, limitBytes: number): Layout {
-  const placed = place(module, alignUp(heapOption, 8));
+/** With a null `heapOption`, the device gives it no heap. */
+export function planLayout(module: WasmModule, heapOption: number | null, limitBytes: number): Layout {
+  const placed = place(module, alignUp(heapOption ?? 0, 8));
   const limitPages = Math.floor(limitBytes / PAGE_BYTES);
   if (placed.initialPages > limitPages) {
     const needed = formatBytes(placed.initialPages * PAGE_BYTES);

@@ -1,6 +1,7 @@
 /** `printf` as WAMR's built-in libc has it on Linux. Strings here hold one character for each byte. */
+
+import { alignUp } from '../../memory/allocator.ts';
 import type { GuestMemory } from '../../memory/guest-memory.ts';
-import { alignUp } from '../../memory/heap.ts';
 import { formatFloat } from './printf-float.ts';
 
 const DIRECTIVE = /%([-+ #0]*)(\d*)(?:\.(\d*))?(hh|h|ll|l|j|z|t)?(.?)/gs;

@@ -4,6 +4,7 @@ import { encodeContainer } from '../../../protocols/wamr/container.ts';
 import { encodeFrame, FrameType } from '../../../protocols/wamr/frame.ts';
 import {
   Action,
+  actionName,
   encodeRequest,
   encodeResponse,
   Format,
@@ -77,11 +78,18 @@ export class Router {
 
   /** A request that nothing owns gets no reply: the protocol has no 404. */
   route(request: Request): void {
-    this.resources.find(({ url }) => resourceMatches(url, request.url))?.handle(request);
+    const resource = this.resources.find(({ url }) => resourceMatches(url, request.url));
+    const what = `${actionName(request.action)} ${request.url}`;
+    // The interface asks the manager for its list all the time.
+    if (resource?.owner) this.trace(request.sender, what, resource.owner.name, request.payload);
+    if (resource) resource.handle(request);
+    else this.board.timeline.add('dropped', this.nameOf(request.sender), what, 'no applet owns the URL');
   }
 
-  respond(response: Response): void {
+  /** `sender` is left out for the device's own. */
+  respond(response: Response, sender?: number): void {
     const recipient = this.recipients.get(response.receiver);
+    if (sender) this.trace(sender, `response ${response.status}`, recipient?.name ?? 'the host', response.payload);
     if (recipient) recipient.takeResponse(response);
     else this.board.sendFrame(encodeFrame({ type: FrameType.response, body: encodeResponse(response) }));
   }
@@ -103,10 +111,23 @@ export class Router {
 
   publish(event: Request): void {
     const subscribers = this.subscribers.get(event.url);
+    if (event.sender && this.board.timeline.isOn) {
+      const names = [...(subscribers ?? [])].map((id) => this.nameOf(id) ?? 'the host');
+      this.trace(event.sender, `event ${event.url}`, names.join(', ') || 'nobody', event.payload);
+    }
     for (const id of subscribers ? [...subscribers].reverse() : []) {
       if (id === HOST_ID) this.board.sendFrame(encodeFrame({ type: FrameType.request, body: encodeRequest(event) }));
       else this.recipients.get(id)?.takeRequest(event);
     }
+  }
+
+  private nameOf(id: number): string | null {
+    return this.recipients.get(id)?.name ?? null;
+  }
+
+  private trace(sender: number, what: string, to: string, { length }: Uint8Array): void {
+    const from = this.nameOf(sender);
+    this.board.timeline.add('message', from, what, `from ${from ?? 'the host'} to ${to}, ${length} B`);
   }
 
   private unsubscribe(key: string, id: number): void {
@@ -131,6 +152,7 @@ export class Router {
     const [, name, url] = /^\/?app\/([^/]*)\/(.*)$/s.exec(request.url) ?? [];
     if (url === undefined) return;
     const recipient = [...this.recipients.values()].find((candidate) => candidate.name === name);
+    if (recipient) this.trace(request.sender, `${actionName(request.action)} ${url}`, recipient.name, request.payload);
     if (recipient) recipient.takeRequest({ ...request, url });
     else this.refuse(request, 'Send request to applet failed: invalid applet name');
   }

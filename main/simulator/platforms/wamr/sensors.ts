@@ -1,5 +1,6 @@
 import { encodeContainer } from '../../../protocols/wamr/container.ts';
-import type { Alarm, Scheduler } from '../../scheduler/scheduler.ts';
+import type { Board } from '../../board/board.ts';
+import type { Alarm } from '../../scheduler/scheduler.ts';
 import { millisecondsFromNow } from './timers.ts';
 
 export interface SensorClient {
@@ -9,6 +10,7 @@ export interface SensorClient {
 interface Sensor {
   id: number;
   name: string;
+  isStock: boolean;
   /** The interval that each client asked for, in milliseconds. */
   clients: Map<SensorClient, number>;
   alarm: Alarm | null;
@@ -16,6 +18,8 @@ interface Sensor {
 }
 
 const DEFAULT_INTERVAL_MS = 1000;
+
+const STOCK_NAMES = ['sensor_test1', 'sensor_test2'];
 
 /** All that the two test sensors of the real device ever report. */
 const TEST_READING = encodeContainer({
@@ -25,15 +29,20 @@ const TEST_READING = encodeContainer({
 
 /** A sensor is read at the shortest interval among its clients, and every client gets every reading. */
 export class Sensors {
-  private readonly sensors: Sensor[] = ['sensor_test1', 'sensor_test2'].map((name, index) => ({
-    id: index + 1,
-    name,
-    clients: new Map(),
-    alarm: null,
-    lastRead: -Infinity,
-  }));
+  private readonly sensors: Sensor[];
 
-  constructor(private readonly scheduler: Scheduler) {}
+  /** A user's sensor of a stock name takes its place. */
+  constructor(private readonly board: Board) {
+    const own = board.sensors.names;
+    this.sensors = [...new Set([...STOCK_NAMES, ...own])].map((name, index) => ({
+      id: index + 1,
+      name,
+      isStock: !own.includes(name),
+      clients: new Map(),
+      alarm: null,
+      lastRead: -Infinity,
+    }));
+  }
 
   /** -1 if there is no such sensor, or this client has it open. */
   open(client: SensorClient, name: string, instance: number): number {
@@ -55,6 +64,7 @@ export class Sensors {
   close(client: SensorClient, id: number): boolean {
     const sensor = this.sensors[id - 1];
     if (sensor?.clients.delete(client)) this.reschedule(sensor);
+    if (sensor?.clients.size === 0) sensor.lastRead = -Infinity;
     return sensor !== undefined;
   }
 
@@ -62,14 +72,21 @@ export class Sensors {
     for (const { id } of this.sensors) this.close(client, id);
   }
 
+  private read({ name, isStock }: Sensor): Uint8Array {
+    if (isStock) return TEST_READING;
+    const values = Object.entries(this.board.sensors.read(name));
+    return encodeContainer({ tag: name, attributes: values.map(([key, value]) => ({ key, type: 'float64', value })) });
+  }
+
   private reschedule(sensor: Sensor): void {
-    const { scheduler } = this;
+    const { scheduler } = this.board;
     scheduler.cancelAlarm(sensor.alarm);
     const intervalMs = Math.min(...sensor.clients.values());
     if (intervalMs === 0 || intervalMs === Infinity) return;
     sensor.alarm = scheduler.setAlarm(Math.max(sensor.lastRead + intervalMs * 1000, 0), () => {
       sensor.lastRead = millisecondsFromNow(scheduler, 0);
-      for (const client of sensor.clients.keys()) client.takeReading(sensor.id, TEST_READING);
+      const reading = this.read(sensor);
+      for (const client of sensor.clients.keys()) client.takeReading(sensor.id, reading);
       this.reschedule(sensor);
     });
   }

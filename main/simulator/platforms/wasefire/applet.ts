@@ -9,12 +9,13 @@ import {
 import { fail, WasefireError } from '../../../protocols/wasefire/errors.ts';
 import type { ExitStatus } from '../../../protocols/wasefire/services.ts';
 import { PAGE_BYTES, type WasmModule } from '../../../wasm/module.ts';
-import { type Adapted, adaptModule, START_EXPORT } from '../../loader/adapt.ts';
-import { type GuestFunction, instantiate } from '../../loader/instantiate.ts';
+import { START_EXPORT } from '../../loader/adapt.ts';
+import { Guest } from '../../loader/guest.ts';
+import { Buffers } from '../../memory/buffers.ts';
 import { GuestMemory } from '../../memory/guest-memory.ts';
 import { Trap } from '../../scheduler/faults.ts';
-import { Buffers } from './buffers.ts';
 import { Events } from './events.ts';
+import { CALL_FORMS } from './imports/forms.ts';
 import type { HostFunction } from './imports/group.ts';
 import { hostFunctions } from './imports/index.ts';
 import type { Platform } from './platform.ts';
@@ -25,6 +26,9 @@ const NOT_IMPLEMENTED = fail('World:NotImplemented').result;
 /** One byte of LEB128, which is all the room that `memory.size` leaves for a constant. */
 const MAX_REPORTED_PAGES = 63;
 
+/** One step of an applet that never waits for an event. */
+const CALLS_PER_STEP = 1000;
+
 /** Unwinds an applet that has ended, from however deep in its callbacks. */
 class Ended extends Error {}
 
@@ -34,23 +38,22 @@ export class Applet {
   readonly buffers: Buffers;
   readonly timers: Timers;
   readonly rpc: RpcSlot;
-  readonly adapted: Adapted;
+  readonly guest: Guest;
   /** Which edges each pin's handler wants: 0 falling, 1 rising, 2 both. */
   readonly edges = new Map<number, number>();
   /** Set once, by whatever ends it first. */
   status: ExitStatus | null = null;
-  /** The export that is running. */
-  entered: ExportName | 'start' = 'start';
   /** A Rust applet prints its panic and then aborts, so this is the reason for an abort. */
   lastLine = '';
   waitedMicroseconds = 0;
 
-  private readonly exported: (name: string) => GuestFunction | undefined;
+  /** Import calls made since its last event, while the device was paused. */
+  private callsInStep = 0;
   private onUnderWay: (() => void) | null = null;
 
   constructor(
-    readonly name: string,
-    readonly module: WasmModule,
+    name: string,
+    module: WasmModule,
     private readonly platform: Platform,
   ) {
     const { initial = 0, maximum = null } = module.memory() ?? {};
@@ -60,17 +63,14 @@ export class Applet {
       initial: Math.min(initial, pages),
       maximum: Math.min(maximum ?? pages, pages),
     });
-    this.events = new Events(platform.hardware.name !== 'host');
-    this.buffers = new Buffers(
-      new GuestMemory(memory, null),
-      (size, alignment) => this.enter('alloc', size, alignment) >>> 0,
-    );
-    this.timers = new Timers(platform.board.scheduler, platform.hardware, this.events);
-    this.rpc = new RpcSlot(this.events);
-    this.adapted = adaptModule(module, {
+    this.guest = new Guest(platform.board, name, module, new GuestMemory(memory, null), {
       stack: null,
       reportedPages: initial > pages && initial <= MAX_REPORTED_PAGES ? initial : null,
     });
+    this.events = new Events(platform.hardware.name !== 'host', this.guest.track);
+    this.buffers = new Buffers(this.guest, (size, alignment) => this.enter('alloc', '', size, alignment) >>> 0);
+    this.timers = new Timers(platform.board.scheduler, platform.hardware, this.events);
+    this.rpc = new RpcSlot(this.events);
     const functions = hostFunctions({
       applet: this,
       platform,
@@ -78,17 +78,19 @@ export class Applet {
       buffers: this.buffers,
       events: this.events,
     });
-    this.exported = instantiate(module, this.adapted, memory, ({ name }) =>
-      this.bind(name, functions[name as ImportName]),
-    );
+    this.guest.link({
+      resolve: (entry) => this.bind(entry.name, functions[entry.name as ImportName]),
+      formOf: (entry) => (IMPORTS.has(entry.name) ? CALL_FORMS[entry.name as ImportName] : undefined),
+      beforeCall: (called) => this.beforeCall(called),
+    });
   }
 
   /** Returns when the applet has no handler left. `onUnderWay` is called at `main`'s first import call. */
   live(onUnderWay: () => void): void {
-    this.exported(START_EXPORT)?.();
-    this.enter('init');
+    this.guest.exported(START_EXPORT)?.();
+    this.enter('init', '');
     this.onUnderWay = onUnderWay;
-    this.enter('main');
+    this.enter('main', '');
     while (this.events.hasHandlers) {
       this.serve();
       this.runCallback();
@@ -101,13 +103,14 @@ export class Applet {
     const waitingSince = scheduler.clock.now();
     blocking.waitUntil(() => {
       this.events.drain();
-      return this.events.pending > 0 || this.status !== null;
+      return this.status !== null || (this.events.pending > 0 && scheduler.pace.admit());
     });
     this.waitedMicroseconds += scheduler.clock.now() - waitingSince;
     this.throwIfEnded();
     scheduler.clock.tick();
-    const values = this.events.next();
-    this.enter(`cb${values.length - 2}` as ExportName, ...values);
+    this.callsInStep = 0;
+    const [source, ...values] = this.events.next();
+    this.enter(`cb${values.length - 2}` as ExportName, source, ...values);
   }
 
   /** From outside, it takes effect at the applet's next import call. */
@@ -126,14 +129,11 @@ export class Applet {
     if ([Number(level), 2].includes(this.edges.get(pin) ?? -1)) this.events.post({ source: `pin ${pin}`, values: [] });
   }
 
-  private enter(name: ExportName, ...values: number[]): number {
-    const run = this.module.exportType(name) === EXPORTS[name] ? this.exported(name) : undefined;
+  private enter(name: ExportName, why: string, ...values: number[]): number {
+    const { guest } = this;
+    const run = guest.module.exportType(name) === EXPORTS[name] ? guest.exported(name) : undefined;
     if (!run) throw new Trap(`${name} is not exported as ${EXPORTS[name]}, which would panic a real device`);
-    const outer = this.entered;
-    this.entered = name;
-    const result = run(...values);
-    this.entered = outer;
-    return result;
+    return guest.enter(name, why, () => run(...values));
   }
 
   private throwIfEnded(): void {
@@ -145,28 +145,30 @@ export class Applet {
     const { blocking, scheduler } = this.platform.board;
     this.onUnderWay?.();
     this.onUnderWay = null;
-    blocking.poll();
-    // An applet that is busy would otherwise run on for as long as the clock happens to be held.
-    if (scheduler.held) blocking.waitUntil(() => !scheduler.held || this.status !== null);
+    blocking.yield(() => this.status !== null);
+    if (scheduler.pace.paused && ++this.callsInStep > CALLS_PER_STEP) {
+      blocking.waitUntil(() => this.status !== null || scheduler.pace.admit());
+      this.callsInStep = 0;
+    }
     this.throwIfEnded();
     this.events.drain();
   }
 
-  private checkAllowed(name: string): void {
-    const { entered } = this;
+  private beforeCall(name: string): void {
+    const { entered, board } = this.guest;
+    board.supervisor.hostCall();
     const allowed = entered === 'init' ? ALLOWED_IN_INIT.includes(name) : entered !== 'alloc' && entered !== 'start';
     if (!allowed) throw new Trap(`${entered} may not call ${name}`);
+    if (entered !== 'init') this.serve();
   }
 
   /** An import that is unknown, missing from the board or denied links all the same. */
   private bind(name: string, run: HostFunction | undefined): HostFunction {
-    const { board, hardware } = this.platform;
+    const { hardware } = this.platform;
     const group = IMPORTS.get(name)?.group as OptionalGroup | undefined;
     const available = run && group && hardware.has(group);
     return (...values) => {
-      board.supervisor.hostCall();
-      this.checkAllowed(name);
-      if (this.entered !== 'init') this.serve();
+      this.beforeCall(name);
       if (!available || hardware.denied.includes(group)) return NOT_IMPLEMENTED;
       this.buffers.release();
       try {

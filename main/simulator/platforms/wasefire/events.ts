@@ -1,4 +1,5 @@
 import { Trap } from '../../scheduler/faults.ts';
+import type { Track } from '../../scheduler/timeline.ts';
 
 /** Something that happened. `source` names its handler, as in `button 0`. */
 export interface AppletEvent {
@@ -31,7 +32,10 @@ export class Events {
   private appletQueue: AppletEvent[] = [];
 
   /** Hardware boards merge equal events in their own queue too. */
-  constructor(private readonly boardMerges: boolean) {}
+  constructor(
+    private readonly boardMerges: boolean,
+    private readonly track: Track,
+  ) {}
 
   get hasHandlers(): boolean {
     return this.handlers.size > 0;
@@ -59,8 +63,12 @@ export class Events {
 
   /** From a peripheral. */
   post(event: AppletEvent): void {
-    const merged = this.boardMerges && holds(this.boardQueue, event);
-    if (!merged && this.boardQueue.length < BOARD_QUEUE_LENGTH) this.boardQueue.push(event);
+    const { source } = event;
+    if (source.startsWith('timer')) this.track.mark('timer', source, 'fired');
+    if (this.boardMerges && holds(this.boardQueue, event)) this.track.mark('merged', source, 'in the board’s queue');
+    else if (this.boardQueue.length >= BOARD_QUEUE_LENGTH)
+      this.track.mark('dropped', source, 'the board’s queue is full');
+    else this.boardQueue.push(event);
   }
 
   /** Before every import call, and when idle. */
@@ -72,14 +80,20 @@ export class Events {
 
   /** An event is lost if it has no handler, if an equal one is waiting, or if the queue is full. */
   push(event: AppletEvent): void {
-    if (this.has(event.source) && !holds(this.appletQueue, event) && this.pending < APPLET_QUEUE_LENGTH)
+    const { source } = event;
+    if (!this.has(source)) this.track.mark('dropped', source, 'it has no handler');
+    else if (holds(this.appletQueue, event)) this.track.mark('merged', source, 'an equal one is waiting');
+    else if (this.pending >= APPLET_QUEUE_LENGTH) this.track.mark('dropped', source, 'the queue is full');
+    else {
       this.appletQueue.push(event);
+      this.track.mark('queued', source);
+    }
   }
 
-  /** The arguments for the next callback. One must be pending. */
-  next(): number[] {
+  /** The next callback's source and arguments. One must be pending. */
+  next(): [source: string, ...values: number[]] {
     const { source, values, prepare } = this.appletQueue.shift() as AppletEvent;
     const { func, data } = this.handlers.get(source) as Handler;
-    return [func, data, ...(prepare?.() ?? values)];
+    return [source, func, data, ...(prepare?.() ?? values)];
   }
 }

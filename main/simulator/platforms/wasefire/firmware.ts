@@ -8,8 +8,8 @@ import { beginsUpdate } from './update.ts';
 /** Wasefire's scheduler, on one of its boards. docs/wasefire.md lists where it differs on purpose. */
 export const bootWasefire: Firmware = (board) => {
   const platform = new Platform(board);
-  const { hardware } = platform;
   const powerCycle = (): void => platform.reboot();
+  board.panel.mount('power', { actions: { reset: powerCycle } });
   // A saved device that was only put away has not been reset, and so has not used up a boot attempt.
   board.scheduler.input(() => platform.start());
   return {
@@ -33,10 +33,5 @@ export const bootWasefire: Firmware = (board) => {
       };
     },
     powerCycle,
-    panel: {
-      act: (action) => (action.type === 'reset' ? platform.reboot() : hardware.act(action)),
-      state: () => hardware.state(),
-      settle: () => hardware.settle(),
-    },
   };
 };

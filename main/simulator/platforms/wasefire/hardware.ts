@@ -7,17 +7,17 @@ import {
   OPTIONAL_GROUPS,
   type OptionalGroup,
 } from '../../../../shared/model/wasefire.ts';
-import type { BoardAction } from '../../../../shared/schemas.ts';
-import { plural } from '../../../../shared/units.ts';
 import { BOARDS, type BoardProfile } from '../../../protocols/wasefire/boards.ts';
-import type { Board } from '../../board/board.ts';
+import { type Board, mirror } from '../../board/board.ts';
+import { checkIndex, type PanelPart } from '../../board/panel.ts';
 import { Pins } from '../../board/pins.ts';
-import { createRandom, type Random } from '../../board/random.ts';
+import type { Random } from '../../board/random.ts';
 import { SerialPort } from '../../board/serial-port.ts';
+import type { StoredEntries } from '../../control.ts';
 import type { Applet } from './applet.ts';
 import { FingerprintReader } from './fingerprint.ts';
 import { type SavedSides, Sides } from './sides.ts';
-import { Store, type StoredEntries } from './store.ts';
+import { Store } from './store.ts';
 
 export const CTAP_PACKET_BYTES = 64;
 const SERIAL_BYTES = 8;
@@ -31,15 +31,6 @@ interface Saved {
   denied: OptionalGroup[];
   /** What the device had been started with. Starting it with something else overrides what was changed since. */
   deniedAtStart: OptionalGroup[];
-}
-
-function checkIndex(index: number, count: number, what: string): void {
-  if (index < count) return;
-  throw new DockError(
-    'bad-usage',
-    `There is no ${what} ${index}: this board has ${plural(count, what)}.`,
-    'They count from 0.',
-  );
 }
 
 /** A Wasefire board's peripherals. They keep their state when an applet stops. */
@@ -56,7 +47,6 @@ export class Hardware {
   denied: OptionalGroup[];
   private readonly buttons: boolean[];
   private readonly ports: SerialPort[];
-  private changed = true;
   private unsaved = true;
 
   /** Events go to the applet that is running, if one is. */
@@ -69,18 +59,19 @@ export class Hardware {
     this.profile = BOARDS[this.name];
     const saved = flash?.record<Saved>(`wasefire-${this.name}`);
     const { leds, buttons, pins, maxKey, storeWords } = this.profile;
-    this.random = createRandom(settings.seed);
+    this.random = board.random.bytes;
     this.serial = saved ? Buffer.from(saved.serial, 'hex') : this.random(SERIAL_BYTES);
     this.leds = Array(leds).fill(false);
     this.buttons = Array(buttons).fill(false);
     this.pins = new Pins(pins, (index, level) => this.applet()?.onEdge(index, level));
     this.ports = PORT_NAMES.filter((name) => this.has(name)).map((name) => new SerialPort(name));
-    this.store = new Store(maxKey, storeWords, saved?.store ?? [], () => this.touch(true));
+    this.store = new Store(maxKey, storeWords, saved?.store ?? settings.store, () => this.touch(true));
     this.sides = new Sides(this.name, saved?.sides, () => this.touch(true));
     this.fingerprint = new FingerprintReader(saved?.fingers ?? []);
     const { deny = [] } = settings;
     this.denied = saved && String(saved.deniedAtStart) === String(deny) ? saved.denied : deny;
-    this.wire(settings.wire ?? []);
+    this.pins.wire(settings.wire ?? []);
+    board.panel.mount('hardware', { state: () => this.state(), actions: this.actions(), save: () => this.save() });
   }
 
   has(group: OptionalGroup): boolean {
@@ -89,7 +80,7 @@ export class Hardware {
 
   /** Notes that something visible has changed, and whether it is something that is kept. */
   touch(kept: boolean = false): void {
-    this.changed = true;
+    this.board.panel.touch();
     this.unsaved ||= kept;
   }
 
@@ -103,48 +94,48 @@ export class Hardware {
   setLed(index: number, on: boolean): void {
     if (this.leds[index] === on) return;
     this.leds[index] = on;
-    this.mirror(`LED ${index} is ${on ? 'on' : 'off'}`);
+    mirror(this.board, `LED ${index} is ${on ? 'on' : 'off'}`);
   }
 
   transmit(name: PortName, bytes: Uint8Array): void {
     this.port(name).write(bytes);
-    this.mirror(`${name}: ${name === 'usb-ctap' ? toHex(bytes) : JSON.stringify(fromUtf8(bytes))}`);
+    mirror(this.board, `${name}: ${name === 'usb-ctap' ? toHex(bytes) : JSON.stringify(fromUtf8(bytes))}`);
   }
 
   /** As at power-on. */
   reset(): void {
     this.leds.fill(false);
-    for (let index = 0; index < this.pins.count; index++)
-      this.pins.change(index, { input: 'off', output: 'off', written: false });
+    this.pins.reset();
     this.touch();
   }
 
-  act(action: Exclude<BoardAction, { type: 'reset' }>): void {
-    const events = this.applet()?.events;
-    if (action.type === 'button') {
-      checkIndex(action.index, this.buttons.length, 'button');
-      if (this.buttons[action.index] !== action.pressed)
-        events?.post({ source: `button ${action.index}`, values: [Number(action.pressed)] });
-      this.buttons[action.index] = action.pressed;
-    } else if (action.type === 'pin') {
-      checkIndex(action.index, this.pins.count, 'pin');
-      this.pins.change(action.index, { driven: action.level });
-    } else if (action.type === 'send') {
-      const padding = action.port === 'usb-ctap' ? -action.bytes.length & (CTAP_PACKET_BYTES - 1) : 0;
-      this.port(action.port).receive(Buffer.concat([action.bytes, new Uint8Array(padding)]));
-      events?.post({ source: `${action.port} read`, values: [] });
-    } else if (action.type === 'touch') {
-      checkIndex(0, Number(this.has('fingerprint')), 'fingerprint reader');
-      this.fingerprint.touch(action.finger, this.applet());
-    } else if (action.type === 'wire') {
-      this.wire(action.pins);
-    } else {
-      this.denied = action.groups;
-    }
-    this.touch(action.type === 'touch' || action.type === 'deny');
+  private actions(): NonNullable<PanelPart['actions']> {
+    return {
+      ...this.pins.actions,
+      button: ({ index, pressed }) => {
+        checkIndex(index, this.buttons.length, 'button');
+        if (this.buttons[index] !== pressed)
+          this.applet()?.events.post({ source: `button ${index}`, values: [Number(pressed)] });
+        this.buttons[index] = pressed;
+      },
+      send: ({ port, bytes }) => {
+        const padding = port === 'usb-ctap' ? -bytes.length & (CTAP_PACKET_BYTES - 1) : 0;
+        this.port(port).receive(Buffer.concat([bytes, new Uint8Array(padding)]));
+        this.applet()?.events.post({ source: `${port} read`, values: [] });
+      },
+      touch: ({ finger }) => {
+        checkIndex(0, Number(this.has('fingerprint')), 'fingerprint reader');
+        this.fingerprint.touch(finger, this.applet());
+        this.touch(true);
+      },
+      deny: ({ groups }) => {
+        this.denied = groups;
+        this.touch(true);
+      },
+    };
   }
 
-  state(): BoardState {
+  private state(): Partial<BoardState> {
     return {
       board: this.name,
       leds: this.leds,
@@ -159,14 +150,9 @@ export class Hardware {
   }
 
   /** Writing at each insert would make the store a thousand times slower than the applet. */
-  settle(): boolean {
-    const { changed, unsaved } = this;
-    [this.changed, this.unsaved] = [false, false];
-    if (unsaved && this.board.flash) this.save();
-    return changed;
-  }
-
   private save(): void {
+    if (!this.unsaved || !this.board.flash) return;
+    this.unsaved = false;
     const { serial, store, sides, fingerprint, denied } = this;
     const saved: Saved = {
       serial: toHex(serial),
@@ -177,19 +163,9 @@ export class Hardware {
       deniedAtStart: this.board.settings.deny ?? [],
     };
     try {
-      this.board.flash?.saveRecord(`wasefire-${this.name}`, saved);
+      this.board.flash.saveRecord(`wasefire-${this.name}`, saved);
     } catch (error) {
       this.board.console.line(`warning: the store was not saved: ${messageOf(error)}`);
     }
-  }
-
-  private wire(pins: readonly number[]): void {
-    for (const index of pins) checkIndex(index, this.pins.count, 'pin');
-    for (let index = 0; index < this.pins.count; index++) this.pins.change(index, { wired: pins.includes(index) });
-  }
-
-  private mirror(text: string): void {
-    this.touch();
-    if (this.board.settings.mirrorBoard) this.board.console.line(text);
   }
 }

@@ -184,6 +184,7 @@ export class Platform {
     }
     const name = about?.name || FLASH_NAME;
     this.board.announce({ applet: name, bytes: module.bytes });
+    this.board.recording.begin(this.hardware.store.state().entries);
     return new Applet(name, module, this);
   }
 
@@ -193,5 +194,7 @@ export class Platform {
     this.hardware.fingerprint.operation = null;
     this.hardware.touch();
     reportEnd(applet, fault, this.board.console);
+    applet.guest.unwind(applet.status ?? '');
+    applet.guest.unload(!fault || applet.status === 'exited');
   }
 }

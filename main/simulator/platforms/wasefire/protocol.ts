@@ -31,6 +31,11 @@ function vendorEcho(request: Uint8Array): Uint8Array {
     .map((byte) => (/[a-z]/i.test(String.fromCharCode(byte)) ? (swapped[byte] ?? byte) ^ 0x20 : byte));
 }
 
+function passRequest(platform: Platform, request: Uint8Array): void {
+  runningApplet(platform).rpc.putRequest(request);
+  platform.board.recording.add({ rpc: new Uint8Array(request) });
+}
+
 function runningApplet(platform: Platform): Applet {
   check(platform.hardware.has('rpc'), 'World:NotImplemented');
   check(platform.applet, 'World:NotFound');
@@ -129,7 +134,7 @@ function servicesOf(platform: Platform, send: Send): Services {
     appletExitStatus: (_, reply) => reply(platform.exitStatus()),
     appletMetadata: (_, reply) => reply(platform.metadata ?? fail('User:NotFound')),
     appletRequest(request, reply) {
-      runningApplet(platform).rpc.putRequest(request);
+      passRequest(platform, request);
       reply(null);
     },
     appletResponse: (_, reply) => reply(runningApplet(platform).rpc.takeResponse()),
@@ -161,7 +166,7 @@ export function serve(platform: Platform, message: Uint8Array, send: Send): void
       replyAs('appletTunnel')(null);
     } else {
       mode.respond = send;
-      runningApplet(platform).rpc.putRequest(message);
+      passRequest(platform, message);
     }
   } catch (error) {
     if (!(error instanceof WasefireError)) throw error;

@@ -1,11 +1,10 @@
 import { concatBytes, toHex } from '../../../../shared/bytes.ts';
 import type { BoardState } from '../../../../shared/model/board.ts';
 import { check } from '../../../protocols/wasefire/errors.ts';
+import type { StoredEntries } from '../../control.ts';
 
 export const MAX_VALUE_BYTES = 1023;
 const MAX_TRANSACTION_KEYS = 31;
-
-export type StoredEntries = BoardState['store']['entries'];
 
 /** Null removes the key. */
 type Update = [key: number, value: Uint8Array | null];
@@ -77,7 +76,7 @@ export class Store {
     this.update(...updates);
   }
 
-  state(): BoardState['store'] {
+  state(): NonNullable<BoardState['store']> {
     const entries = [...this.entries].sort(([a], [b]) => a - b).map(([key, value]) => ({ key, hex: toHex(value) }));
     return { usedWords: this.usedWords, capacityWords: this.capacityWords, entries };
   }

@@ -15,7 +15,9 @@ export const bootZephyr: Firmware = (board) => {
   const slots = new Slots(board);
   const start = (): [ReturnType<typeof bootWamr>, SmpServer] => {
     board.console.line(`*** Booting Zephyr, firmware ${versionIn(slots.primary)} ***`);
-    return [bootWamr(board), new SmpServer(slots, board.faults)];
+    const booted = bootWamr(board);
+    board.panel.mount('power', { actions: { reset: () => reset() } });
+    return [booted, new SmpServer(slots, board.faults)];
   };
   let [wamr, server] = start();
 

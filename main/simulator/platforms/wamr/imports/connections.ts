@@ -1,18 +1,19 @@
+import { decodeContainer, valuesOf } from '../../../../protocols/wamr/container.ts';
 import type { Caller, Group } from './group.ts';
 
 type Name = `wasm_${'open' | 'send_on' | 'config' | 'close'}_connection`;
 
-/** A simulated applet reaches no socket or port. Every open fails, so there is never a valid handle. */
-export function connectionImports({ applet, board, memory }: Caller): Group<Name> {
+export function connectionImports({ applet, memory }: Caller): Group<Name> {
+  const { connections } = applet.device;
+  const settingsAt = (address: number, size: number): ReturnType<typeof valuesOf> =>
+    valuesOf(decodeContainer(memory.bytes(address, size)));
   return {
-    wasm_open_connection(kind) {
-      board.console.line(
-        `warning: ${applet.name} was refused a ${memory.text(kind)} connection: the simulator grants none`,
-      );
-      return -1;
-    },
-    wasm_send_on_connection: () => -1,
-    wasm_config_connection: () => false,
-    wasm_close_connection() {},
+    wasm_open_connection: (kind, settings, size) =>
+      connections.open(applet, memory.text(kind), settingsAt(settings, size)),
+    wasm_send_on_connection: (handle, data, size) =>
+      connections.send(applet, handle, memory.copyOut(data, size)) ? size : -1,
+    wasm_config_connection: (handle, settings, size) =>
+      connections.choosePeer(applet, handle, settingsAt(settings, size)),
+    wasm_close_connection: (handle) => connections.close(applet, handle),
   };
 }

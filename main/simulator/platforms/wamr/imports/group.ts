@@ -1,7 +1,7 @@
 import type { ImportName } from '../../../../protocols/wamr/abi.ts';
 import type { Board } from '../../../board/board.ts';
+import type { Heap } from '../../../memory/allocator.ts';
 import type { GuestMemory } from '../../../memory/guest-memory.ts';
-import type { Heap } from '../../../memory/heap.ts';
 import type { Applet } from '../applet.ts';
 
 /** The applet that is calling. */

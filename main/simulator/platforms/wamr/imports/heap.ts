@@ -18,8 +18,8 @@ export function heapImports({ heap, memory }: Caller): Group<Name> {
       return moved;
     },
     free(address) {
-      // An address outside the memory traps; any other wrong one passes.
-      memory.bytes(address, 1);
+      // An address outside the memory traps; any other wrong one is for the checker.
+      memory.unwatched(address, 1);
       if (address) heap.free(address);
     },
     strdup(source) {

@@ -9,6 +9,7 @@ import { sensorImports } from './sensors.ts';
 import { stdioImports } from './stdio.ts';
 import { stringImports } from './strings.ts';
 import { timeImports } from './time.ts';
+import { widgetImports } from './widgets.ts';
 
 /** The return type makes the compiler check that no import of the device is left out. */
 export function hostFunctions(caller: Caller): Group<ImportName> {
@@ -17,6 +18,7 @@ export function hostFunctions(caller: Caller): Group<ImportName> {
     ...timeImports(caller),
     ...sensorImports(caller),
     ...connectionImports(caller),
+    ...widgetImports(caller),
     ...stdioImports(caller),
     ...heapImports(caller),
     ...stringImports(caller),

@@ -17,7 +17,7 @@ export function messageImports({ applet, memory }: Caller): Group<Name> {
     },
     wasm_response_send(packet, size) {
       const response = decodeResponse(memory.copyOut(packet, size));
-      if (response) router.respond(response);
+      if (response) router.respond(response, applet.id);
       return response !== null;
     },
   };

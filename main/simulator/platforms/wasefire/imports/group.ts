@@ -1,8 +1,8 @@
 import type { ApiGroup } from '../../../../../shared/model/wasefire.ts';
 import type { ImportName } from '../../../../protocols/wasefire/abi.ts';
+import type { Buffers } from '../../../memory/buffers.ts';
 import { Trap } from '../../../scheduler/faults.ts';
 import type { Applet } from '../applet.ts';
-import type { Buffers } from '../buffers.ts';
 import type { Events } from '../events.ts';
 import type { Hardware } from '../hardware.ts';
 import type { Platform } from '../platform.ts';

@@ -1,6 +1,6 @@
 /** Points and signatures cross the applet API in two halves, each in a buffer of its own. */
 import { concatBytes } from '../../../../../shared/bytes.ts';
-import type { Buffers } from '../buffers.ts';
+import type { Buffers } from '../../../memory/buffers.ts';
 
 export function readPair(buffers: Buffers, size: number, first: number, second: number): Uint8Array {
   return concatBytes([buffers.input(first, size), buffers.input(second, size)]);

@@ -1,12 +1,14 @@
-import type { GuestMemory } from '../../memory/guest-memory.ts';
-import { Trap } from '../../scheduler/faults.ts';
+import { hex, plural } from '../../../shared/units.ts';
+import { Trap } from '../scheduler/faults.ts';
+import { here, type Reporter } from './findings.ts';
+import type { GuestMemory } from './guest-memory.ts';
 
 /** The buffers of one import call. As on a device, one that is written may overlap no other. */
 export class Buffers {
   private borrowed: { start: number; end: number; written: boolean }[] = [];
 
   constructor(
-    private readonly memory: GuestMemory,
+    private readonly guest: { memory: GuestMemory; report: Reporter },
     private readonly callAlloc: (size: number, alignment: number) => number,
   ) {}
 
@@ -35,6 +37,13 @@ export class Buffers {
   allocate(bytes: Uint8Array, alignment: number = 1): number {
     const address = this.callAlloc(bytes.length, alignment);
     if (address === 0) throw new Trap(`alloc has no room for ${bytes.length} bytes`);
+    const fault = (kind: string, problem: string): void => {
+      const detail = `alloc gave ${hex(address)} for ${plural(bytes.length, 'byte')}, ${problem}`;
+      this.guest.report({ severity: 'error', kind, detail, sites: [['seen', here()]] });
+    };
+    if (address % alignment) fault('misaligned alloc', `which is not a multiple of ${alignment}`);
+    if (this.borrowed.some(({ start, end }) => address < end && start < address + bytes.length))
+      fault('overlapping alloc', 'where this call has another buffer');
     this.release();
     this.output(address, bytes.length).set(bytes);
     return address;
@@ -48,7 +57,7 @@ export class Buffers {
   }
 
   private borrow(start: number, length: number, written: boolean): Buffer {
-    const bytes = this.memory.bytes(start, length);
+    const bytes = this.guest.memory.bytes(start, length);
     if (length === 0) return bytes;
     const end = start + length;
     if (this.borrowed.some((other) => (written || other.written) && start < other.end && other.start < end)) {

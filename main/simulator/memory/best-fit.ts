@@ -1,10 +1,4 @@
-/** Where host functions get memory inside an applet. Address 0 means that there was no room. */
-export interface Heap {
-  allocate(size: number): number;
-  free(address: number): void;
-  /** Keeps the contents, at the same address if it can. */
-  reallocate(address: number, size: number): number;
-}
+import { type Allocator, alignUp, type Room } from './allocator.ts';
 
 interface Block {
   start: number;
@@ -15,10 +9,6 @@ const HEADER_BYTES = 4;
 const ALIGNMENT = 8;
 const SMALLEST_BLOCK = 16;
 
-export function alignUp(value: number, alignment: number): number {
-  return Math.ceil(value / alignment) * alignment;
-}
-
 function blockSizeFor(size: number): number {
   return Math.max(SMALLEST_BLOCK, alignUp(size + HEADER_BYTES, ALIGNMENT));
 }
@@ -27,16 +17,18 @@ function blockSizeFor(size: number): number {
  * WAMR's heap, as an applet can observe it: the smallest free block that fits, its low end, and neighbours merged.
  * Room is left for each block's header, but the table is kept here, where an overrun cannot reach it.
  */
-export class BestFitHeap implements Heap {
+export class BestFit implements Allocator {
+  readonly start: number;
+  readonly header = { bytes: HEADER_BYTES, guarded: HEADER_BYTES, isWritten: false };
+  private readonly capacity: number;
   /** In address order, and never adjacent. */
   private readonly gaps: Block[];
   /** The size of each live block, by the address that the applet was given. */
   private readonly live = new Map<number, number>();
+  private highWater = 0;
 
-  constructor(
-    { start, size }: Block,
-    private readonly move: (to: number, from: number, length: number) => void,
-  ) {
+  constructor({ start, size }: Block) {
+    [this.start, this.capacity] = [start, size];
     this.gaps = [{ start: start + HEADER_BYTES, size: size - ALIGNMENT }];
   }
 
@@ -62,32 +54,33 @@ export class BestFitHeap implements Heap {
     this.mergeWithNext(index - 1);
   }
 
-  reallocate(address: number, size: number): number {
-    const held = this.live.get(address);
-    if (held === undefined) return this.allocate(size);
+  capacityOf(address: number): number {
+    return (this.live.get(address) ?? HEADER_BYTES) - HEADER_BYTES;
+  }
+
+  extend(address: number, size: number): boolean {
+    const held = this.capacityOf(address) + HEADER_BYTES;
     const extra = blockSizeFor(size) - held;
-    if (extra <= 0) return address;
     const next = this.gaps.find((gap) => gap.start === address - HEADER_BYTES + held);
-    if (next && next.size >= extra) {
-      this.live.set(address, held + this.carve(next, extra));
-      return address;
-    }
-    const moved = this.allocate(size);
-    if (moved === 0) return 0;
-    this.move(moved, address, held - HEADER_BYTES);
-    this.free(address);
-    return moved;
+    if (!next || next.size < extra) return false;
+    this.live.set(address, held + this.carve(next, extra));
+    return true;
+  }
+
+  room(): Room {
+    let [free, largest] = [0, 0];
+    for (const { size } of this.gaps) [free, largest] = [free + size, Math.max(largest, size - HEADER_BYTES)];
+    return { capacity: this.capacity, free, largest, untouched: this.capacity - ALIGNMENT - this.highWater };
   }
 
   /** Takes from the low end of a gap, and all of it if the rest would be too small for a block. Returns how much. */
   private carve(gap: Block, size: number): number {
-    if (gap.size - size < SMALLEST_BLOCK) {
-      this.gaps.splice(this.gaps.indexOf(gap), 1);
-      return gap.size;
-    }
-    gap.start += size;
-    gap.size -= size;
-    return size;
+    const taken = gap.size - size < SMALLEST_BLOCK ? gap.size : size;
+    gap.start += taken;
+    gap.size -= taken;
+    this.highWater = Math.max(this.highWater, gap.start - this.start - HEADER_BYTES);
+    if (gap.size === 0) this.gaps.splice(this.gaps.indexOf(gap), 1);
+    return taken;
   }
 
   private mergeWithNext(index: number): void {

@@ -1,0 +1,90 @@
+import { dirname, resolve } from 'node:path';
+import { DockError } from '../../../shared/errors.ts';
+import { checkSize, LIMITS } from '../../../shared/limits.ts';
+import { appletPlatformOf } from '../../../shared/model/devices.ts';
+import type { TextFile, Upload } from '../../../shared/schemas.ts';
+import { baseName, decodeText } from '../../../shared/text.ts';
+import { readTextFile } from '../../store/files.ts';
+import type { Fleet } from '../fleet.ts';
+import { installedBuilds } from '../recorder.ts';
+import { runApplets } from '../run/run.ts';
+import { mergeSettings } from '../scenarios/device-section.ts';
+import { scenarioFrom } from '../scenarios/from-recording.ts';
+import { toJunit } from '../scenarios/junit.ts';
+import { readScenario } from '../scenarios/scenario.ts';
+import type { Services } from '../services.ts';
+import { askBoard } from './board.ts';
+import type { HandlersFor } from './common.ts';
+
+function textOf({ name, bytes }: Upload): TextFile {
+  checkSize(name, bytes.length, LIMITS.textFileBytes);
+  return { name, text: decodeText(bytes) };
+}
+
+export function scenarioOperations(
+  { symbols, symbolicator }: Services,
+  fleet: Fleet,
+): HandlersFor<`scenarios.${string}`> {
+  return {
+    async 'scenarios.record'(input, { signal }) {
+      const { record, installs, locator } = await fleet.select(input.device);
+      const recorded = await askBoard(fleet, input.device, signal, (control) => control('board.recording', null));
+      const fileOf = (applet?: string): string => {
+        const { buildId } = (applet === undefined ? installs.all()[0] : installs.find(applet)) ?? {};
+        return (buildId && symbols.withLines(buildId)?.fileName) || `${applet ?? 'applet'}.wasm`;
+      };
+      return scenarioFrom(input.fileName ?? `${record.name}.yaml`, locator.simulation, recorded, fileOf);
+    },
+
+    async 'scenarios.run'({ device, scenario: given, files = [] }, { signal }) {
+      const { record, installs, locator } = await fleet.select(device);
+      const { simulation } = locator;
+      const all = installs.all().reverse();
+      if (all.length === 0)
+        throw new DockError('not-found', `No applet is installed on ${record.name}.`, 'Install the ones to test.');
+      const own = [
+        simulation.mock ?? [],
+        ...(simulation.sensors ?? []).map(({ source, csv }) => (csv ? { name: source, text: csv } : [])),
+      ];
+      const open = (name: string): TextFile => {
+        if ('path' in given) return readTextFile(resolve(dirname(given.path), name));
+        const file = [...files.map(textOf), ...own.flat()].find((each) => baseName(each.name) === baseName(name));
+        if (!file)
+          throw new DockError(
+            'file-unreadable',
+            `${name} did not come with the scenario.`,
+            'Choose both files together.',
+          );
+        return file;
+      };
+      const scenario = readScenario(
+        'path' in given ? readTextFile(given.path) : textOf(given),
+        appletPlatformOf(simulation.platform),
+        open,
+      );
+      const { scenario: result } = await runApplets(
+        {
+          settings: {
+            ...mergeSettings({ seed: 0 }, simulation, scenario.device),
+            platform: simulation.platform,
+            clock: 'virtual',
+            verbose: false,
+          },
+          applets: new Map(all.map((install) => [install.applet, installs.bytesOf(install)])),
+          heapOf: (applet) => installs.find(applet)?.options.heap,
+          forMs: null,
+          scenario,
+          signal,
+        },
+        {
+          decode: async (raw) => (await symbolicator.match({ raw, installed: installedBuilds(all) })).trace,
+          onLines() {},
+          onCrash() {},
+          onFailure: (error) => console.error(`Running ${scenario.file} failed:`, error),
+        },
+      );
+      if (!result) throw new Error('the scenario was not played');
+      return { result, junit: toJunit([result]) };
+    },
+  };
+}

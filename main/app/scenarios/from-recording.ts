@@ -1,0 +1,105 @@
+/** Writes what was done to a device as a scenario. It ends by expecting no crash, and so fails until the bug is fixed. */
+import { Document } from 'yaml';
+import { boardInputWords } from '../../../shared/board-input.ts';
+import { fromUtf8OrNull, toHex } from '../../../shared/bytes.ts';
+import { pinName } from '../../../shared/model/board.ts';
+import { isExampleExtension } from '../../../shared/model/simulation.ts';
+import type { Simulation, TextFile } from '../../../shared/schemas.ts';
+import { baseName, printable } from '../../../shared/text.ts';
+import { decodeContainer, encodeContainer } from '../../protocols/wamr/container.ts';
+import { actionName, Format } from '../../protocols/wamr/packets.ts';
+import type { Deed, Recorded } from '../../simulator/board/recording.ts';
+
+function bodyOf(bytes: Uint8Array): { data: string } | { hex: string } {
+  const text = fromUtf8OrNull(bytes);
+  return text !== null && printable(text) === text ? { data: text } : { hex: toHex(bytes) };
+}
+
+function requestOf({ action, url, format, payload }: Extract<Deed, { request: unknown }>['request']): unknown {
+  const method = actionName(action);
+  if (payload.length === 0 && format === Format.attributes) return method === 'GET' ? url : { url, method };
+  const container = format === Format.attributes ? decodeContainer(payload) : null;
+  if (!container || container.tag || Buffer.compare(encodeContainer(container), payload) !== 0)
+    return { url, method, ...bodyOf(payload), ...(format !== Format.raw && { format }) };
+  const isPlain = ({ type, value }: (typeof container.attributes)[number]): boolean =>
+    type === 'string' || type === 'bool' || (type === 'float64' && typeof value === 'number');
+  const data = container.attributes.map((entry) => [
+    entry.key,
+    isPlain(entry) ? entry.value : { [entry.type]: entry.value },
+  ]);
+  return { url, method, data: Object.fromEntries(data) };
+}
+
+function stepOf(deed: Deed): unknown {
+  if ('request' in deed) return { request: requestOf(deed.request) };
+  if ('rpc' in deed) return { request: bodyOf(deed.rpc) };
+  if ('install' in deed) return { install: deed.install, heap: deed.heap };
+  if ('uninstall' in deed) return { uninstall: deed.uninstall };
+  const [verb, rest] = boardInputWords(deed.action);
+  return rest ? { [verb]: /^\d+$/.test(rest) ? Number(rest) : rest } : verb;
+}
+
+function deviceOf(simulation: Simulation, { store }: Recorded): object {
+  const { board, deny, wire, tier, heapCheck, parts, mock, positiveErrors, sensors = [], extensions = [] } = simulation;
+  const section = {
+    board,
+    deny,
+    wire: wire?.map(pinName),
+    tier,
+    'heap-check': heapCheck,
+    parts: parts?.length === 0 ? 'none' : parts,
+    mock: mock && baseName(mock.name),
+    'positive-errors': positiveErrors,
+    sensors: Object.fromEntries(sensors.map(({ name, source }) => [name, baseName(source)])),
+    extensions: extensions.filter(isExampleExtension),
+    store: new Map(store.map(({ key, hex }) => [key, hex])),
+  };
+  const isEmpty = (value: unknown): boolean =>
+    value === undefined ||
+    (typeof value === 'object' && (value instanceof Map ? value.size : Object.keys(value ?? {}).length) === 0);
+  return Object.fromEntries(Object.entries(section).filter(([, value]) => !isEmpty(value)));
+}
+
+function shellWord(text: string): string {
+  const plain = printable(text).replaceAll('\n', ' ');
+  return /^[\w./:@=+-]+$/.test(plain) ? plain : `'${plain.replaceAll("'", "'\\''")}'`;
+}
+
+/** `fileOf` names the file that an applet was installed from. With no name, it is the device's only one. */
+export function scenarioFrom(
+  fileName: string,
+  simulation: Simulation,
+  recorded: Recorded,
+  fileOf: (applet?: string) => string,
+): { scenario: TextFile; files: TextFile[] } {
+  const { deeds, seed, lengthMs, isCut } = recorded;
+  const applets = [...new Set(deeds.flatMap((deed) => ('install' in deed ? [deed.install] : [])))];
+  const steps = deeds.flatMap((deed, index) => [
+    ...(deed.atMs > (deeds[index - 1]?.atMs ?? 0) ? [{ at: `${deed.atMs}ms` }] : []),
+    stepOf(deed),
+  ]);
+  const device = deviceOf(simulation, recorded);
+  const document = new Document({
+    ...(applets.length > 0 && { applets }),
+    ...(seed !== null && { seed }),
+    ...(Object.keys(device).length > 0 && { device }),
+    steps: [...steps, { at: `${lengthMs}ms` }, { expect: { crash: 'none' } }],
+  });
+  const { extensions = [], grants = [], sensors = [], mock } = simulation;
+  const words = [
+    ...(applets.length > 0 ? applets.map(fileOf) : [fileOf()]),
+    ...['--scenario', fileName],
+    ...extensions.flatMap((extension) => (isExampleExtension(extension) ? [] : ['--extension', extension])),
+    ...grants.flatMap((grant) => ['--grant', grant]),
+  ];
+  const cut = isCut ? '\n The recording was full, so what was done after its last step is missing.' : '';
+  document.commentBefore = ` wasmdock run ${words.map(shellWord).join(' ')}${cut}`;
+  const data = [
+    ...sensors.flatMap(({ source, csv }) => (csv === undefined ? [] : [{ name: source, text: csv }])),
+    ...(mock ? [mock] : []),
+  ];
+  return {
+    scenario: { name: fileName, text: document.toString({ lineWidth: 0 }) },
+    files: data.map(({ name, text }) => ({ name: baseName(name), text })),
+  };
+}

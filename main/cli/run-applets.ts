@@ -1,0 +1,57 @@
+/** The applets that `run` is given: checked, named, and ready to have their crashes decoded. */
+import { DockError } from '../../shared/errors.ts';
+import { LIMITS } from '../../shared/limits.ts';
+import { PLATFORM_NAMES, type Platform } from '../../shared/model/devices.ts';
+import type { Trace } from '../../shared/model/traces.ts';
+import type { ModuleFiles } from '../../shared/schemas.ts';
+import type { JudgeFor } from '../app/analysis/judge.ts';
+import { type Prepared, prepareModule, refuseIfBlocked } from '../app/analysis/prepare.ts';
+import { decodeTrace, undecoded } from '../symbols/decode.ts';
+import type { RawTrace } from '../symbols/traces/raw-trace.ts';
+import { fileInput } from './input.ts';
+import { warnOfFindings } from './install-progress.ts';
+
+export async function readApplets(
+  paths: string[],
+  symbolsPath: string | undefined,
+  signal: AbortSignal,
+): Promise<ModuleFiles[]> {
+  if (symbolsPath && paths.length > 1)
+    throw new DockError('bad-usage', '--symbols is for one applet.', 'Run them one at a time.');
+  const symbols = symbolsPath ? await fileInput(symbolsPath, LIMITS.moduleBytes, signal) : undefined;
+  return Promise.all(
+    paths.map(async (path) => ({ module: await fileInput(path, LIMITS.moduleBytes, signal), symbols })),
+  );
+}
+
+/** By applet name: those given, and then the files' stems. All are checked before any runs. */
+export function prepareApplets(
+  files: ModuleFiles[],
+  target: JudgeFor & { platform: Platform },
+  { names, force }: { names: string[]; force: boolean | undefined },
+): Map<string, Prepared> {
+  if (files.length > 1 && target.platform !== 'wamr')
+    throw new DockError(
+      'bad-usage',
+      `A simulated ${PLATFORM_NAMES[target.platform]} device holds one applet.`,
+      'Run them one at a time.',
+    );
+  const applets = new Map<string, Prepared>();
+  for (const file of files) {
+    const prepared = prepareModule(file, target);
+    const [{ report }, name] = [prepared, names[applets.size] ?? prepared.defaultName];
+    if (!force || report.kind !== 'wasm') refuseIfBlocked(report);
+    // That a build has no lines is said under its stack, if it comes to that.
+    warnOfFindings({ ...report, findings: report.findings.filter(({ code }) => code !== 'no-debug-info') });
+    applets.set(applets.has(name) ? `${name}-${applets.size + 1}` : name, prepared);
+  }
+  return applets;
+}
+
+export function decoderFor(applets: Map<string, Prepared>): (raw: RawTrace) => Trace {
+  return (raw) => {
+    const { debugBuild, sentCodeStart } = applets.get(raw.origin.applet ?? '') ?? {};
+    if (!debugBuild || sentCodeStart == null) return undecoded(raw, 'It is not known which applet this is from.');
+    return decodeTrace(raw, debugBuild.symbols, { codeShift: sentCodeStart - debugBuild.symbols.codeStart });
+  };
+}

@@ -1,0 +1,65 @@
+import type { BoardAction } from '../../../shared/schemas.ts';
+import type { Request } from '../../protocols/wamr/packets.ts';
+import type { StoredEntries } from '../control.ts';
+import type { Clock } from '../scheduler/clock.ts';
+
+const MAX_DEEDS = 20_000;
+const MAX_PAYLOAD_BYTES = 16 * 1024 * 1024;
+
+/** Something done to a device from outside. */
+export type Deed =
+  | { action: BoardAction }
+  | { request: Pick<Request, 'action' | 'url' | 'format' | 'payload'> }
+  | { rpc: Uint8Array }
+  | { install: string; heap: number }
+  | { uninstall: string };
+
+export interface Recorded {
+  seed: number | null;
+  store: StoredEntries;
+  deeds: (Deed & { atMs: number })[];
+  lengthMs: number;
+  /** It ran out of room at `lengthMs`. */
+  isCut: boolean;
+}
+
+/** Names what an action sets for good. Null for one that only happens. */
+function settingOf(action: BoardAction): string | null {
+  if (action.type === 'pin' || action.type === 'button') return `${action.type} ${action.index}`;
+  if (action.type === 'sensor') return `sensor ${action.name}`;
+  return action.type === 'wire' || action.type === 'deny' ? action.type : null;
+}
+
+/** All that was done to the device since its applets started, and how it stood then: enough to do it again. */
+export class Recording {
+  private recorded: Recorded = { seed: null, store: [], deeds: [], lengthMs: 0, isCut: false };
+  private startedAt = 0;
+  private payloadBytes = 0;
+  private readonly settings = new Map<string, BoardAction>();
+
+  /** `rewind` starts signals and randomness over, and gives the seed. */
+  constructor(
+    private readonly clock: Clock,
+    private readonly rewind: () => number | null,
+  ) {}
+
+  begin(store: StoredEntries = []): void {
+    const deeds = [...this.settings.values()].map((action) => ({ action, atMs: 0 }));
+    this.recorded = { seed: this.rewind(), store, deeds, lengthMs: 0, isCut: false };
+    [this.startedAt, this.payloadBytes] = [this.clock.now(), 0];
+  }
+
+  add(deed: Deed): void {
+    const setting = 'action' in deed && settingOf(deed.action);
+    if (setting) this.settings.set(setting, deed.action);
+    const recorded = this.read();
+    this.payloadBytes += 'rpc' in deed ? deed.rpc.length : 'request' in deed ? deed.request.payload.length : 0;
+    recorded.isCut ||= recorded.deeds.length >= MAX_DEEDS || this.payloadBytes > MAX_PAYLOAD_BYTES;
+    if (!recorded.isCut) recorded.deeds.push({ ...deed, atMs: recorded.lengthMs });
+  }
+
+  read(): Recorded {
+    if (!this.recorded.isCut) this.recorded.lengthMs = Math.floor((this.clock.now() - this.startedAt) / 1000);
+    return this.recorded;
+  }
+}

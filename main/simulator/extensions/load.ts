@@ -1,0 +1,53 @@
+/** Loads a user's JavaScript module, and says where in it anything goes wrong. */
+import { spawnSync } from 'node:child_process';
+import { pathToFileURL } from 'node:url';
+import { type DockError, faultAt, messageOf } from '../../../shared/errors.ts';
+import { LIMITS } from '../../../shared/limits.ts';
+import { isExampleExtension } from '../../../shared/model/simulation.ts';
+import { decodeText, detectEncoding, LINE_BREAK } from '../../../shared/text.ts';
+import { readUserFile } from '../../store/files.ts';
+import { nodeEnvironment, productPath } from '../../store/paths.ts';
+
+export function extensionPath(name: string): string {
+  return isExampleExtension(name) ? productPath('resources/examples/extensions', `${name}.mjs`) : name;
+}
+
+/** The innermost line of that file that the error passed through. */
+export function lineIn(path: string, error: unknown): number | null {
+  const stack = error instanceof Error ? (error.stack ?? '') : '';
+  const after = [pathToFileURL(path).href, path].map((name) => stack.split(`${name}:`)[1]).find(Boolean);
+  return Number.parseInt(after ?? '', 10) || null;
+}
+
+export function extensionFault(path: string, line: number | null, error: unknown): DockError {
+  const problem = messageOf(error).split('\n')[0]?.replace(/\.$/, '');
+  return faultAt(path, line ?? 1, `The extension failed: ${problem}.`, 'Correct it. docs/extensions.md has the API.');
+}
+
+/** `import()` tells neither the line of a syntax error nor that of an import that is not found. */
+function lineOfLoadError(text: string, error: unknown): number | null {
+  const missing = /(?:find (?:module|package)|specifier|export named) ['"](?:[^'"]*[\\/])?([^'"]+)/.exec(
+    messageOf(error),
+  )?.[1];
+  if (missing)
+    return (
+      text.split(LINE_BREAK).findIndex((line) => /\b(import|from)\b/.test(line) && line.includes(missing)) + 1 || null
+    );
+  const { stderr } = spawnSync(process.execPath, ['--input-type=module', '--check'], {
+    input: text,
+    env: nodeEnvironment(),
+  });
+  return Number(/^\[stdin\]:(\d+)/m.exec(String(stderr))?.[1]) || null;
+}
+
+export async function importExtension(path: string): Promise<(device: unknown) => unknown> {
+  const bytes = readUserFile(path, LIMITS.sourceBytes);
+  const [text, { href }] = [decodeText(bytes), pathToFileURL(path)];
+  // Node reads only UTF-8.
+  const inline = (): string => `data:text/javascript,${encodeURIComponent(`${text}\n//# sourceURL=${href}`)}`;
+  const loaded = await import(detectEncoding(bytes) === 'utf-8' ? href : inline()).catch((error) => {
+    throw extensionFault(path, lineIn(path, error) ?? lineOfLoadError(text, error), error);
+  });
+  if (typeof loaded.default === 'function') return loaded.default;
+  throw extensionFault(path, 1, 'its default export is not a function');
+}

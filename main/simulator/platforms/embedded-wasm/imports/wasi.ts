@@ -1,0 +1,102 @@
+/** As much of WASI as a program with no files needs. */
+import { toUtf8 } from '../../../../../shared/bytes.ts';
+import type { Program } from '../program.ts';
+
+type WasiFunction = (a: number, b: number, c: number, d: number) => number;
+
+export const WasiErrno = { success: 0, badFile: 8, invalid: 28, notImplemented: 52 } as const;
+
+const [STDIN, STDOUT, STDERR] = [0, 1, 2];
+const CHARACTER_DEVICE = 2;
+const [WALL_CLOCK, LAST_CLOCK] = [0, 3];
+const [SUBSCRIPTION_BYTES, EVENT_BYTES] = [48, 32];
+
+/** The wall clock starts here on the virtual clock, where a run must not depend on the day. */
+const VIRTUAL_EPOCH_MS = Date.UTC(2026, 0, 1);
+
+/** How the timeline shows those that say more than numbers. */
+export const WASI_FORMS: Record<string, string> = {
+  fd_write: '(fd, data:descriptor, pieces, written:address)',
+  proc_exit: '(code)',
+  random_get: '(to:address, length)',
+  poll_oneoff: '(subscriptions:address, events:address, count, ready:address)',
+  clock_time_get: '(clock, precision, result:address)',
+};
+
+export function wasiImports(program: Program): Record<string, WasiFunction> {
+  const { memory, board, name } = program.guest;
+  const { clock } = board.scheduler;
+  const epochMicroseconds =
+    board.settings.clock === 'virtual' ? 1000 * VIRTUAL_EPOCH_MS : 1000 * Date.now() - clock.now();
+  const startOf = (id: number): number => (id === WALL_CLOCK ? epochMicroseconds : 0);
+  const setU32 = (address: number, value: number): number =>
+    memory.bytes(address, 4).writeUint32LE(value) && WasiErrno.success;
+  const setU64 = (address: number, value: bigint): number =>
+    memory.bytes(address, 8).writeBigUint64LE(value) && WasiErrno.success;
+  const argument = toUtf8(`${name}\0`);
+
+  /** When a subscription is due, in device time. One for a file is due at once. */
+  const dueTime = (subscription: Buffer): number => {
+    if (subscription[8] !== 0) return 0;
+    const microseconds = Number((subscription.readBigUint64LE(24) + 999n) / 1000n);
+    return subscription.readUint16LE(40) & 1
+      ? microseconds - startOf(subscription.readUint32LE(16))
+      : clock.now() + microseconds;
+  };
+
+  return {
+    fd_write(fd, pieces, count, written) {
+      if (fd !== STDOUT && fd !== STDERR) return WasiErrno.badFile;
+      const list = memory.bytes(pieces, 8 * count);
+      let total = 0;
+      for (let at = 0; at < list.length; at += 8) {
+        const bytes = memory.bytes(list.readUint32LE(at), list.readUint32LE(at + 4));
+        program.print(fd, bytes.toString('latin1'));
+        total += bytes.length;
+      }
+      return setU32(written, total >>> 0);
+    },
+    fd_read: (fd, _pieces, _count, read) => (fd === STDIN ? setU32(read, 0) : WasiErrno.badFile),
+    // A C library buffers whole blocks unless it is told that this is a terminal.
+    fd_fdstat_get(fd, result) {
+      if (fd > STDERR) return WasiErrno.badFile;
+      memory.bytes(result, 24).fill(0)[0] = CHARACTER_DEVICE;
+      return WasiErrno.success;
+    },
+    fd_prestat_get: () => WasiErrno.badFile,
+    proc_exit: (code) => program.exit(code),
+    sched_yield: () => WasiErrno.success,
+
+    environ_sizes_get: (count, size) => setU32(count, 0) || setU32(size, 0),
+    environ_get: () => WasiErrno.success,
+    args_sizes_get: (count, size) => setU32(count, 1) || setU32(size, argument.length),
+    args_get(pointers, text) {
+      memory.write(text, argument);
+      return setU32(pointers, text);
+    },
+
+    clock_res_get: (id, result) => (id > LAST_CLOCK ? WasiErrno.invalid : setU64(result, 1000n)),
+    clock_time_get: (id, _precision, result) =>
+      id > LAST_CLOCK ? WasiErrno.invalid : setU64(result, BigInt(startOf(id) + clock.now()) * 1000n),
+    random_get(address, length) {
+      memory.bytes(address, length).set(board.random.bytes(length));
+      return WasiErrno.success;
+    },
+
+    poll_oneoff(subscriptions, events, count, ready) {
+      if (count === 0) return WasiErrno.invalid;
+      const list = Buffer.from(memory.bytes(subscriptions, count * SUBSCRIPTION_BYTES));
+      const waits = Array.from({ length: count }, (_, index) => list.subarray(index * SUBSCRIPTION_BYTES)).map(
+        (subscription) => ({ subscription, time: dueTime(subscription) }),
+      );
+      program.sleepUntil(waits.reduce((soonest, { time }) => Math.min(soonest, time), Infinity));
+      const due = waits.filter(({ time }) => time <= clock.now());
+      due.forEach(({ subscription }, index) => {
+        const event = memory.bytes(events + index * EVENT_BYTES, EVENT_BYTES).fill(0);
+        subscription.copy(event, 0, 0, 8);
+        event[10] = subscription[8] as number;
+      });
+      return setU32(ready, due.length);
+    },
+  };
+}

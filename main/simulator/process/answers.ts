@@ -1,0 +1,107 @@
+/** What the applets' thread says to the questions of the control link. */
+import { boardInputWords } from '../../../shared/board-input.ts';
+import { DockError } from '../../../shared/errors.ts';
+import { knowsCallSites } from '../../../shared/model/simulation.ts';
+import type { BoardAction } from '../../../shared/schemas.ts';
+import { type Board, cutIfDue, type Firmware } from '../board/board.ts';
+import type { Questions } from './messages.ts';
+
+/** A real device hands an applet at most this much at a time. */
+const PIECE_BYTES = 256;
+
+/** Runs `work`, now or later, and answers with what it gives or throws. */
+export type Reply<Output> = (work: () => Output) => void;
+
+export type Answers = {
+  [Name in keyof Questions]: (input: Questions[Name]['input'], reply: Reply<Questions[Name]['output']>) => void;
+};
+
+export interface Outputs {
+  consoleBytes(): number;
+  /** Changes whenever the device prints, sends or shows something. */
+  news(): number;
+}
+
+function mountControls({ panel, scheduler: { pace }, guests, settings }: Board): void {
+  panel.mount('controls', {
+    state: () => ({ clock: { paused: pace.paused, speed: pace.speed } }),
+    actions: {
+      clock: ({ command }) => (command === 'step' ? pace.step() : pace.set({ paused: command === 'pause' })),
+      speed: ({ factor }) => pace.set({ speed: factor }),
+      leaks() {
+        if (!knowsCallSites(settings.heapCheck))
+          throw new DockError(
+            'unsupported',
+            'Only the full heap check knows call sites.',
+            'Turn it on: --heap-check full.',
+          );
+        for (const { heap } of guests) heap?.audit('so far');
+      },
+    },
+  });
+}
+
+export function answersOf(board: Board, { powerCycle }: ReturnType<Firmware>, outputs: Outputs): Answers {
+  const { scheduler, panel, timeline, recording, faults, outside } = board;
+  mountControls(board);
+  /** What changes the device takes its turn among the inputs. What only looks disturbs nothing, and need not wait. */
+  const inTurn = <Output>(reply: Reply<Output>, work: () => Output): void => scheduler.input(() => reply(work));
+  const act = (action: BoardAction): void => {
+    panel.act(action);
+    if (action.type === 'clock' || action.type === 'speed') return;
+    timeline.add('input', null, ...boardInputWords(action));
+    // After a reset the applets start again, and the recording with them.
+    if (action.type !== 'reset') recording.add({ action });
+  };
+  return {
+    'clock.run': ({ forMs, orUntil }, reply) =>
+      scheduler.input(() => {
+        const news = outputs.news();
+        scheduler.run(forMs ?? Infinity, {
+          isDue: (state) =>
+            orUntil === 'news' ? outputs.news() !== news : orUntil === 'quiet' ? state !== 'busy' : orUntil === state,
+          onStop: (reason) =>
+            reply(() => ({
+              reason,
+              nowMs: Math.floor(scheduler.clock.now() / 1000),
+              consoleBytes: outputs.consoleBytes(),
+            })),
+        });
+      }),
+
+    'board.act': (action, reply) =>
+      inTurn(reply, () => {
+        if (action) act(action);
+        return panel.state();
+      }),
+
+    'board.fault': (fault, reply) =>
+      inTurn(reply, () => {
+        if (!powerCycle) {
+          const message = 'This simulated device has no firmware to update, and so no faults.';
+          throw new DockError('unsupported', message, 'A wasefire or zephyr one has.');
+        }
+        if (fault !== undefined) faults.arm(fault);
+        cutIfDue(board, powerCycle);
+        return faults.armed;
+      }),
+
+    'board.pixels': (_, reply) =>
+      reply(() => {
+        if (board.extensions.screen) return board.extensions.screen.pixels;
+        throw new DockError('unsupported', 'This device has no frame buffer.', 'Add one with --extension framebuffer.');
+      }),
+
+    'board.timeline': (query, reply) => reply(() => timeline.read(query)),
+    'board.memory': (_, reply) => reply(() => [...board.guests].map((guest) => guest.describe())),
+    'board.recording': (_, reply) => reply(() => recording.read()),
+
+    // Each piece is an input of its own, so the applet has had one before the next is queued.
+    'outside.received'({ handle, bytes }, reply) {
+      const deliver = (piece: Uint8Array | null): void => scheduler.input(() => outside.receivers.get(handle)?.(piece));
+      if (!bytes) deliver(null);
+      else for (let at = 0; at < bytes.length; at += PIECE_BYTES) deliver(bytes.subarray(at, at + PIECE_BYTES));
+      inTurn(reply, () => null);
+    },
+  };
+}
