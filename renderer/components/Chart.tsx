@@ -49,7 +49,12 @@ export function Chart({
       cursor: { drag: { x: false }, y: false },
       axes: [
         { ...axis, ...(!isClock && { values: (_, ticks) => ticks.map(seconds) }) },
-        { ...axis, size: 64, values: (_, ticks) => ticks.map((tick) => format(tick)) },
+        {
+          ...axis,
+          ...(range && { splits: [0, 1, 2, 3, 4].map((part) => range[0] + (part * (range[1] - range[0])) / 4) }),
+          size: 64,
+          values: (_, ticks) => ticks.map((tick) => format(tick)),
+        },
       ],
       series: [
         isClock ? {} : { label: 'Device time', value: (_, value) => seconds(value) },

@@ -1,24 +1,21 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { decodeBundle } from '../../main/images/wfb.ts';
-import { dropFiles, sharedBrowser, textOf } from '../support/browser.ts';
+import { dropFiles, openApp, sharedBrowser, textOf } from '../support/browser.ts';
 import { wasmdock, withDemo } from '../support/cli.ts';
 import { example, testApplet } from '../support/files.ts';
 
 const newPage = sharedBrowser();
 
 async function open(cli) {
-  const [app, page] = await Promise.all([cli.serve(), newPage()]);
-  await page.goto(app.url);
-  const role = (kind) => (name) => page.getByRole(kind, { name, exact: true });
-  const [button, region, tab, radio] = ['button', 'region', 'tab', 'radio'].map(role);
+  const { page, button, region, tab, radio, textbox } = await openApp(cli, newPage);
   const drop = async (path) => {
     await tab('Applets').click();
     await dropFiles(page.getByText('Drop an applet here'), path);
   };
   const type = async (label, text) => {
-    await role('textbox')(label).fill(text);
-    await role('textbox')(label).press('Enter');
+    await textbox(label).fill(text);
+    await textbox(label).press('Enter');
   };
   return { page, button, region, tab, radio, drop, type };
 }

@@ -25,7 +25,11 @@ export async function startDevice(variable: string, args: string[]) {
   await device.waitFor(/App Manager started/);
   // Another thread opens the link, and says nothing when it has.
   await sleep(200);
-  return { console: `console+tcp://127.0.0.1:${port}`, text: () => device.output.stdout };
+  return {
+    console: `console+tcp://127.0.0.1:${port}`,
+    text: () => device.output.stdout,
+    type: (line) => device.child.stdin.write(`${line}\n`),
+  };
 }
 
 export async function startListeningDevice(variable = 'WAMR_SIMPLE') {
@@ -37,9 +41,9 @@ export async function startListeningDevice(variable = 'WAMR_SIMPLE') {
   };
 }
 
-export async function bootRealDevice() {
-  const { port, text } = await startListeningDevice();
+export async function bootRealDevice(variable?: string) {
+  const { port, text, type } = await startListeningDevice(variable);
   const client = new WamrClient(await openLink({ kind: 'tcp', host: '127.0.0.1', port }, WAIT));
   onTestFinished(() => client.close());
-  return drive(client, text);
+  return { ...drive(client, text), type };
 }

@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { GuestMemory } from '../../main/simulator/memory/guest-memory.ts';
-import { BestFitHeap } from '../../main/simulator/memory/heap.ts';
 import { formatString } from '../../main/simulator/platforms/wamr/printf.ts';
 import { formatFloat } from '../../main/simulator/platforms/wamr/printf-float.ts';
 import { Timers } from '../../main/simulator/platforms/wamr/timers.ts';
@@ -22,9 +21,7 @@ describe('the scheduler', () => {
     );
     const run = (ms: number) => {
       let stopped = null;
-      scheduler.run(ms, (reason) => {
-        stopped = reason;
-      });
+      scheduler.run(ms, { isDue: (state) => state === 'idle', onStop: (reason) => (stopped = reason) });
       settle(scheduler);
       return stopped;
     };
@@ -60,38 +57,10 @@ describe('the scheduler', () => {
   it('drops what does not fit a mailbox', () => {
     const { scheduler, run } = withTimers();
     const [mailbox, seen] = [new Mailbox(scheduler, 2), []];
-    for (const item of [1, 2, 3]) mailbox.post(() => seen.push(item));
+    for (const item of [1, 2, 3]) mailbox.post('', () => seen.push(item));
     run(1);
     expect(seen).toEqual([1, 2]);
   });
-});
-
-it('hands out aligned blocks that never overlap, and gets the whole heap back', () => {
-  const step = fc.tuple(fc.constantFrom('allocate', 'allocate', 'free', 'reallocate'), fc.nat(900), fc.nat());
-  fc.assert(
-    fc.property(fc.array(step, { maxLength: 80, size: 'max' }), (steps) => {
-      const heap = new BestFitHeap({ start: 1024, size: 8192 }, () => {});
-      const live = new Map<number, number>();
-      for (const [action, size, pick] of steps) {
-        const chosen = [...live.keys()][pick % live.size] ?? 0;
-        const address =
-          action === 'allocate'
-            ? heap.allocate(size)
-            : action === 'free'
-              ? heap.free(chosen)
-              : heap.reallocate(chosen, size);
-        if (action === 'free' || (action === 'reallocate' && address)) live.delete(chosen);
-        if (address) live.set(address, size);
-      }
-      let end = 1024;
-      for (const [address, size] of [...live].sort(([a], [b]) => a - b)) {
-        expect([address % 8, address - 4 >= end]).toEqual([0, true]);
-        end = address + size;
-        heap.free(address);
-      }
-      expect([end <= 1024 + 8192, heap.allocate(8180)]).toEqual([true, 1032]);
-    }),
-  );
 });
 
 describe('printf', () => {

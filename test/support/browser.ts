@@ -35,6 +35,20 @@ export function sharedBrowser() {
   };
 }
 
+/** Serves a data folder's interface to a new page, and gives shorthands for what is on it. */
+export async function openApp(cli, newPage) {
+  const [app, page] = await Promise.all([cli.serve(), newPage()]);
+  await page.goto(app.url);
+  const role = (kind) => (name) => page.getByRole(kind, { name, exact: true });
+  const [button, region, tab, radio, textbox] = ['button', 'region', 'tab', 'radio', 'textbox'].map(role);
+  /** The text of the file that a button saves. */
+  const saved = async (name) => {
+    const [download] = await Promise.all([page.waitForEvent('download'), button(name).click()]);
+    return readFileSync(await download.path(), 'utf8');
+  };
+  return { app, page, button, region, tab, radio, textbox, saved };
+}
+
 /** Drops files on an element, as from a file manager. */
 export async function dropFiles(target: Locator, ...paths: string[]) {
   const files = paths.map((path) => ({ name: basename(path), bytes: [...readFileSync(path)] }));

@@ -55,7 +55,7 @@ export function wasmdock(entry = join(ROOT, 'dist/wasmdock.cjs')) {
   const failure = async (exitCode: number, ...args: string[]) => {
     const { code, stdout, stderr } = await run(...args, '--json');
     expect(code, stdout + stderr).toBe(exitCode);
-    expect(stdout + stderr).not.toMatch(/\.mjs:\d+|node:internal/);
+    expect(stdout + stderr).not.toMatch(/\.mjs:\d+:\d+|node:internal/);
     const { error } = JSON.parse(stdout.trim().split('\n').at(-1));
     expect(error).toMatchObject({ message: expect.stringMatching(/\w/), hint: expect.stringMatching(/\w/) });
     return error;

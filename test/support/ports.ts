@@ -9,14 +9,17 @@ import { tempFolder } from './files.ts';
 
 export const WAIT = { timeoutMs: 10_000 };
 
-/** A server on loopback, or on a Unix socket, until the test ends. */
-export async function serveSockets(onSocket: (socket: Socket) => void, path?: string) {
+/** A server on loopback, or where it is told, until the test ends. */
+export async function serveSockets(
+  onSocket: (socket: Socket) => void,
+  where: string | object = { port: 0, host: '127.0.0.1' },
+) {
   const sockets = new Set<Socket>();
   const server = createServer({ noDelay: true }, (socket) => {
     sockets.add(socket.on('error', () => {}));
     onSocket(socket);
   });
-  await once(path ? server.listen(path) : server.listen(0, '127.0.0.1'), 'listening');
+  await once(server.listen(where), 'listening');
   onTestFinished(() => {
     for (const socket of sockets) socket.destroy();
     server.close();

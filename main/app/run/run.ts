@@ -67,10 +67,11 @@ function conclude(scenario: Scenario, played: StepResult[], ending: Ending): [St
   ];
   const problem =
     failure && (failure.code === 'applet-crashed' && crash ? `${crashHeadline(crash)}.` : failure.message);
-  const steps = [
-    ...played,
-    { line: null, text: 'nothing else goes wrong', status: failure ? 'failed' : 'passed', problem } as const,
-  ];
+  const isSaid = problem !== null && failed?.problem?.endsWith(problem);
+  const verdict = isSaid
+    ? ({ status: 'skipped', problem: null } as const)
+    : ({ status: failure ? 'failed' : 'passed', problem } as const);
+  const steps = [...played, { line: null, text: 'nothing else goes wrong', ...verdict } as const];
   if (!failed) return [steps, failure];
   const message = `${scenario.file}:${failed.line}: ${failed.problem}`;
   if (failure) return [steps, new DockError(failure.code, `${message} ${failure.message}`, failure.hint)];

@@ -37,6 +37,8 @@ const WAIT = { timeoutMs: MAX_TIMER_MS };
 
 async function wamrRunner(endpoint: Endpoint, signal: AbortSignal): Promise<Runner> {
   const client = new WamrClient(await openLink(endpoint, WAIT));
+  // Applets see message ids, and may print them.
+  client.nextMid = 1;
   let last: { answer: Answer | null; abort: AbortController } | undefined;
   let isSubscribed = false;
   // The link keeps order both ways, so what was sent before this exchange has arrived by its end.
@@ -60,7 +62,7 @@ async function wamrRunner(endpoint: Endpoint, signal: AbortSignal): Promise<Runn
       await client.subscribe(key, (event) => onEvent(describePayload(event)), WAIT);
     },
     async collect() {
-      if (isSubscribed || last?.answer === null) await roundTrip();
+      if (isSubscribed || last) await roundTrip();
       return last?.answer ?? null;
     },
     close: () => client.close(),

@@ -46,7 +46,8 @@ export class WamrConnection {
   private readonly writes = new TaskQueue();
   private readonly awaited = new Map<number, Deferred<Response>>();
   // A late reply to an earlier host can still arrive, so ids must not start from a fixed number.
-  private nextMid = randomInt(MID_RANGE);
+  /** Random, so that a late reply to an earlier host is not taken for ours. A run that must repeat sets it. */
+  nextMid = randomInt(MID_RANGE);
   private garbageBytes = 0;
   private receivedAt = 0;
   private stale: NodeJS.Timeout | undefined;

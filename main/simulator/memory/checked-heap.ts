@@ -71,7 +71,9 @@ export class CheckedHeap implements Heap {
     }
     const moved = this.allocate(size);
     if (moved === 0) return 0;
-    this.memory.unwatched(moved, size).set(this.memory.unwatched(address, Math.min(size, block.size)));
+    this.memory
+      .unwatched(moved, size)
+      .set(this.memory.unwatched(address, Math.min(size, this.guards ? block.size : end - address)));
     this.free(address);
     return moved;
   }

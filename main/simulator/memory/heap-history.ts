@@ -11,7 +11,7 @@ export class HeapHistory {
     const [before, last] = [this.points.at(-2), this.points.at(-1)];
     if (last?.used === used && last.largestFree === largestFree) return;
     // The last point is always the latest, since the chart goes on at its level.
-    if (before && last && last.time - before.time < this.spacing) {
+    if (before && last && time - before.time < this.spacing) {
       [before.used, before.largestFree] = [
         Math.max(before.used, last.used),
         Math.min(before.largestFree, last.largestFree),
@@ -33,7 +33,7 @@ export class HeapHistory {
 
   private thin(): void {
     const { points } = this;
-    this.spacing = (2 * ((points.at(-1)?.time ?? 0) - (points[0]?.time ?? 0))) / MAX_POINTS + 1;
+    this.spacing = (4 * ((points.at(-1)?.time ?? 0) - (points[0]?.time ?? 0))) / MAX_POINTS + 1;
     this.points = [];
     for (const { time, used, largestFree } of points) this.add(time, used, largestFree);
   }

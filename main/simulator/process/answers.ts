@@ -44,7 +44,7 @@ function mountControls({ panel, scheduler: { pace }, guests, settings }: Board):
 export function answersOf(board: Board, { powerCycle }: ReturnType<Firmware>, outputs: Outputs): Answers {
   const { scheduler, panel, timeline, recording, faults, outside } = board;
   mountControls(board);
-  /** What changes the device takes its turn among the inputs. What only looks disturbs nothing, and need not wait. */
+  /** In its turn among the inputs, a question sees all that those before it have set off. */
   const inTurn = <Output>(reply: Reply<Output>, work: () => Output): void => scheduler.input(() => reply(work));
   const act = (action: BoardAction): void => {
     panel.act(action);
@@ -87,14 +87,14 @@ export function answersOf(board: Board, { powerCycle }: ReturnType<Firmware>, ou
       }),
 
     'board.pixels': (_, reply) =>
-      reply(() => {
+      inTurn(reply, () => {
         if (board.extensions.screen) return board.extensions.screen.pixels;
         throw new DockError('unsupported', 'This device has no frame buffer.', 'Add one with --extension framebuffer.');
       }),
 
-    'board.timeline': (query, reply) => reply(() => timeline.read(query)),
-    'board.memory': (_, reply) => reply(() => [...board.guests].map((guest) => guest.describe())),
-    'board.recording': (_, reply) => reply(() => recording.read()),
+    'board.timeline': (query, reply) => inTurn(reply, () => timeline.read(query)),
+    'board.memory': (_, reply) => inTurn(reply, () => [...board.guests].map((guest) => guest.describe())),
+    'board.recording': (_, reply) => inTurn(reply, () => recording.read()),
 
     // Each piece is an input of its own, so the applet has had one before the next is queued.
     'outside.received'({ handle, bytes }, reply) {

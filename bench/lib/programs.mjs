@@ -1,9 +1,12 @@
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { promisify } from 'node:util';
 
 /** The programs of one benchmark, all in one data folder. */
-export class Programs {
+class Programs {
   #started = [];
 
   constructor(cli, folder) {
@@ -22,7 +25,7 @@ export class Programs {
     return this.run([...this.cli, ...args]);
   }
 
-  /** Leaves it running, and gives the match once it has printed the pattern. */
+  /** Leaves it running, and gives the match, with its `pid`, once it has printed the pattern. */
   start([program, ...args], pattern) {
     const child = spawn(program, args, this.options);
     this.#started.push({ child, ended: once(child, 'close') });
@@ -30,7 +33,7 @@ export class Programs {
       let output = '';
       const read = (text) => {
         output += text;
-        if (pattern.test(output)) resolve(pattern.exec(output));
+        if (pattern.test(output)) resolve(Object.assign(pattern.exec(output), { pid: child.pid }));
       };
       child.stdout.on('data', read);
       child.stderr.on('data', read);
@@ -43,5 +46,16 @@ export class Programs {
       child.kill();
       await ended;
     }
+  }
+}
+
+export async function withPrograms(cli, measure) {
+  const folder = mkdtempSync(join(tmpdir(), 'wasmdock-bench-'));
+  const programs = new Programs(cli, folder);
+  try {
+    return await measure(programs);
+  } finally {
+    await programs.stopAll();
+    rmSync(folder, { recursive: true, force: true });
   }
 }
