@@ -38,8 +38,11 @@ const DEVICE_LINE =
   /^(port: |App Manager|connection est|Install WASM|Uninstall WASM|WASM app|Wasm app|App \S+ (got|main)|App instance|sent \d|Send request to app|am_register|client: |unregister|sensor |\s*$)/;
 
 async function observe(device, applets: string[], urls: string[]) {
+  // The component tests address each other as App1 and App2, and print message ids.
+  const nameOf = (applet) => `App${applets.indexOf(applet) + 1}`;
+  device.client.nextMid = 1;
   for (const applet of applets) {
-    await device.install(applet.replace(/^\w+-/, ''), join(peer('WAMR_SAMPLE_APPLETS'), `${applet}.wasm`));
+    await device.install(nameOf(applet), join(peer('WAMR_SAMPLE_APPLETS'), `${applet}.wasm`));
     await sleep(100);
   }
   const [responses, events] = [[], new Set()];
@@ -49,16 +52,18 @@ async function observe(device, applets: string[], urls: string[]) {
     WAIT,
   );
   for (const url of urls) {
-    const { status, format, payload } = await device.client.request('GET', url, encodePayload(undefined), {
-      timeoutMs: 4000,
-    });
-    responses.push({ status, format, payload: Buffer.from(payload).toString('hex') });
+    // Two of them wait for a sensor that the stock device does not have, and so never answer.
+    const response = await device.client.request('GET', url, encodePayload(undefined), { timeoutMs: 3000 }).then(
+      ({ status, format, payload }) => ({ status, format, payload: Buffer.from(payload).toString('hex') }),
+      (error) => error.code,
+    );
+    responses.push(response);
   }
   // Between two ticks of their one- and two-second timers.
   await sleep(2400);
   if (applets[0] === 'c-06_timer') responses.push(await device.get('/check_timer'));
   if (applets[0] === 'c-connection') responses.push(await device.get('/close'));
-  for (const applet of applets) await device.client.uninstall(applet.replace(/^\w+-/, ''), WAIT);
+  for (const applet of applets) await device.client.uninstall(nameOf(applet), WAIT);
   await sleep(100);
   const lines = device.console().split('\n');
   // The real device's threads interleave, so order is not compared.

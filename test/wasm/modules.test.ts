@@ -81,8 +81,7 @@ describe('preparing', () => {
   });
 
   it('takes an AOT file only whole', () => {
-    const section = (id) => Buffer.from([id, 0, 0, 0, 4, 0, 0, 0, 1, 2, 3, 4]);
-    const aot = Buffer.concat([Buffer.from('\0aot\x03\0\0\0'), ...[0, 1, 2, 3, 4, 5].map(section)]);
+    const aot = readFileSync(fixture('wamr/echo.aot'));
     expect(prepare(aot, { symbols: { name: 'b.wasm', bytes: crasher } })).toMatchObject({
       sent: aot,
       report: { kind: 'aot', debugInfo: 'dwarf' },

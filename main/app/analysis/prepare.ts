@@ -97,7 +97,7 @@ function examinePrecompiled(
     kind,
     platform,
     target: compiledFor,
-    findings: target.simulator ? [forSimulator] : findings,
+    findings: target.simulator && kind === 'aot' ? [forSimulator] : findings,
     module: debugBuild?.symbols.module,
     sent: file.bytes,
     sentCodeStart: null,
