@@ -1,5 +1,12 @@
+import { commandWords } from './command-words.ts';
 import { DockError } from './errors.ts';
 import type { AppletProtocol } from './model/devices.ts';
+import {
+  formatSerialSettings,
+  parseSerialSettings,
+  SERIAL_SETTINGS_HINT,
+  type SerialSettings,
+} from './serial-settings.ts';
 
 /** Where a link's bytes go. */
 export type Endpoint = Place & {
@@ -12,7 +19,9 @@ type Place =
   | { kind: 'udp'; host: string; port: number }
   | { kind: 'unix'; path: string }
   | { kind: 'usb'; serial: string | null }
-  | { kind: 'serial'; path: string; baud: number };
+  | { kind: 'syslog-udp' | 'syslog-ws'; host: string; port: number }
+  | { kind: 'exec'; command: string }
+  | ({ kind: 'serial'; path: string } & SerialSettings);
 
 export type Protocol = AppletProtocol | 'console' | 'smp';
 export type LinkRole = 'applets' | 'console' | 'firmware';
@@ -44,19 +53,22 @@ const SCHEMES = new Map<string, [Protocol, Endpoint['kind']]>([
   ['serial', ['console', 'serial']],
   ['console+tcp', ['console', 'tcp']],
   ['console+unix', ['console', 'unix']],
+  ['console+exec', ['console', 'exec']],
+  ['syslog+udp', ['console', 'syslog-udp']],
+  ['syslog+ws', ['console', 'syslog-ws']],
 ]);
 
 /** Wasefire's own CLI writes `usb`, `usb:SERIAL`, `tcp:IP:PORT` and `unix:PATH`, and has these defaults. */
 const UPSTREAM_FORM = /^(usb|tcp|unix)(?::(?:\/\/)?(.*))?$/i;
 const UPSTREAM_DEFAULTS: Record<string, string> = { usb: '', tcp: '127.0.0.1:3457', unix: '/tmp/wasefire' };
 
-const DEFAULT_BAUD = 115200;
 export const DEFAULT_SMP_PORT = 1337;
 const FORMS =
   'Use wasefire+usb://[SERIAL], wasefire+tcp://HOST:PORT, wasefire+unix://PATH, ' +
   'wamr+tcp://HOST:PORT, wamr+serial://PATH, wamr+listen://HOST:PORT or wamr+unix://PATH for applets, ' +
   'smp+serial://PATH or smp+udp://HOST[:PORT] for MCUboot, ' +
-  'and serial://PATH, console+tcp://HOST:PORT or console+unix://PATH for a console.';
+  'and serial://PATH, console+tcp://HOST:PORT, console+unix://PATH, console+exec://COMMAND, ' +
+  'syslog+udp://HOST:PORT or syslog+ws://HOST:PORT for a console.';
 
 function badAddress(text: string, problem: string, hint: string = FORMS): DockError {
   return new DockError('bad-address', `"${text}" ${problem}.`, hint);
@@ -82,7 +94,15 @@ function parseEndpoint(kind: Endpoint['kind'], rest: string, whole: string): End
       throw badAddress(whole, 'does not end in a serial, in hex', '`wasmdock devices` lists them.');
     return { kind, serial: rest.toLowerCase() || null };
   }
-  if (kind === 'tcp' || kind === 'listen' || kind === 'udp') {
+  if (kind === 'exec') {
+    if (commandWords(rest)?.[0]) return { kind, command: rest.trim() };
+    throw badAddress(
+      whole,
+      'names no command, or has a quote that is not closed',
+      'Write it as in console+exec://cat.',
+    );
+  }
+  if (kind !== 'unix' && kind !== 'serial') {
     const lacksPort = kind === 'udp' && /^([^:]+|\[.*\]\/?)$/.test(rest);
     const place = parseHostPort(lacksPort ? `${rest.replace(/\/$/, '')}:${DEFAULT_SMP_PORT}` : rest, whole);
     if (place.port === 0) throw badAddress(whole, 'has port 0', 'Give the port that the device uses.');
@@ -91,9 +111,9 @@ function parseEndpoint(kind: Endpoint['kind'], rest: string, whole: string): End
   const [, path = '', query] = (kind === 'unix' ? /^(.*)$/ : /^([^?]*)(?:\?(.*))?$/).exec(rest) ?? [];
   if (!path || path.includes('\0')) throw badAddress(whole, 'names no path');
   if (kind === 'unix') return { kind, path };
-  const baud = query === undefined ? DEFAULT_BAUD : Number(/^baud=(\d{1,8})$/i.exec(query)?.[1]);
-  if (!baud) throw badAddress(whole, 'has a setting that is not understood', 'Set the speed as in ?baud=115200.');
-  return { kind, path, baud };
+  const settings = parseSerialSettings(query);
+  if (!settings) throw badAddress(whole, 'has a setting that is not understood', SERIAL_SETTINGS_HINT);
+  return { kind, path, ...settings };
 }
 
 function expandUpstreamForm(text: string): string {
@@ -112,14 +132,15 @@ export function parseAddress(text: string): Address {
 export function portName(endpoint: Endpoint): string {
   if (endpoint.label) return endpoint.label;
   if (endpoint.kind === 'usb') return endpoint.serial ? `usb:${endpoint.serial}` : 'the Wasefire device on USB';
+  if (endpoint.kind === 'exec') return endpoint.command;
   if ('path' in endpoint) return endpoint.path;
   return `${endpoint.host.includes(':') ? `[${endpoint.host}]` : endpoint.host}:${endpoint.port}`;
 }
 
 /** The one spelling of an address, which `parseAddress` reads back. */
 export function formatAddress({ protocol, endpoint }: Address): string {
-  const scheme = protocol === 'console' && endpoint.kind === 'serial' ? 'serial' : `${protocol}+${endpoint.kind}`;
+  const [scheme] = [...SCHEMES].find(([, [own, kind]]) => own === protocol && kind === endpoint.kind) ?? [];
   if (endpoint.kind === 'usb') return `${scheme}://${endpoint.serial ?? ''}`;
-  const settings = endpoint.kind === 'serial' && endpoint.baud !== DEFAULT_BAUD ? `?baud=${endpoint.baud}` : '';
+  const settings = endpoint.kind === 'serial' ? formatSerialSettings(endpoint) : '';
   return `${scheme}://${portName(endpoint)}${settings}`;
 }

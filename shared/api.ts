@@ -10,7 +10,7 @@ import type {
   Occurrence,
   SourceFile,
 } from './model/crashes.ts';
-import type { Device, SerialPortInfo } from './model/devices.ts';
+import type { Check, Device, Discovered } from './model/devices.ts';
 import type {
   ArmedFault,
   FirmwareSlot,
@@ -21,7 +21,7 @@ import type {
   UpdateRecord,
   UpdateResult,
 } from './model/firmware.ts';
-import type { LogPage, LogRange } from './model/logs.ts';
+import type { LogCursor, LogPage, LogProgress, LogState } from './model/logs.ts';
 import type { AppletResponse, SubscriptionUpdate } from './model/messages.ts';
 import type { ScenarioResult } from './model/scenarios.ts';
 import type { AppletMemory, Timeline } from './model/timeline.ts';
@@ -34,8 +34,8 @@ interface Results {
   'devices.watch': Streams<Device[]>;
   /** Keeps every saved device connected, and its console recorded, until it is cancelled. */
   'devices.keepConnected': Streams<never>;
-  /** Lists serial ports without opening them. */
-  'devices.ports': Gives<{ ports: SerialPortInfo[] }>;
+  /** Lists serial ports without opening them, and if asked, devices on the network. */
+  'devices.discover': Streams<Discovered>;
   'devices.add': Gives<Device>;
   /** Replaces a real device's links, and keeps its log and installs. */
   'devices.link': Gives<Device>;
@@ -49,6 +49,7 @@ interface Results {
 
   /** Keeps one device's links open until it is cancelled. It emits once, when it has begun. */
   'devices.hold': Streams<null>;
+  doctor: Gives<{ checks: Check[] }>;
 
   'platform.info': Gives<PlatformInfo>;
   /** Ends when the device is back. */
@@ -106,8 +107,21 @@ interface Results {
   'symbols.list': Gives<{ builds: KeptBuild[] }>;
 
   'logs.read': Gives<LogPage>;
+  'logs.print': Gives<LogProgress & { text: string }>;
+  /** The place in all the logs that is at one line of one of them. */
+  'logs.locate': Gives<LogCursor>;
   /** Opens and records the console. It reports growth and the reader pulls pages, so a slow one holds no memory. */
-  'logs.watch': Streams<LogRange>;
+  'logs.watch': Streams<LogState>;
+  /** Makes an empty log to feed a file or a pipe into. It is listed and removed like a device. */
+  'logs.open': Gives<Device>;
+  /** Records bytes as if the console had printed them. */
+  'logs.feed': Gives<null>;
+
+  'console.send': Gives<{ sent: number }>;
+  /** Starts a command that has ended once more. */
+  'console.open': Gives<null>;
+  /** Pulses DTR and RTS. */
+  'console.reset': Gives<{ device: string }>;
 
   'crashes.list': Gives<{ crashes: CrashGroup[] }>;
   'crashes.watch': Streams<CrashGroup[]>;

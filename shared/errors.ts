@@ -32,6 +32,7 @@ export const EXIT_CODES = {
 
   'bad-reply': 3,
   'connection-refused': 3,
+  'console-ended': 3,
   'core-lost': 3,
   'handler-crashed': 3,
   'link-lost': 3,

@@ -10,6 +10,10 @@ export const LIMITS = {
   frameBytes: 16 * MIB,
   logLineBytes: 64 * KIB,
   logLines: 5_000_000,
+  /** Of one log, while the disk is full. */
+  heldLogBytes: 4 * MIB,
+  /** Waiting for one collector. */
+  forwardedBytes: 16 * MIB,
   traceBytes: 256 * MIB,
   sourceBytes: 4 * MIB,
   /** A scenario, a mock or a sensor's CSV. */

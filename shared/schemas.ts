@@ -5,7 +5,7 @@ import { LIMITS, MAX_TIMER_MS } from './limits.ts';
 import { PORT_NAMES, SPEEDS } from './model/board.ts';
 import { SIMULATED_PLATFORMS } from './model/devices.ts';
 import { FAULT_KINDS } from './model/firmware.ts';
-import { LOG_LEVELS } from './model/logs.ts';
+import { LOG_FORMATS, LOG_LEVELS } from './model/logs.ts';
 import { METHODS } from './model/messages.ts';
 import { HEAP_CHECKS, TIERS } from './model/simulation.ts';
 import { TIMELINE_KINDS } from './model/timeline.ts';
@@ -126,8 +126,38 @@ const firmwareUpdate = talking.extend({
 const logFilter = z.object({
   /** Matched without regard to case. */
   text: z.string().optional(),
+  pattern: z.object({ source: z.string(), ignoreCase: z.boolean().optional() }).optional(),
   level: z.enum(LOG_LEVELS).optional(),
+  /** The whole source, or a part of it between slashes. */
+  source: z.string().optional(),
   since: z.number().optional(),
+  until: z.number().optional(),
+});
+
+/** Several are read as one, by time. None means the only device there is. */
+const onLogs = z.object({ devices: z.array(name) });
+
+const logQuery = onLogs.extend({
+  /** The span to read, which is all that is stored by default. */
+  first: z.array(count).optional(),
+  end: z.array(count).optional(),
+  /** Read from the span's end. */
+  backward: z.boolean().optional(),
+  limit: z.int().positive().max(10_000),
+  filter: logFilter.optional(),
+  hex: z.boolean().optional(),
+});
+
+const logStyle = z.object({
+  format: z.enum(LOG_FORMATS),
+  /** Start with the names of a table's columns. */
+  heading: z.boolean().optional(),
+  // The rest are for text.
+  terminal: z.boolean().optional(),
+  colour: z.boolean().optional(),
+  timestamps: z.boolean().optional(),
+  marks: z.boolean().optional(),
+  devices: z.boolean().optional(),
 });
 
 const settings = z.object({
@@ -137,6 +167,12 @@ const settings = z.object({
   /** debuginfod servers, beside those in `DEBUGINFOD_URLS`. */
   symbolServers: z.array(name),
   editor: z.enum(EDITORS),
+  /** Where logs and crashes are forwarded to. */
+  collectors: z.array(name),
+  /** Whether the local network is asked for devices. */
+  mdns: z.boolean(),
+  /** How many are kept for each device. */
+  logLines: z.int().min(10_000),
 });
 
 /** The caller's `DEBUGINFOD_URLS`. Without it, the core's own is used. */
@@ -146,7 +182,7 @@ export const INPUT_SCHEMAS = {
   'devices.list': nothing,
   'devices.watch': nothing,
   'devices.keepConnected': nothing,
-  'devices.ports': nothing,
+  'devices.discover': z.object({ mdns: z.boolean() }),
   'devices.add': z.object({ name, addresses: z.array(name).min(1) }),
   'devices.link': z.object({ name, addresses: z.array(name).min(1) }),
   'devices.simulate': simulation.extend({ name }),
@@ -155,6 +191,7 @@ export const INPUT_SCHEMAS = {
   'devices.remove': z.object({ name }),
   'devices.welcome': nothing,
   'devices.hold': onDevice,
+  doctor: onDevice,
 
   'platform.info': talking,
   'platform.reboot': talking,
@@ -213,17 +250,23 @@ export const INPUT_SCHEMAS = {
   'symbols.add': moduleFiles.omit({ symbols: true }),
   'symbols.list': nothing,
 
-  'logs.read': onDevice.extend({
-    /** Forward from this line; or else backward from `before`, which defaults to the end. */
-    from: count.optional(),
-    before: count.optional(),
-    limit: z.int().positive().max(10_000),
-    filter: logFilter.optional(),
-  }),
-  'logs.watch': onDevice.extend({
-    /** Fail if the console does not open, instead of waiting for it. */
+  'logs.read': logQuery,
+  'logs.print': logQuery.extend({ style: logStyle }),
+  'logs.locate': onLogs.extend({ which: count, line: count }).refine(({ devices, which }) => which < devices.length),
+  'logs.watch': onLogs.extend({
+    /** Fail if a console does not open, instead of waiting for it; and end when every one has ended for good. */
     mustConnect: z.boolean().optional(),
+    /** Leave the consoles as they are. */
+    passive: z.boolean().optional(),
   }),
+  /** A `live` one is a pipe, and else a file. */
+  'logs.open': z.object({ name, live: z.boolean() }),
+  /** Null ends it. */
+  'logs.feed': z.object({ device: name, bytes: bytes.nullable() }),
+
+  'console.send': talking.extend({ bytes }),
+  'console.open': talking,
+  'console.reset': talking,
 
   'crashes.list': onDevice,
   'crashes.watch': nothing,
@@ -263,4 +306,6 @@ export type TextFile = z.infer<typeof textFile>;
 export type TimelineQuery = z.infer<typeof timelineQuery>;
 export type BoardAction = z.infer<typeof boardAction>;
 export type Settings = z.infer<typeof settings>;
+export type LogQuery = z.infer<typeof logQuery>;
+export type LogStyle = z.infer<typeof logStyle>;
 export type LogFilter = z.infer<typeof logFilter>;

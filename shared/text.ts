@@ -24,7 +24,7 @@ export function decodeText(bytes: Uint8Array): string {
 export const LINE_BREAK = /\r*\n|\r/;
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: escape sequences are what this matches
-const ESCAPE_SEQUENCE = /\x1b(?:\[[0-?]*[ -/]*[@-~]|\][^\x07\x1b]*(?:\x07|\x1b\\)|[ -/]*[0-~])/g;
+const ESCAPE_SEQUENCE = /\x1b(?:\[[0-?]*[ -/]*[@-~]|\][^\x07\x1b\n]*(?:\x07|\x1b\\)|[ -/]*[0-~])/g;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: control characters are what this matches
 const CONTROL_CHARACTER = /[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g;
 
@@ -41,14 +41,27 @@ export function printable(text: string): string {
 }
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: colour codes are what this matches
-const COLOUR_CODE = /(\x1b\[[0-9;]{0,64}m)/;
+export const COLOUR_CODE = /(\x1b\[[0-9;]{0,64}m)/;
 
-/** Like `printable`, but colour codes stay. */
-export function printableInColour(text: string): string {
-  return text
-    .split(COLOUR_CODE)
-    .map((part, index) => (index % 2 ? part : printable(part)))
-    .join('');
+/** Like `printable`, but colour codes stay. On a terminal they end with the line, so that none can hide what follows. */
+export function printableInColour(text: string, onTerminal: boolean = false): string {
+  const parts = text.split(COLOUR_CODE);
+  const ending = onTerminal && parts.length > 1 ? '\x1b[0m' : '';
+  return parts.map((part, index) => (index % 2 ? part : printable(part))).join('') + ending;
+}
+
+/** JSON escapes the low control characters itself, but not the others that a terminal acts on. */
+export function toJson(value: unknown, indent: number = 0): string {
+  const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return JSON.stringify(value, null, indent).replace(/[\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g, escaped);
+}
+
+/** Rows of 16 bytes, each with its ASCII beside it. */
+export function hexDump(hex: string): string[] {
+  const character = (pair: string): string => String.fromCharCode(Number.parseInt(pair, 16)).replace(/[^ -~]/, '.');
+  return (hex.match(/.{1,32}/g) ?? []).map(
+    (row) => `${row.replace(/../g, '$& ').padEnd(49)}${row.replace(/../g, character)}`,
+  );
 }
 
 export function baseName(path: string): string {

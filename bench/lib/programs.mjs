@@ -25,15 +25,16 @@ class Programs {
     return this.run([...this.cli, ...args]);
   }
 
-  /** Leaves it running, and gives the match, with its `pid`, once it has printed the pattern. */
+  /** Leaves it running, and gives the match, with its `child` and `pid`, once it has printed the pattern. */
   start([program, ...args], pattern) {
     const child = spawn(program, args, this.options);
+    child.stdin.on('error', () => {});
     this.#started.push({ child, ended: once(child, 'close') });
     return new Promise((resolve, reject) => {
       let output = '';
       const read = (text) => {
         output += text;
-        if (pattern.test(output)) resolve(Object.assign(pattern.exec(output), { pid: child.pid }));
+        if (pattern.test(output)) resolve(Object.assign(pattern.exec(output), { child, pid: child.pid }));
       };
       child.stdout.on('data', read);
       child.stderr.on('data', read);

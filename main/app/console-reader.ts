@@ -1,18 +1,23 @@
 import { TaskQueue } from '../../shared/async.ts';
-import { fromUtf8 } from '../../shared/bytes.ts';
-import { LineSplitter } from '../logs/line-splitter.ts';
+import { BOOT_BANNER } from '../logs/line-facts.ts';
+import { LineSplitter, textOfLine } from '../logs/line-splitter.ts';
 import type { RawTrace } from '../symbols/traces/raw-trace.ts';
 import { TraceScanner } from '../symbols/traces/scanner.ts';
 
 /** Called in order, each after the one before has settled, so that a crash lands right after the lines of its trace. */
 export interface ConsoleSink {
+  /** With their endings. */
   lines(lines: Uint8Array[], time: number): void | Promise<void>;
   trace(trace: RawTrace, time: number): void | Promise<void>;
+  /** The next line is the first that the device printed as it started. */
+  booted?(time: number): void;
   failed(error: unknown): void;
 }
 
-/** After this much silence, a line with no ending is shown, and a trace with no last line is decoded. */
+/** After this much silence, a line with no ending is delivered, and a trace with no last line is decoded. */
 const QUIET_MS = 750;
+/** Output with no line breaks and no pauses is delivered this often. */
+const LONGEST_LINE_MS = 3000;
 /** With more than this waiting for the sink, the link is paused. */
 const MAX_QUEUED_BYTES = 256 * 1024;
 
@@ -23,12 +28,17 @@ export class ConsoleReader {
   private readonly deliveries = new TaskQueue();
   private queuedBytes = 0;
   private quiet: NodeJS.Timeout | undefined;
+  private lineBeganAt: number | null = null;
 
   /** Unless it is `live`, what comes out does not depend on when the bytes came in. */
   constructor(
     private readonly sink: ConsoleSink,
     private readonly live: boolean,
   ) {}
+
+  get unfinished(): Uint8Array {
+    return this.splitter.unfinished;
+  }
 
   /** Fits `Link.receive`. */
   readonly write = (bytes: Uint8Array): void | Promise<void> => {
@@ -37,7 +47,7 @@ export class ConsoleReader {
     const delivered = this.deliveries.run(() => {
       this.queuedBytes -= bytes.length;
     });
-    if (this.live) this.quiet = this.quiet?.refresh() ?? setTimeout(() => this.onQuiet(), QUIET_MS);
+    if (this.live) this.watchTime();
     return this.queuedBytes > MAX_QUEUED_BYTES ? delivered : undefined;
   };
 
@@ -52,33 +62,51 @@ export class ConsoleReader {
   }
 
   /** Delivers what is unfinished too, and resolves when all of it has been. */
-  flush(): Promise<void> {
+  flush(isLast: boolean = true): Promise<void> {
     clearTimeout(this.quiet);
-    this.quiet = undefined;
-    this.take(this.splitter.flush());
+    [this.quiet, this.lineBeganAt] = [undefined, null];
+    this.take(this.splitter.flush(isLast));
     this.deliver([], this.scanner.flush());
     return this.settled();
+  }
+
+  private watchTime(): void {
+    this.quiet = this.quiet?.refresh() ?? setTimeout(() => this.onQuiet(), QUIET_MS);
+    this.lineBeganAt ??= performance.now();
+    if (performance.now() - this.lineBeganAt > LONGEST_LINE_MS) this.take(this.splitter.flush(false));
   }
 
   private onQuiet(): void {
     // While the link is paused, the silence is ours and not the device's.
     if (this.queuedBytes > 0) this.quiet?.refresh();
-    else void this.flush();
+    else void this.flush(false);
   }
 
   private take(lines: Uint8Array[]): void {
     let start = 0;
+    const upTo = (end: number): Uint8Array[] => {
+      const part = lines.slice(start, end);
+      start = end;
+      return part;
+    };
     lines.forEach((line, index) => {
-      const traces = this.scanner.push(fromUtf8(line));
-      if (traces.length === 0 && index < lines.length - 1) return;
-      this.deliver(lines.slice(start, index + 1), traces);
-      start = index + 1;
+      const text = textOfLine(line);
+      const traces = this.scanner.push(text);
+      if (BOOT_BANNER.test(text)) {
+        const time = this.deliver(upTo(index), [...traces, ...this.scanner.flush()]);
+        this.inOrder(() => this.sink.booted?.(time));
+      } else if (traces.length > 0) {
+        this.deliver(upTo(index + 1), traces);
+      }
     });
+    this.deliver(upTo(lines.length), []);
+    if (lines.length > 0) this.lineBeganAt = null;
   }
 
-  private deliver(lines: Uint8Array[], traces: RawTrace[]): void {
+  private deliver(lines: Uint8Array[], traces: RawTrace[]): number {
     const time = Date.now();
     if (lines.length > 0) this.inOrder(() => this.sink.lines(lines, time));
     for (const trace of traces) this.inOrder(() => this.sink.trace(trace, time));
+    return time;
   }
 }

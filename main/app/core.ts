@@ -7,6 +7,7 @@ import { appletOperations } from './operations/applets.ts';
 import { boardOperations } from './operations/board.ts';
 import { crashOperations } from './operations/crashes.ts';
 import { deviceOperations } from './operations/devices.ts';
+import { doctorOperations } from './operations/doctor.ts';
 import { firmwareOperations } from './operations/firmware.ts';
 import { logOperations } from './operations/logs.ts';
 import { messageOperations } from './operations/messages.ts';
@@ -46,13 +47,17 @@ export function openCore(home: string): Core {
     ...firmwareOperations(services, fleet),
     ...boardOperations(fleet),
     ...scenarioOperations(services, fleet),
-    ...logOperations(fleet),
+    ...logOperations(services, fleet),
+    ...doctorOperations(services, fleet),
     ...crashOperations(services, fleet),
     ...sourceOperations(services),
     ...symbolOperations(services),
   });
   return {
     dispatch: (name, input, context) => dispatch(name, validated(name, input), context),
-    close: () => services.close(),
+    async close() {
+      await fleet.close();
+      await services.close();
+    },
   };
 }

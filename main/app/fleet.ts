@@ -3,8 +3,8 @@ import { formatAddress, looksLikeAddress, parseAddress } from '../../shared/addr
 import { Emitter, TaskQueue } from '../../shared/async.ts';
 import { DockError, type ErrorData } from '../../shared/errors.ts';
 import type { Device } from '../../shared/model/devices.ts';
-import type { Definition, DeviceRecord } from '../devices/registry.ts';
-import { describeDevice } from '../devices/session.ts';
+import { describeDevice } from '../devices/description.ts';
+import { type Definition, type DeviceRecord, identified } from '../devices/registry.ts';
 import { listUsbDevices } from '../transports/usb.ts';
 import { ManagedDevice } from './managed-device.ts';
 import type { Services } from './services.ts';
@@ -31,6 +31,7 @@ export class Fleet {
   /** A device was added or removed, or one of its links changed state. */
   readonly changed = new Emitter();
   private readonly managed = new Map<number, ManagedDevice>();
+  private readonly identities = new Map<string, string>();
   private readonly edits = new TaskQueue();
 
   constructor(private readonly services: Services) {
@@ -41,7 +42,7 @@ export class Fleet {
   async list(): Promise<Device[]> {
     const attached = await this.attached();
     return this.withAttached(attached).map((record) => {
-      const device = this.managed.get(record.id)?.describe() ?? describeDevice(record, undefined);
+      const device = this.managed.get(record.id)?.describe() ?? describeDevice(record);
       const problem = attached.find((each) => each.record.id === record.id)?.problem;
       const [link, ...others] = device.links;
       if (!problem || !link || device.status === 'online') return device;
@@ -51,12 +52,16 @@ export class Fleet {
 
   /** Takes a name or an address; or nothing, when there is only one device to mean. */
   async select(selector: string | undefined): Promise<ManagedDevice> {
-    if (selector === undefined) return this.get(only(this.withAttached(await this.attached())));
+    if (selector === undefined)
+      return this.get(
+        only(this.withAttached(await this.attached()).filter(({ definition }) => !('opened' in definition))),
+      );
     const { endpoint } = looksLikeAddress(selector) ? parseAddress(selector) : {};
     // `usb` means whichever is plugged in, and that one has an identity of its own.
     const attached = endpoint?.kind === 'usb' && endpoint.serial === null ? await this.attached() : [];
+    if (attached.length > 0) return this.get(only(attached.map(({ record }) => record)));
     return this.get(
-      attached.length > 0 ? only(attached.map(({ record }) => record)) : this.services.registry.resolve(selector),
+      this.services.registry.resolve(endpoint?.kind === 'serial' ? await this.identify(selector) : selector),
     );
   }
 
@@ -78,6 +83,13 @@ export class Fleet {
     });
   }
 
+  openLog(fileName: string, live: boolean): Promise<Device> {
+    const { registry } = this.services;
+    return this.edits.run(() =>
+      this.get(registry.save(registry.freeName(fileName), { opened: fileName, live })).describe(),
+    );
+  }
+
   remove(record: DeviceRecord): Promise<void> {
     return this.edits.run(async () => {
       await this.get(record).retire();
@@ -85,6 +97,19 @@ export class Fleet {
       this.services.registry.remove(record);
       rmSync(this.services.deviceFolder(record.id), { recursive: true, force: true });
     });
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.managed.values()].map((device) => device.retire()));
+  }
+
+  /** Listing ports is too slow for every page of a log, so a device that is in use keeps what its address meant. */
+  private async identify(address: string): Promise<string> {
+    const known = this.identities.get(address);
+    const isInUse = known && this.managed.get(this.services.registry.resolve(known).id)?.isInUse;
+    const identity = isInUse ? known : await identified(address);
+    this.identities.set(address, identity);
+    return identity;
   }
 
   private async attached(): Promise<Attached[]> {

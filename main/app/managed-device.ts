@@ -3,9 +3,12 @@ import { Emitter, TaskQueue } from '../../shared/async.ts';
 import { DockError } from '../../shared/errors.ts';
 import { type Crash, isHang } from '../../shared/model/crashes.ts';
 import type { Device } from '../../shared/model/devices.ts';
+import { formatDuration } from '../../shared/units.ts';
+import type { LinkState } from '../devices/connector.ts';
+import { describeDevice } from '../devices/description.ts';
 import { type Install, Installs } from '../devices/installs.ts';
 import type { DeviceRecord } from '../devices/registry.ts';
-import { DeviceSession, describeDevice } from '../devices/session.ts';
+import { DeviceSession } from '../devices/session.ts';
 import { Journal } from '../firmware/journal.ts';
 import { DeviceLog } from '../logs/device-log.ts';
 import { Blobs } from '../store/blobs.ts';
@@ -28,6 +31,7 @@ export class ManagedDevice {
   private readonly retirement = new AbortController();
   private session: DeviceSession | undefined;
   private users = 0;
+  private consoleLostAt: number | null = null;
   private closing: Promise<void> = Promise.resolve();
 
   constructor(
@@ -39,8 +43,12 @@ export class ManagedDevice {
     this.locator = new DeviceLocator(record, join(folder, 'state'));
     this.installs = new Installs(services.database, services.blobs, record.id);
     this.journal = new Journal(services.database, new Blobs(join(folder, 'firmware')), record.id);
-    const log = new DeviceLog(services.database, record.id, join(folder, 'log'));
-    this.recorder = new Recorder(services, record.name, log, () => [
+    const { id, name, definition } = record;
+    const isFile = 'opened' in definition && !definition.live;
+    const place = { id, name, folder: join(folder, 'log'), isOrdered: !isFile };
+    const log = new DeviceLog(services.database, place, () => services.settings.get().logLines);
+    if (!isFile) log.appended.on((batch) => services.forwarder.add(batch));
+    this.recorder = new Recorder(services, record, log, () => [
       ...(this.installing ? [this.installing] : []),
       ...this.installs.all(),
     ]);
@@ -50,6 +58,14 @@ export class ManagedDevice {
   /** Aborts when the device is removed, or its links are changed. */
   get retired(): AbortSignal {
     return this.retirement.signal;
+  }
+
+  get isOpenedLog(): boolean {
+    return 'opened' in this.record.definition;
+  }
+
+  get isInUse(): boolean {
+    return this.users > 0;
   }
 
   throwIfRetired(): void {
@@ -62,7 +78,8 @@ export class ManagedDevice {
   }
 
   describe(): Device {
-    return describeDevice(this.record, this.session);
+    const { record, session } = this;
+    return describeDevice(record, session && ((role) => session.stateOf(role)));
   }
 
   /** The last user to finish closes the ports, and returns only when they are free and the log is written. */
@@ -81,7 +98,8 @@ export class ManagedDevice {
   /** Ends what is using the device, and frees its ports for good. */
   async retire(): Promise<void> {
     this.retirement.abort();
-    await this.closeSession();
+    await Promise.all([this.closeSession(), this.recorder.pipe.flush()]);
+    this.recorder.log.close();
   }
 
   private noteStop(crash: Crash): void {
@@ -91,16 +109,23 @@ export class ManagedDevice {
     this.appletsChanged.emit();
   }
 
+  private markGap(now: LinkState, before: LinkState): void {
+    const { recorder, consoleLostAt } = this;
+    if (before.status === 'online') {
+      void recorder.reader.flush();
+      recorder.mark(now.problem?.code === 'console-ended' ? 'The command ended' : 'The console was lost');
+      this.consoleLostAt = Date.now();
+    } else if (before.status === 'offline' && now.status === 'online') {
+      const gap = consoleLostAt === null ? '' : ` again, after ${formatDuration(Date.now() - consoleLostAt)}`;
+      recorder.mark(`The console is connected${gap}`);
+    }
+  }
+
   private openSession(): DeviceSession {
     return new DeviceSession(this.record, this.locator, {
-      onConsole: this.recorder.reader.write,
+      onConsole: this.recorder.onConsole,
       onLinkChange: (role, now, before) => {
-        if (role === 'console' && before.status === 'online') {
-          void this.recorder.reader.flush();
-          this.recorder.mark('The console was lost');
-        } else if (role === 'console' && before.status === 'offline' && now.status === 'online') {
-          this.recorder.mark('The console is connected');
-        }
+        if (role === 'console') this.markGap(now, before);
         this.onStatus();
       },
     });
@@ -108,7 +133,7 @@ export class ManagedDevice {
 
   private closeSession(): Promise<void> {
     const { session } = this;
-    this.session = undefined;
+    [this.session, this.consoleLostAt] = [undefined, null];
     if (session) this.closing = session.close().then(() => this.recorder.reader.flush());
     this.onStatus();
     return this.closing;

@@ -1,23 +1,21 @@
 import { Emitter } from '../../shared/async.ts';
-import { fromUtf8, NO_BYTES, toUtf8 } from '../../shared/bytes.ts';
+import { NO_BYTES, toUtf8 } from '../../shared/bytes.ts';
 import { type Crash, crashHeadline, heapFindingOf } from '../../shared/model/crashes.ts';
-import type { LogEntry, LogPage } from '../../shared/model/logs.ts';
 import { stripEscapes } from '../../shared/text.ts';
 import type { InstalledBuild } from '../crashes/inbox.ts';
 import type { Install } from '../devices/installs.ts';
-import type { DeviceLog, LogQuery } from '../logs/device-log.ts';
+import type { DeviceRecord } from '../devices/registry.ts';
+import type { DeviceLog } from '../logs/device-log.ts';
+import { FileClock } from '../logs/file-clock.ts';
+import { textOfLine } from '../logs/line-splitter.ts';
 import type { RawTrace } from '../symbols/traces/raw-trace.ts';
-import { ConsoleReader } from './console-reader.ts';
+import { ConsoleReader, type ConsoleSink } from './console-reader.ts';
 import type { Services } from './services.ts';
 
 const LINES_BEFORE = 20;
 /** Enough to reach back past the longest native dump. */
 const RECENT_LINES = 200;
 const MAX_SHOWN_BYTES = 1000;
-
-function oneLine(text: string): Uint8Array[] {
-  return [toUtf8(text.replaceAll('\n', ' '))];
-}
 
 export function installedBuilds(installs: readonly Install[]): InstalledBuild[] {
   return installs.flatMap(({ applet, buildId: build, sentCodeStart }) =>
@@ -29,47 +27,54 @@ export function installedBuilds(installs: readonly Install[]): InstalledBuild[] 
 export class Recorder {
   readonly crashed = new Emitter<Crash>();
   readonly reader: ConsoleReader;
+  /** For what is piped in, whose half lines must not mix with the console's. */
+  readonly pipe: ConsoleReader;
+  /** Of an opened file, whose lines were not printed just now. */
+  private readonly file: { name: string; clock: FileClock } | null;
   private recent: Uint8Array[] = [];
   private lastFailure = '';
 
   constructor(
     private readonly services: Services,
-    private readonly deviceName: string,
+    private readonly record: DeviceRecord,
     readonly log: DeviceLog,
     private readonly installs: () => Install[],
   ) {
-    this.reader = new ConsoleReader(
-      {
-        lines: (lines, time) => {
-          this.recent = this.recent.concat(lines.slice(-RECENT_LINES)).slice(-RECENT_LINES);
-          log.append('output', lines, time);
-        },
-        trace: (trace, time) => this.capture(trace, time),
-        failed: (error) => this.noteFailure(error),
+    const { definition } = record;
+    this.file = 'opened' in definition && !definition.live ? { name: definition.opened, clock: new FileClock() } : null;
+    const sink: ConsoleSink = {
+      lines: (lines, time) => {
+        this.recent = this.recent.concat(lines.slice(-RECENT_LINES)).slice(-RECENT_LINES);
+        for (const run of this.file?.clock.date(lines, time) ?? [{ lines, time }])
+          log.append('output', run.lines, run.time);
       },
-      true,
-    );
+      trace: (trace, time) => this.capture(trace, this.file?.clock.latest ?? time),
+      booted: (time) => log.mark('The device started', this.file?.clock.latest ?? time),
+      failed: (error) => this.noteFailure(error),
+    };
+    this.reader = new ConsoleReader(sink, true);
+    this.pipe = new ConsoleReader(sink, !this.file);
   }
+
+  /** The line that has begun and not ended. */
+  get unfinished(): string {
+    return textOfLine(this.reader.unfinished) || textOfLine(this.pipe.unfinished);
+  }
+
+  /** Fits `Link.receive`. */
+  readonly onConsole = (bytes: Uint8Array): void | Promise<void> => {
+    this.log.changed.emit();
+    return this.reader.write(bytes);
+  };
 
   mark(text: string): void {
     const time = Date.now();
-    this.reader.inOrder(() => this.log.append('mark', oneLine(text), time));
+    this.reader.inOrder(() => this.log.mark(text, time));
   }
 
   async lastLine(): Promise<string> {
     await this.reader.settled();
-    return fromUtf8(this.recent.at(-1) ?? NO_BYTES);
-  }
-
-  read(query: LogQuery): LogPage {
-    const page = this.log.read(query);
-    return { ...page, entries: page.entries.map((entry) => (entry.kind === 'crash' ? this.withCrash(entry) : entry)) };
-  }
-
-  /** A crash's record is its id in the inbox, then its headline for searches to find. */
-  private withCrash(entry: LogEntry): LogEntry {
-    const crash = this.services.inbox.get(Number.parseInt(entry.text, 10) || 0);
-    return { ...entry, text: entry.text.slice(entry.text.indexOf(' ') + 1), ...(crash && { crash }) };
+    return textOfLine(this.recent.at(-1) ?? NO_BYTES);
   }
 
   private async capture(raw: RawTrace, time: number): Promise<void> {
@@ -80,7 +85,7 @@ export class Recorder {
     const install = installs.find((each) => each.applet === applet);
     const facts = {
       time: new Date(time).toISOString(),
-      device: this.deviceName,
+      device: this.file ? `${this.file.name} (file)` : this.record.name,
       ...raw.origin,
       applet,
       version:
@@ -90,14 +95,16 @@ export class Recorder {
       guessed: raw.origin.guessed && trace.build === null,
       text: raw.lines.join('\n'),
       logBefore: this.linesBefore(raw),
+      logLine: this.log.end,
     };
-    const crash = inbox.add(facts, evidence, trace);
-    this.log.append('crash', oneLine(`${crash.id} ${crashHeadline(crash)}`), time);
+    // A file may be opened many times, and its crashes happened once.
+    const crash = (this.file && inbox.findSame(facts)) || inbox.add(facts, evidence, trace);
+    this.log.append('crash', [toUtf8(`${crash.id} ${crashHeadline(crash).replace(/[\r\n]/g, ' ')}`)], time);
     if (!heapFindingOf(trace)) this.crashed.emit(crash);
   }
 
   private linesBefore({ lines: [first] }: RawTrace): string[] {
-    const recent = this.recent.map((line) => stripEscapes(fromUtf8(line.subarray(0, MAX_SHOWN_BYTES))).trimEnd());
+    const recent = this.recent.map((line) => stripEscapes(textOfLine(line.subarray(0, MAX_SHOWN_BYTES))).trimEnd());
     const start = recent.lastIndexOf(first ?? '');
     return recent
       .slice(0, start < 0 ? undefined : start)
@@ -107,7 +114,7 @@ export class Recorder {
 
   /** Recording goes on: a disk that is full now may not be later. */
   private noteFailure(error: unknown): void {
-    if (String(error) !== this.lastFailure) console.error(`Recording ${this.deviceName} failed:`, error);
+    if (String(error) !== this.lastFailure) console.error(`Recording ${this.record.name} failed:`, error);
     this.lastFailure = String(error);
   }
 }

@@ -3,12 +3,15 @@ import { CrashInbox } from '../crashes/inbox.ts';
 import { SymbolStore } from '../crashes/symbol-store.ts';
 import { DeviceRegistry } from '../devices/registry.ts';
 import { Journal } from '../firmware/journal.ts';
+import { Forwarder } from '../logs/forwarding/forwarder.ts';
+import type { LogReading } from '../logs/worker.ts';
 import { Blobs } from '../store/blobs.ts';
 import { Database } from '../store/database.ts';
 import { layoutOf } from '../store/paths.ts';
-import { Analyst } from './analysis/analyst.ts';
+import type { AnalysisOperations } from './analysis/contract.ts';
 import { SettingsStore } from './settings.ts';
 import { Symbolicator } from './symbolicator.ts';
+import { Thread } from './thread.ts';
 
 /** The parts that every operation may use, all over one data folder. */
 export class Services {
@@ -17,11 +20,13 @@ export class Services {
   readonly registry: DeviceRegistry;
   readonly symbols: SymbolStore;
   readonly inbox: CrashInbox;
-  readonly analyst: Analyst;
+  readonly analyst: Thread<AnalysisOperations>;
+  readonly logReader = new Thread<LogReading>('log-worker');
+  readonly forwarder = new Forwarder((entry) => this.inbox.completeEntry(entry));
   readonly settings: SettingsStore;
   readonly symbolicator: Symbolicator;
 
-  constructor(private readonly home: string) {
+  constructor(readonly home: string) {
     const layout = layoutOf(home);
     this.database = Database.open(layout.database);
     Journal.markInterrupted(this.database);
@@ -29,9 +34,12 @@ export class Services {
     this.registry = new DeviceRegistry(this.database);
     this.symbols = new SymbolStore(this.database);
     this.inbox = new CrashInbox(this.database);
-    this.analyst = new Analyst(layout.blobs);
+    this.analyst = new Thread('analysis-worker', { blobFolder: layout.blobs });
     this.settings = new SettingsStore(this.database);
     this.symbolicator = new Symbolicator(this);
+    const forward = (): void => this.forwarder.sendTo(this.settings.get().collectors);
+    this.settings.changed.on(forward);
+    forward();
   }
 
   /** Holds a device's log, and a simulated one's applets. */
@@ -40,7 +48,7 @@ export class Services {
   }
 
   async close(): Promise<void> {
-    await this.analyst.close();
+    await Promise.all([this.analyst.close(), this.logReader.close(), this.forwarder.close()]);
     this.database.close();
   }
 }

@@ -1,12 +1,13 @@
 import { messageOf } from '../../shared/errors.ts';
-import { crashHeadline, heapFindingOf } from '../../shared/model/crashes.ts';
-import { printable, printableInColour } from '../../shared/text.ts';
+import { crashHeadline, crashLines, heapFindingOf } from '../../shared/model/crashes.ts';
+import { printable, printableInColour, toJson } from '../../shared/text.ts';
 import type { ConsoleListener } from '../app/run/console-watcher.ts';
-import { crashLines, paint, stream, toJson, warn } from './output.ts';
+import { paint, stream, warn } from './output.ts';
 
 /** Prints the console of a simulated device that this command started, with each crash decoded after its trace. */
 export function consolePrinter(json: boolean | undefined, decode: ConsoleListener['decode']): ConsoleListener {
-  const format = (text: string): string => (json ? toJson({ kind: 'output', text }) : printableInColour(text));
+  const format = (text: string): string =>
+    json ? toJson({ kind: 'output', text }) : printableInColour(text, process.stdout.isTTY);
   return {
     decode,
     onLines: (lines) => stream(`${lines.map(format).join('\n')}\n`),

@@ -2,7 +2,7 @@
 export interface Invocation<Options = unknown, Operands extends unknown[] = []> {
   operands: Operands;
   options: Options & { json?: boolean; device?: string; timeout?: number };
-  /** Each `--device`. Only a command that has `--parallel` gets more than one. */
+  /** Each `--device`. Only `logs`, and a command that has `--parallel`, gets more than one. */
   devices: string[];
   /** Aborts on Ctrl-C. */
   signal: AbortSignal;

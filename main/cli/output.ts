@@ -2,10 +2,8 @@
 import { once } from 'node:events';
 import { styleText } from 'node:util';
 import type { ErrorData } from '../../shared/errors.ts';
-import type { Crash } from '../../shared/model/crashes.ts';
-import { crashHeadline } from '../../shared/model/crashes.ts';
-import { formatStack } from '../../shared/model/traces.ts';
-import { printable } from '../../shared/text.ts';
+import { crashLines } from '../../shared/model/crashes.ts';
+import { printable, toJson } from '../../shared/text.ts';
 
 type Colour = 'red' | 'yellow' | 'dim' | 'bold';
 
@@ -20,12 +18,6 @@ export function print(...lines: string[]): void {
 /** For output that can outrun its reader. The text must already be safe. */
 export async function stream(text: string | Uint8Array): Promise<void> {
   if (process.stdout.writable && !process.stdout.write(text)) await once(process.stdout, 'drain').catch(() => {});
-}
-
-/** JSON escapes the low control characters itself, but not the others that a terminal acts on. */
-export function toJson(value: unknown, indent: number = 0): string {
-  const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  return JSON.stringify(value, null, indent).replace(/[\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g, escaped);
 }
 
 export function printJson(value: unknown): void {
@@ -61,14 +53,6 @@ export function table(headings: string[], rows: string[][]): string[] {
       .join('  ')
       .trimEnd(),
   );
-}
-
-export function crashLines(crash: Pick<Crash, 'applet' | 'trace'>, machinery?: 'folded' | 'whole'): string[] {
-  return [
-    crashHeadline(crash),
-    ...formatStack(crash.trace, machinery),
-    ...crash.trace.warnings.map((warning) => `  note: ${warning}`),
-  ];
 }
 
 export function printFailure(error: ErrorData, json: boolean): void {

@@ -4,8 +4,9 @@ import { DockError, EXIT_CODES } from '../../shared/errors.ts';
 import { LIMITS } from '../../shared/limits.ts';
 import type { AppletResponse } from '../../shared/model/messages.ts';
 import type { PayloadInput } from '../../shared/schemas.ts';
+import { toJson } from '../../shared/text.ts';
 import { readAll } from './input.ts';
-import { note, print, printJson, stream, toJson, warn } from './output.ts';
+import { note, print, printJson, stream, warn } from './output.ts';
 
 export interface PayloadOptions {
   data?: string;

@@ -7,6 +7,7 @@ import type { Declare, Loader } from './usage/declare.ts';
 import { declareDevices, declarePlatform } from './usage/devices.ts';
 import { declareDiagnosis } from './usage/diagnosis.ts';
 import { declareFirmware } from './usage/firmware.ts';
+import { declareLogs } from './usage/logs.ts';
 import { declareSimulator } from './usage/simulator.ts';
 import { delay, deviceSelector, wholeNumber } from './values.ts';
 
@@ -15,7 +16,7 @@ function refuseSeveral(devices: number): void {
     throw new DockError(
       'bad-usage',
       'This command takes one device.',
-      '`applet install`, `firmware update` and `firmware finish` take several.',
+      '`logs`, `applet install`, `firmware update` and `firmware finish` take several.',
     );
 }
 
@@ -23,7 +24,8 @@ export function createProgram(signal: AbortSignal): Command {
   const devices = new Set<string>();
   const bind = (command: Command, load: Loader): Command =>
     command.action(async () => {
-      if (!command.options.some(({ long }) => long === '--parallel')) refuseSeveral(devices.size);
+      if (command.name() !== 'logs' && !command.options.some(({ long }) => long === '--parallel'))
+        refuseSeveral(devices.size);
       const invocation = {
         operands: command.processedArgs,
         options: command.optsWithGlobals(),
@@ -54,6 +56,7 @@ export function createProgram(signal: AbortSignal): Command {
     declareApplets,
     declareFirmware,
     declareFiles,
+    declareLogs,
     declareDiagnosis,
     declareSimulator,
   ])

@@ -2,13 +2,12 @@
 import { statSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { checkSize, LIMITS } from '../../shared/limits.ts';
-import { printable } from '../../shared/text.ts';
+import { printable, toJson } from '../../shared/text.ts';
 import { loadFile } from '../app/analysis/files.ts';
 import { readUserFile } from '../store/files.ts';
 import { readSparsely } from '../symbols/dwarf/sparse-file.ts';
 import { scanTraces } from '../symbols/traces/scanner.ts';
 import { decodeAll, describeTraces, symbolsOnTheirOwn } from './decode-alone.ts';
-import { toJson } from './output.ts';
 
 /** A longer log is read as a stream, by the whole CLI. */
 const MAX_TRACE_BYTES = 8 * 1024 * 1024;

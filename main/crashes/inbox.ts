@@ -1,5 +1,6 @@
 import { Emitter } from '../../shared/async.ts';
 import type { Crash, CrashGroup, DecodedTrace, Occurrence } from '../../shared/model/crashes.ts';
+import type { LogEntry } from '../../shared/model/logs.ts';
 import { culprit, stackRows } from '../../shared/model/traces.ts';
 import { sha256 } from '../store/blobs.ts';
 import type { Database } from '../store/database.ts';
@@ -58,6 +59,20 @@ export class CrashInbox {
     });
     this.changed.emit();
     return { id, signature: signatureOf(trace, evidence.raw.origin.applet), ...crash, trace };
+  }
+
+  /** One that was printed alike, at the same place in a log of the same name. */
+  findSame({ device, text, logLine }: NewCrash): Crash | undefined {
+    const sql = "SELECT id FROM crashes WHERE device = ? AND details ->> 'logLine' = ?";
+    const rows = this.database.all<{ id: number }>(sql, device, logLine);
+    return rows.map(({ id }) => this.get(id)).find((crash) => crash?.text === text);
+  }
+
+  /** A log holds only a crash's id and headline, since its stack may be decoded again. */
+  completeEntry(entry: LogEntry): LogEntry {
+    if (entry.kind !== 'crash') return entry;
+    const [{ found: _, ...rest }, crash] = [entry, this.get(Number.parseInt(entry.text, 10) || 0)];
+    return { ...rest, text: entry.text.slice(entry.text.indexOf(' ') + 1), ...(crash && { crash }) };
   }
 
   /** Gives a better stack to every crash with this evidence. They may move to another group. */

@@ -15,8 +15,12 @@ export interface LinkState {
 }
 
 const RETRY_TIMEOUT_MS = 3000;
-/** From the start of one attempt to the start of the next. */
-const RETRY_INTERVAL_MS = 1000;
+
+/** From the start of one attempt to the start of the next. It doubles with each failure, from `firstMs` to `lastMs`. */
+export interface Pace {
+  firstMs: number;
+  lastMs: number;
+}
 
 /** One of a device's links: opened when it is first wanted, shared by all who want it, and opened again after a loss. */
 export class Connector<T extends Connection> {
@@ -28,7 +32,13 @@ export class Connector<T extends Connection> {
   constructor(
     private readonly open: (wait: Wait) => Promise<T>,
     private readonly onChange: (now: LinkState, before: LinkState) => void,
+    private readonly pace: Pace,
   ) {}
+
+  /** Its program has finished. Only `get` starts it again. */
+  get hasEnded(): boolean {
+    return this.state.problem?.code === 'console-ended';
+  }
 
   async get({ timeoutMs, signal }: Wait): Promise<T> {
     // Someone else's attempt has its own deadline, so its failure is not yet ours.
@@ -43,16 +53,20 @@ export class Connector<T extends Connection> {
     return cancellable(this.attempt, signal);
   }
 
-  /** Keeps the link up until the signal aborts or the connector is closed. */
-  async keep(until: AbortSignal): Promise<void> {
+  /** Keeps the link up until the signal aborts or the connector is closed; with `toItsEnd`, or until it has ended. */
+  async keep(until: AbortSignal, toItsEnd: boolean = false): Promise<void> {
     const signal = AbortSignal.any([until, this.closing.signal]);
-    while (!signal.aborted) {
-      const interval = sleep(RETRY_INTERVAL_MS, signal);
+    const { firstMs, lastMs } = this.pace;
+    for (let intervalMs = firstMs; !signal.aborted; ) {
+      const startedAt = performance.now();
       // A failure is already in `state`.
-      await this.get({ timeoutMs: RETRY_TIMEOUT_MS, signal })
-        .then(({ link }) => cancellable(link.closed, signal))
-        .catch(() => {});
-      await interval;
+      const connection = this.hasEnded
+        ? null
+        : await this.get({ timeoutMs: RETRY_TIMEOUT_MS, signal }).catch(() => null);
+      if (connection) await cancellable(connection.link.closed, signal).catch(() => {});
+      if (toItsEnd && this.hasEnded) return;
+      intervalMs = connection ? firstMs : Math.min(2 * intervalMs, lastMs);
+      await sleep(Math.max(0, startedAt + intervalMs - performance.now()), signal);
     }
   }
 

@@ -1,4 +1,3 @@
-import { existsSync, realpathSync } from 'node:fs';
 import {
   type Address,
   type Endpoint,
@@ -11,9 +10,12 @@ import {
 import { Emitter } from '../../shared/async.ts';
 import { DockError } from '../../shared/errors.ts';
 import type { Simulation } from '../../shared/schemas.ts';
+import { ANY_ADAPTER, formatSerialSettings } from '../../shared/serial-settings.ts';
 import type { Database } from '../store/database.ts';
+import { realPath, withIdentity } from '../transports/serial-ports.ts';
 
-export type Definition = { simulates: Simulation } | { addresses: string[] };
+/** `opened` is the name of a log file, or if it is `live`, of a pipe. */
+export type Definition = { simulates: Simulation } | { addresses: string[] } | { opened: string; live: boolean };
 
 export interface DeviceRecord {
   id: number;
@@ -35,14 +37,32 @@ export function addressesOf({ definition }: Pick<DeviceRecord, 'definition'>): A
   return 'addresses' in definition ? definition.addresses.map(parseAddress) : [];
 }
 
-/** The same for every spelling of one port. */
-function portIdentity(endpoint: Endpoint): string {
-  if ('path' in endpoint && existsSync(endpoint.path)) return realpathSync(endpoint.path);
-  return portName(endpoint).replace(/^localhost:/, '127.0.0.1:') + (endpoint.kind === 'udp' ? '/udp' : '');
+/** Whatever the spelling. Two adapters that are each known by their identity may have had one path in turn. */
+export function isSamePort(a: Endpoint, b: Endpoint): boolean {
+  const [one, other] = [a, b].map((each) => each.kind === 'serial' && each.usb !== ANY_ADAPTER && each.usb);
+  if (one && other) return one === other;
+  const place = (each: Endpoint): string =>
+    'path' in each
+      ? realPath(each.path)
+      : portName(each).replace(/^localhost:/, '127.0.0.1:') + (each.kind.endsWith('udp') ? '/udp' : '');
+  return place(a) === place(b);
 }
 
-function settingsOf({ protocol, endpoint }: Address): string {
-  return [protocol, endpoint.kind, 'baud' in endpoint && endpoint.baud, portIdentity(endpoint)].join();
+function lineSettingsOf(endpoint: Endpoint): string {
+  return endpoint.kind === 'serial' ? formatSerialSettings({ ...endpoint, usb: undefined }) : '';
+}
+
+/** An address that gives no line settings takes those that are kept for its port. */
+function canStandFor(given: Address, kept: Address): boolean {
+  const isSameKind = given.protocol === kept.protocol && given.endpoint.kind === kept.endpoint.kind;
+  const settings = ['', lineSettingsOf(kept.endpoint)];
+  return isSameKind && isSamePort(given.endpoint, kept.endpoint) && settings.includes(lineSettingsOf(given.endpoint));
+}
+
+/** The same address; if it is a serial port's, tied to the adapter that is there now. */
+export async function identified(text: string): Promise<string> {
+  const { protocol, endpoint } = parseAddress(text);
+  return formatAddress({ protocol, endpoint: endpoint.kind === 'serial' ? await withIdentity(endpoint) : endpoint });
 }
 
 function sameName(a: string, b: string): boolean {
@@ -72,15 +92,19 @@ export function defineLinks(texts: readonly string[]): Definition {
       );
     return own;
   });
-  const [applet, console, smp] = [applets[0], consoles[0], firmware[0]].map(
-    (address) => address && address.endpoint.kind !== 'udp' && portName(address.endpoint),
-  );
-  if (applet && (applet === smp || (applet === console && applets[0]?.protocol === 'wasefire'))) {
+  const [applet, console, smp] = [applets[0], consoles[0], firmware[0]].map((address) => address?.endpoint);
+  const share = (a?: Endpoint, b?: Endpoint): boolean => Boolean(a && b && isSamePort(a, b));
+  if (applet && (share(applet, smp) || (share(applet, console) && applets[0]?.protocol === 'wasefire'))) {
     throw new DockError(
       'bad-address',
-      `${applet} cannot carry both of those protocols.`,
+      `${portName(applet)} cannot carry both of those protocols.`,
       'Give the applet link a port of its own.',
     );
+  }
+  const owner = [applet, smp].find((other) => share(other, console));
+  if (owner && console && !['', lineSettingsOf(owner)].includes(lineSettingsOf(console))) {
+    const hint = 'Give both links the same, or the console none.';
+    throw new DockError('bad-address', `${portName(owner)} was given two sets of line settings.`, hint);
   }
   return { addresses: [...applets, ...firmware, ...consoles].map(formatAddress) };
 }
@@ -109,7 +133,7 @@ export class DeviceRegistry {
     const name = formatAddress(address);
     const owner = this.ownerOf(address);
     if (owner) {
-      if (addressesOf(owner).some((link) => settingsOf(link) === settingsOf(address))) return owner;
+      if (addressesOf(owner).some((link) => canStandFor(address, link))) return owner;
       const message = `${portName(address.endpoint)} belongs to the saved device "${owner.name}", with other settings.`;
       throw new DockError('port-busy', message, 'Use that name, or remove that device first.');
     }
@@ -131,6 +155,21 @@ export class DeviceRegistry {
       if (!owner || owner.id === replaced?.id) continue;
       const message = `${portName(address.endpoint)} already belongs to the device "${owner.name}".`;
       throw new DockError('already-exists', message, 'A port has one owner. Remove that device first.');
+    }
+  }
+
+  /** A name like this one that a device may have, and that none has. */
+  freeName(wanted: string): string {
+    const stem =
+      wanted
+        .replace(/[^\p{L}\p{M}\p{N}_. -]+/gu, '_')
+        .replace(/^[^\p{L}\p{N}_]+/u, '')
+        .slice(0, 56)
+        .trim() || 'log';
+    const taken = [...RESERVED_NAMES, ...this.saved().map(({ name }) => name)];
+    for (let count = 1; ; count++) {
+      const name = count > 1 ? `${stem} ${count}` : stem;
+      if (!taken.some((other) => sameName(other, name))) return name;
     }
   }
 
@@ -166,9 +205,7 @@ export class DeviceRegistry {
   }
 
   private ownerOf({ endpoint }: Address): DeviceRecord | undefined {
-    return this.saved().find((device) =>
-      addressesOf(device).some((link) => portIdentity(link.endpoint) === portIdentity(endpoint)),
-    );
+    return this.saved().find((device) => addressesOf(device).some((link) => isSamePort(link.endpoint, endpoint)));
   }
 
   private insert(name: string, saved: 0 | 1, definition: Definition): DeviceRecord {

@@ -1,23 +1,16 @@
-import {
-  type Address,
-  formatAddress,
-  LINK_ROLES,
-  type LinkRole,
-  looksLikeAddress,
-  portName,
-} from '../../shared/address.ts';
+import { type Address, type Endpoint, LINK_ROLES, type LinkRole } from '../../shared/address.ts';
 import { sleep, throwIfCancelled, type Wait } from '../../shared/async.ts';
 import { DockError } from '../../shared/errors.ts';
-import { APPLET_PROTOCOLS, appletPlatformOf, type Device, type LinkInfo } from '../../shared/model/devices.ts';
-import { DEFAULT_BOARD } from '../../shared/model/wasefire.ts';
 import { SmpClient } from '../protocols/smp/client.ts';
+import { syslogToLines } from '../protocols/syslog.ts';
 import { WamrClient } from '../protocols/wamr/client.ts';
 import { WasefireClient } from '../protocols/wasefire/client.ts';
 import { SocketFraming, UsbFraming } from '../protocols/wasefire/framing.ts';
 import type { Link, Receiver } from '../transports/link.ts';
 import { openLink } from '../transports/open.ts';
-import { type Connection, Connector, type LinkState } from './connector.ts';
-import { addressesOf, type DeviceRecord } from './registry.ts';
+import { type Connection, Connector, type LinkState, type Pace } from './connector.ts';
+import { consoleSharedWith, describeDevice, endpointOf, rolesOf } from './description.ts';
+import type { DeviceRecord } from './registry.ts';
 
 export type AppletClient = WamrClient | WasefireClient;
 
@@ -44,54 +37,12 @@ const MISSING_LINKS: Record<LinkRole, [what: string, example: string]> = {
   firmware: ['link for firmware updates', 'smp+serial://PATH'],
 };
 
-function isZephyr({ definition }: DeviceRecord): boolean {
-  return 'simulates' in definition && definition.simulates.platform === 'zephyr';
-}
-
-/** The other link whose port the console is on, if it is. SMP on a stream is on a console by its nature. */
-function consoleSharedWith(record: DeviceRecord): LinkRole | null {
-  const addresses = addressesOf(record);
-  const console = addresses.find(({ protocol }) => protocol === 'console');
-  const shares = ({ protocol, endpoint }: Address): boolean =>
-    protocol !== 'console' &&
-    endpoint.kind !== 'udp' &&
-    (console ? portName(endpoint) === portName(console.endpoint) : protocol === 'smp');
-  const other = addresses.find(shares);
-  return isZephyr(record) ? 'firmware' : other ? LINK_ROLES[other.protocol] : null;
-}
-
-function rolesOf(record: DeviceRecord): LinkRole[] {
-  if ('simulates' in record.definition)
-    return isZephyr(record) ? ['applets', 'firmware', 'console'] : ['applets', 'console'];
-  const roles = addressesOf(record).map(({ protocol }) => LINK_ROLES[protocol]);
-  return [...new Set([...roles, ...(consoleSharedWith(record) ? ['console' as const] : [])])];
-}
-
-export function describeDevice(record: DeviceRecord, session: DeviceSession | undefined): Device {
-  const { name, definition } = record;
-  const [addresses, roles] = [addressesOf(record), rolesOf(record)];
-  const links = roles.map((role, index): LinkInfo => {
-    const address = addresses[index];
-    const state = session?.stateOf(role) ?? { status: 'idle', problem: null };
-    return { role, address: address ? formatAddress(address) : null, ...state };
-  });
-  const simulated = 'simulates' in definition;
-  const platform = simulated
-    ? appletPlatformOf(definition.simulates.platform)
-    : (APPLET_PROTOCOLS.find((each) => each === addresses[0]?.protocol) ?? null);
-  const board = simulated && platform === 'wasefire' ? (definition.simulates.board ?? DEFAULT_BOARD) : null;
-  const firmware = roles.includes('firmware') ? 'mcuboot' : platform === 'wasefire' ? platform : null;
-  return {
-    name,
-    platform,
-    firmware,
-    simulated,
-    board,
-    saved: !looksLikeAddress(name),
-    status: links[0]?.status ?? 'idle',
-    links,
-  };
-}
+const SOCKET_PACE = { firstMs: 1000, lastMs: 1000 };
+/** A board prints most just after a reset, so its port is looked for at once. */
+const PACES: Partial<Record<Endpoint['kind'], Pace>> = {
+  serial: { firstMs: 50, lastMs: 1000 },
+  exec: { firstMs: 3000, lastMs: 3000 },
+};
 
 /** The one owner of a device's ports, for as long as anything is using the device. */
 export class DeviceSession {
@@ -108,24 +59,33 @@ export class DeviceSession {
     const sharedWith = consoleSharedWith(record);
     const reportAs = (role: LinkRole) => (now: LinkState, before: LinkState) =>
       onLinkChange(role === sharedWith ? 'console' : role, now, before);
-    this.applets = new Connector(async (wait) => {
-      const [{ protocol, endpoint }, link] = await this.open('applets', wait);
-      if (protocol === 'wamr') return new WamrClient(link, sharedWith === 'applets' ? onConsole : undefined);
-      return new WasefireClient(link, endpoint.kind === 'usb' ? new UsbFraming() : new SocketFraming());
-    }, reportAs('applets'));
-    this.firmware = new Connector(async (wait) => {
-      const [{ endpoint }, link] = await this.open('firmware', wait);
-      const onLog = sharedWith === 'firmware' ? onConsole : () => {};
-      return new SmpClient(link, endpoint.kind === 'udp' ? null : onLog);
-    }, reportAs('firmware'));
+    const paceOf = (role: LinkRole): Pace => PACES[endpointOf(record, role)?.kind ?? 'tcp'] ?? SOCKET_PACE;
+    this.applets = new Connector(
+      async (wait) => {
+        const [{ protocol, endpoint }, link] = await this.open('applets', wait);
+        if (protocol === 'wamr') return new WamrClient(link, sharedWith === 'applets' ? onConsole : undefined);
+        return new WasefireClient(link, endpoint.kind === 'usb' ? new UsbFraming() : new SocketFraming());
+      },
+      reportAs('applets'),
+      paceOf('applets'),
+    );
+    this.firmware = new Connector(
+      async (wait) => {
+        const [{ endpoint }, link] = await this.open('firmware', wait);
+        const onLog = sharedWith === 'firmware' ? onConsole : () => {};
+        return new SmpClient(link, endpoint.kind === 'udp' ? null : onLog);
+      },
+      reportAs('firmware'),
+      paceOf('firmware'),
+    );
     const openConsole = async (wait: Wait): Promise<Connection> => {
-      const [, link] = await this.open('console', wait);
-      link.receive(onConsole);
+      const [{ endpoint }, link] = await this.open('console', wait);
+      link.receive(endpoint.kind.startsWith('syslog') ? (message) => onConsole(syslogToLines(message)) : onConsole);
       return { link, close: () => link.close() };
     };
     this.console = sharedWith
       ? this[sharedWith as 'applets' | 'firmware']
-      : new Connector(openConsole, reportAs('console'));
+      : new Connector(openConsole, reportAs('console'), paceOf('console'));
   }
 
   get defaultTimeoutMs(): number {
@@ -153,6 +113,32 @@ export class DeviceSession {
   async openConsole(wait: Wait): Promise<void> {
     this.require('console');
     await this.console.get(wait);
+  }
+
+  async sendToConsole(bytes: Uint8Array, wait: Wait): Promise<void> {
+    this.require('console');
+    if (!describeDevice(this.record).console?.takesInput) {
+      const hint = 'Syslog is one-way, and a simulated board’s ports are worked with `wasmdock sim input send`.';
+      throw new DockError('unsupported', `The console of ${this.record.name} takes no input.`, hint);
+    }
+    const owner = await this.console.get(wait);
+    await (owner instanceof WamrClient || owner instanceof SmpClient
+      ? owner.sendText(bytes, wait)
+      : owner.link.write(bytes, wait));
+  }
+
+  /** Opens the console, and gives what pulses its port's control lines. */
+  async resetLines(wait: Wait): Promise<() => Promise<void>> {
+    const isSerial = describeDevice(this.record).console?.hasResetLines;
+    const pulse = isSerial && (await this.console.get(wait)).link.pulseReset;
+    if (pulse) return pulse;
+    const hint = 'Reset the board by its button; or a Wasefire device with `wasmdock platform reboot`.';
+    throw new DockError('unsupported', `${this.record.name} has no console on a serial port.`, hint);
+  }
+
+  /** Like `keep`, but it also returns when the console is a command that has finished. */
+  keepConsoleToItsEnd(signal: AbortSignal): Promise<void> {
+    return this.console.keep(signal, true);
   }
 
   /** Reconnects these links whenever they are lost, until the signal aborts or the session is closed. */

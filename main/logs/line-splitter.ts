@@ -1,49 +1,71 @@
+import { fromUtf8, NO_BYTES } from '../../shared/bytes.ts';
 import { LIMITS } from '../../shared/limits.ts';
-import { ByteQueue } from '../transports/byte-queue.ts';
 
 const [LINE_FEED, CARRIAGE_RETURN] = [0x0a, 0x0d];
+/** The start of an escape sequence or of a UTF-8 character, at the end of Latin-1 text. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: escape sequences are what this matches
+const CUT_SHORT = /(?:\x1b(?:\[[0-?]*)?|[\xc2-\xdf]|[\xe0-\xef][\x80-\xbf]?|[\xf0-\xf4][\x80-\xbf]{0,2})$/;
 
-/** How many bytes to take so that a UTF-8 character is not cut in two. */
-function wholeCharacters(bytes: Uint8Array, limit: number): number {
-  let end = limit;
-  while (end > limit - 3 && ((bytes[end] ?? 0) & 0xc0) === 0x80) end--;
-  return end;
+function isEnding(byte: number | undefined): boolean {
+  return byte === LINE_FEED || byte === CARRIAGE_RETURN;
 }
 
-/** Cuts a console's bytes into lines, without their endings. A line past the limit is split, and nothing is dropped. */
+/** How many bytes to take so that no character and no colour code is cut in two. */
+function wholeLength(line: Buffer): number {
+  return line.length - (CUT_SHORT.exec(line.toString('latin1', Math.max(0, line.length - 32)))?.[0].length ?? 0);
+}
+
+export function textOfLine(line: Uint8Array): string {
+  let [start, end] = [0, line.length];
+  while (end > 0 && isEnding(line[end - 1])) end--;
+  while (start < end && isEnding(line[start])) start++;
+  return fromUtf8(line.subarray(start, end));
+}
+
+/**
+ * Cuts a console's bytes into lines, which keep their endings: joined, they are the same bytes again.
+ * A line ends with LF, or with a CR that text follows. CRs before any text belong to the line, so LF CR is one ending.
+ */
 export class LineSplitter {
-  private readonly unfinished = new ByteQueue();
+  private held: Buffer = Buffer.alloc(0);
+  private hasText = false;
+  private afterReturn = false;
+
+  /** The line that has begun and not ended, as far as it is whole. */
+  get unfinished(): Uint8Array {
+    return this.hasText ? this.held.subarray(0, wholeLength(this.held)) : NO_BYTES;
+  }
 
   push(bytes: Uint8Array): Uint8Array[] {
-    const lines: Uint8Array[] = [];
-    for (let start = 0; start < bytes.length; ) {
-      const feed = bytes.indexOf(LINE_FEED, start);
-      const end = feed < 0 ? bytes.length : feed;
-      if (end > start) this.unfinished.push(bytes.subarray(start, end));
-      // One byte of slack, which may turn out to be the CR of the line's ending.
-      while (this.unfinished.size > LIMITS.logLineBytes + 1) lines.push(this.takeLongest());
-      if (feed >= 0) lines.push(...this.finishLine());
-      start = end + 1;
+    const [all, lines] = [Buffer.concat([this.held, bytes]), [] as Uint8Array[]];
+    let { hasText, afterReturn } = this;
+    let start = 0;
+    for (let at = this.held.length; at < all.length; at++) {
+      const byte = all[at];
+      let end = start;
+      if (byte === LINE_FEED) end = at + 1;
+      else if (byte !== CARRIAGE_RETURN && afterReturn) end = at;
+      // The ending does not count towards the limit, unless CRs are all that come.
+      else if (at - start >= LIMITS.logLineBytes + (byte === CARRIAGE_RETURN ? 8 : 0))
+        end = start + wholeLength(all.subarray(start, at));
+      if (end > start) {
+        lines.push(all.subarray(start, end));
+        start = end;
+        hasText = false;
+      }
+      afterReturn = hasText && byte === CARRIAGE_RETURN;
+      hasText ||= !isEnding(byte);
     }
+    [this.held, this.hasText, this.afterReturn] = [all.subarray(start), hasText, afterReturn];
     return lines;
   }
 
-  /** Gives up waiting for the end of the current line. */
-  flush(): Uint8Array[] {
-    return this.unfinished.size > 0 ? this.finishLine() : [];
-  }
-
-  private takeLongest(): Uint8Array {
-    const limit = LIMITS.logLineBytes;
-    return this.unfinished.take(wholeCharacters(this.unfinished.peek(limit + 1), limit));
-  }
-
-  private finishLine(): Uint8Array[] {
-    const { unfinished } = this;
-    const tooLong =
-      unfinished.size > LIMITS.logLineBytes && unfinished.peek(unfinished.size).at(-1) !== CARRIAGE_RETURN;
-    const head = tooLong ? [this.takeLongest()] : [];
-    const line = unfinished.take(unfinished.size);
-    return [...head, line.at(-1) === CARRIAGE_RETURN ? line.subarray(0, -1) : line];
+  /** Gives up waiting for the end of the line. Unless no more can come, the start of a character stays behind. */
+  flush(isLast: boolean): Uint8Array[] {
+    const line = isLast && this.hasText ? this.held : this.unfinished;
+    if (line.length === 0) return [];
+    this.held = this.held.subarray(line.length);
+    [this.hasText, this.afterReturn] = [this.held.length > 0, false];
+    return [line];
   }
 }

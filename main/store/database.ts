@@ -37,7 +37,7 @@ export class Database {
 
   /** Returns the id of the row inserted, if there was one. */
   run(sql: string, ...values: SqlValue[]): number {
-    return Number(this.prepare(sql).run(values).lastInsertRowid);
+    return this.writing(() => Number(this.prepare(sql).run(values).lastInsertRowid));
   }
 
   all<Row>(sql: string, ...values: SqlValue[]): Row[] {
@@ -52,7 +52,7 @@ export class Database {
     this.sqlite.exec('BEGIN IMMEDIATE');
     try {
       const result = work();
-      this.sqlite.exec('COMMIT');
+      this.writing(() => this.sqlite.exec('COMMIT'));
       return result;
     } catch (error) {
       if (this.sqlite.inTransaction) this.sqlite.exec('ROLLBACK');
@@ -72,6 +72,16 @@ export class Database {
   close(): void {
     this.statements.clear();
     this.sqlite.close();
+  }
+
+  private writing<T>(work: () => T): T {
+    try {
+      return work();
+    } catch (error) {
+      if (!/disk is full|disk I\/O error/.test(messageOf(error))) throw error;
+      const hint = 'Make room on the disk of the data folder, then try again.';
+      throw new DockError('file-unwritable', `Nothing can be saved: ${messageOf(error)}.`, hint);
+    }
   }
 
   private prepare(sql: string): Sqlite.Statement<SqlValue[][]> {

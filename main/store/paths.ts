@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { DockError } from '../../shared/errors.ts';
 
 /** The bundles in `dist/` that run as processes or threads of their own. */
-export type Program = 'core' | 'analysis-worker' | 'simulator' | 'simulator-worker';
+export type Program = 'core' | 'analysis-worker' | 'log-worker' | 'simulator' | 'simulator-worker';
 
 /** macOS allows 104 bytes in a socket's path, and Linux 108. */
 const MAX_SOCKET_PATH_BYTES = 100;

@@ -16,6 +16,8 @@ export interface Link {
   /** Resolves once the system has taken the bytes. Cancelling ends the wait, but does not take the bytes back. */
   write(bytes: Uint8Array, wait: Wait): Promise<void>;
   close(): Promise<void>;
+  /** Resets the board by the port's control lines, where it has any. */
+  pulseReset?(): Promise<void>;
 }
 
 export function linkLost(name: string): DockError {
@@ -36,11 +38,12 @@ export class StreamLink implements Link {
     readonly name: string,
     private readonly stream: Duplex,
     private readonly release: () => void,
+    explainEnd: () => DockError = () => linkLost(name),
   ) {
     stream.on('error', release);
     stream.once('close', () => {
       this.open = false;
-      this.ended.resolve(linkLost(name));
+      this.ended.resolve(explainEnd());
     });
   }
 

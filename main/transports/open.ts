@@ -1,6 +1,8 @@
 import type { Endpoint } from '../../shared/address.ts';
 import { throwIfCancelled, type Wait } from '../../shared/async.ts';
+import { openCommand } from './command.ts';
 import type { Link } from './link.ts';
+import { listenForDatagrams, listenForWebSockets } from './listeners.ts';
 import { openSerial } from './serial.ts';
 import { accept, dial } from './socket.ts';
 import { openUdp } from './udp.ts';
@@ -16,6 +18,12 @@ export async function openLink(endpoint: Endpoint, wait: Wait): Promise<Link> {
       return accept(endpoint, wait);
     case 'udp':
       return openUdp(endpoint, wait);
+    case 'syslog-udp':
+      return listenForDatagrams(endpoint);
+    case 'syslog-ws':
+      return listenForWebSockets(endpoint);
+    case 'exec':
+      return openCommand(endpoint.command);
     case 'usb':
       return openUsb(endpoint, wait);
     case 'serial':

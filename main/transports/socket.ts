@@ -6,7 +6,7 @@ import { DockError, messageOf } from '../../shared/errors.ts';
 import { formatDuration } from '../../shared/units.ts';
 import { type Link, StreamLink } from './link.ts';
 
-export type SocketEndpoint = Exclude<Endpoint, { kind: 'serial' | 'usb' | 'udp' }>;
+export type SocketEndpoint = Extract<Endpoint, { kind: 'tcp' | 'listen' | 'unix' }>;
 
 const KEEP_ALIVE_MS = 10_000;
 

@@ -12,6 +12,8 @@ const SHARED_IDS = { vendorId: 0x16c0, productId: 0x27dd };
 export const UDEV_RULE =
   'SUBSYSTEM=="usb", ATTR{idVendor}=="18d1", ATTR{idProduct}=="0239", MODE="0664", GROUP="plugdev", TAG+="uaccess"';
 
+export const UDEV_ADVICE = `Install the udev rule with \`echo '${UDEV_RULE}' | sudo tee /etc/udev/rules.d/70-wasmdock.rules\`, then plug the device in again.`;
+
 /** Null on a machine with no USB bus, where the package rejects instead of listing nothing. */
 async function listAll(): Promise<{ bus: typeof usb; devices: UsbDevice[] } | null> {
   try {
@@ -67,7 +69,7 @@ export function explainUsbError(error: unknown, name: string): DockError {
   if (/permission|access is denied|errno (1|13)\b/i.test(reason)) {
     const hint =
       process.platform === 'linux'
-        ? `Install the udev rule with \`echo '${UDEV_RULE}' | sudo tee /etc/udev/rules.d/70-wasmdock.rules\`, then plug the device in again.`
+        ? UDEV_ADVICE
         : "Check the system's settings for USB accessories. On Windows, the device needs the WinUSB driver.";
     return new DockError('no-permission', `You are not allowed to open ${name}.`, hint);
   }

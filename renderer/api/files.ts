@@ -1,4 +1,3 @@
-import { toUtf8 } from '../../shared/bytes.ts';
 import { DockError } from '../../shared/errors.ts';
 import { checkSize, LIMITS } from '../../shared/limits.ts';
 import type { FileInput, ModuleFiles, TextFile, Upload } from '../../shared/schemas.ts';
@@ -59,14 +58,18 @@ export async function toModuleFiles(files: readonly File[]): Promise<ModuleFiles
 }
 
 /** The desktop app asks where to save it, as a browser may. */
-export function download({ name, bytes }: Upload): void {
-  const href = URL.createObjectURL(new Blob([bytes as Uint8Array<ArrayBuffer>]));
+export function downloadBlob(name: string, contents: Blob): void {
+  const href = URL.createObjectURL(contents);
   Object.assign(document.createElement('a'), { href, download: name }).click();
   URL.revokeObjectURL(href);
 }
 
+export function download({ name, bytes }: Upload): void {
+  downloadBlob(name, new Blob([bytes as Uint8Array<ArrayBuffer>]));
+}
+
 export function downloadText({ name, text }: TextFile): void {
-  download({ name, bytes: toUtf8(text) });
+  downloadBlob(name, new Blob([text]));
 }
 
 /** Opens the browser's file chooser. Empty if the user closes it. */

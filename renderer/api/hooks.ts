@@ -82,6 +82,16 @@ export function useStream<N extends Name>(
   return error;
 }
 
+/** The value, once it has not changed for that long. */
+export function useSettled<T>(value: T, ms: number): T {
+  const [settled, setSettled] = useState(value);
+  useEffect(() => {
+    const timer = setTimeout(() => setSettled(value), ms);
+    return () => clearTimeout(timer);
+  }, [value, ms]);
+  return settled;
+}
+
 /** Acts whenever a value changes, but not for its first one. */
 export function useOnChange(value: unknown, act: () => void): void {
   const last = useRef(value);

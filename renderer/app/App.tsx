@@ -14,9 +14,12 @@ import { ErrorNotice } from '../components/Notice.tsx';
 import { CrashesScreen } from '../crashes/CrashesScreen.tsx';
 import { DeviceDialog } from '../device/DeviceDialog.tsx';
 import { DeviceScreen } from '../device/DeviceScreen.tsx';
+import { DoctorDialog } from '../device/DoctorDialog.tsx';
+import { useOpenProblem } from '../logs/open-log.ts';
 import { SettingsDialog } from '../settings/SettingsDialog.tsx';
 import { refreshSettings, useSettings } from '../settings/settings.ts';
 import { Sidebar } from '../sidebar/Sidebar.tsx';
+import { useDevices } from './devices.ts';
 import { navigate, useNavigation } from './navigation.ts';
 import { usePreferences } from './preferences.ts';
 
@@ -43,13 +46,15 @@ function useMenu(device: Device | undefined): void {
 export function App(): ReactNode {
   const navigation = useNavigation();
   const theme = usePreferences((preferences) => preferences.theme);
-  const [devices, setDevices] = useState<Device[]>();
+  const { devices } = useDevices();
   const [crashes, setCrashes] = useState<CrashGroup[]>();
   const welcome = useQuery('devices.welcome', {});
-  const problem = useStream('devices.watch', {}, setDevices);
+  const problem = useStream('devices.watch', {}, (next) => useDevices.setState({ devices: next }));
   useStream('crashes.watch', {}, setCrashes);
   const device = devices?.find(({ name }) => name === navigation.device) ?? devices?.[0];
   const { settings } = useSettings();
+  const { problem: openProblem } = useOpenProblem();
+  useStream('devices.discover', { mdns: settings?.mdns ?? false }, (found) => useDevices.setState({ found }));
   useMenu(device);
   useEffect(() => void refreshSettings(), []);
   useEffect(() => document.documentElement.setAttribute('data-theme', theme), [theme]);
@@ -72,14 +77,21 @@ export function App(): ReactNode {
       />
       <main className="app-main">
         {problem && <ErrorNotice error={problem} banner />}
+        {openProblem && (
+          <ErrorNotice error={openProblem} banner>
+            <Button onClick={() => useOpenProblem.setState({ problem: null })}>Dismiss</Button>
+          </ErrorNotice>
+        )}
         {content()}
       </main>
       {navigation.settingsOpen && settings && (
         <SettingsDialog settings={settings} onClose={() => navigate({ settingsOpen: false })} />
       )}
+      {navigation.doctorOpen && <DoctorDialog onClose={() => navigate({ doctorOpen: false })} />}
       {navigation.deviceDialog && (
         <DeviceDialog
           device={(navigation.deviceDialog === 'edit' && device) || null}
+          found={typeof navigation.deviceDialog === 'object' ? navigation.deviceDialog : null}
           onClose={() => navigate({ deviceDialog: null })}
         />
       )}

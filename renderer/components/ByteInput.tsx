@@ -10,10 +10,12 @@ interface ByteInputProps {
   disabled?: boolean;
   onEncoding(encoding: Encoding): void;
   onSend(text: string): void;
+  /** More controls, in front of the button. */
+  children?: ReactNode;
 }
 
 /** One line of bytes, as text or hex. The up and down arrows go through what was sent before. */
-export function ByteInput({ label, encoding, disabled, onEncoding, onSend }: ByteInputProps): ReactNode {
+export function ByteInput({ label, encoding, disabled, onEncoding, onSend, children }: ByteInputProps): ReactNode {
   const [text, setText] = useState('');
   const [history, setHistory] = useState<string[]>([]);
   const recall = (step: number): void =>
@@ -38,6 +40,7 @@ export function ByteInput({ label, encoding, disabled, onEncoding, onSend }: Byt
         onChange={(event) => setText(event.target.value)}
         onKeyDown={({ key }) => (key === 'ArrowUp' || key === 'ArrowDown') && recall(key === 'ArrowUp' ? 1 : -1)}
       />
+      {children}
       <Button type="submit" variant="primary" icon={Send} disabled={disabled}>
         Send
       </Button>

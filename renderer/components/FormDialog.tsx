@@ -4,54 +4,57 @@ import { useAction } from '../api/hooks.ts';
 import { Button } from './Button.tsx';
 import { ErrorNotice } from './Notice.tsx';
 
-interface FormDialogProps {
+interface ModalProps {
   title: string;
   description: string;
-  submitLabel: string;
-  destructive?: boolean;
-  /** The dialog closes if this succeeds. If not, it shows the error and keeps what was typed. */
-  onSubmit(): Promise<unknown>;
   onClose(): void;
   children?: ReactNode;
 }
 
-export function FormDialog({
-  title,
-  description,
-  submitLabel,
-  destructive,
-  onSubmit,
-  onClose,
-  children,
-}: FormDialogProps): ReactNode {
-  const action = useAction();
+export function Modal({ title, description, onClose, children }: ModalProps): ReactNode {
   return (
     <Dialog.Root open onOpenChange={onClose}>
       <Dialog.Portal>
         <Dialog.Overlay className="dialog-overlay" />
-        <Dialog.Content className="dialog">
-          <form
-            className="stack"
-            onSubmit={(event) => {
-              event.preventDefault();
-              void action.run(() => onSubmit().then(onClose));
-            }}
-          >
-            <header>
-              <Dialog.Title className="dialog-title">{title}</Dialog.Title>
-              <Dialog.Description className="muted">{description}</Dialog.Description>
-            </header>
-            {children}
-            {action.error && <ErrorNotice error={action.error} />}
-            <footer className="row">
-              <Button onClick={onClose}>Cancel</Button>
-              <Button type="submit" variant={destructive ? 'danger' : 'primary'} busy={action.busy}>
-                {submitLabel}
-              </Button>
-            </footer>
-          </form>
+        <Dialog.Content className="dialog stack">
+          <div>
+            <Dialog.Title className="dialog-title">{title}</Dialog.Title>
+            <Dialog.Description className="muted">{description}</Dialog.Description>
+          </div>
+          {children}
         </Dialog.Content>
       </Dialog.Portal>
     </Dialog.Root>
+  );
+}
+
+interface FormDialogProps extends ModalProps {
+  submitLabel: string;
+  destructive?: boolean;
+  /** The dialog closes if this succeeds. If not, it shows the error and keeps what was typed. */
+  onSubmit(): Promise<unknown>;
+}
+
+export function FormDialog({ submitLabel, destructive, onSubmit, children, ...modal }: FormDialogProps): ReactNode {
+  const action = useAction();
+  return (
+    <Modal {...modal}>
+      <form
+        className="stack"
+        onSubmit={(event) => {
+          event.preventDefault();
+          void action.run(() => onSubmit().then(modal.onClose));
+        }}
+      >
+        {children}
+        {action.error && <ErrorNotice error={action.error} />}
+        <footer className="row">
+          <Button onClick={modal.onClose}>Cancel</Button>
+          <Button type="submit" variant={destructive ? 'danger' : 'primary'} busy={action.busy}>
+            {submitLabel}
+          </Button>
+        </footer>
+      </form>
+    </Modal>
   );
 }

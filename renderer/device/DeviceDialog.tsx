@@ -62,14 +62,20 @@ function WasefireFields({
   );
 }
 
+interface DeviceDialogProps {
+  device: Device | null;
+  found: { name: string; console: string } | null;
+  onClose(): void;
+}
+
 /** Adds a device; or, given one, saves it if it is only plugged in, and else changes its links. */
-export function DeviceDialog({ device, onClose }: { device: Device | null; onClose(): void }): ReactNode {
+export function DeviceDialog({ device, found, onClose }: DeviceDialogProps): ReactNode {
   const addressOf = (role: LinkRole): string => device?.links.find((link) => link.role === role)?.address ?? '';
   const [kind, setKind] = useState<Kind>('real');
-  const [name, setName] = useState('');
+  const [name, setName] = useState(found?.name ?? '');
   const [links, setLinks] = useState<Links>({
     applets: addressOf('applets'),
-    console: addressOf('console'),
+    console: found?.console ?? addressOf('console'),
     firmware: addressOf('firmware'),
   });
   const [settings, setSettings] = useState<WasefireSettings>({ board: DEFAULT_BOARD });

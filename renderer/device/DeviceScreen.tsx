@@ -3,9 +3,11 @@ import { Cable, Pencil, Trash2 } from 'lucide-react';
 import { Tabs } from 'radix-ui';
 import { type ReactNode, useState } from 'react';
 import type { LinkRole } from '../../shared/address.ts';
+import type { ErrorData } from '../../shared/errors.ts';
 import { type Device, type LinkInfo, PLATFORM_NAMES } from '../../shared/model/devices.ts';
 import { api } from '../api/api.ts';
 import { useStream } from '../api/hooks.ts';
+import { hasLog } from '../app/devices.ts';
 import { navigate, type Screen } from '../app/navigation.ts';
 import { AppletsScreen } from '../applets/AppletsScreen.tsx';
 import { BoardScreen } from '../board/BoardScreen.tsx';
@@ -15,7 +17,8 @@ import { Empty } from '../components/Empty.tsx';
 import { FormDialog } from '../components/FormDialog.tsx';
 import { Notice } from '../components/Notice.tsx';
 import { FirmwareScreen } from '../firmware/FirmwareScreen.tsx';
-import { LogDock, LogsScreen } from '../logs/LogsScreen.tsx';
+import { LogDock, NoConsole } from '../logs/LogDock.tsx';
+import { LogsScreen } from '../logs/LogsScreen.tsx';
 import { DetailsScreen } from './DetailsScreen.tsx';
 
 const ROLE_NAMES: Record<LinkRole, string> = { applets: 'Applet link', console: 'Console', firmware: 'SMP' };
@@ -30,10 +33,15 @@ function LinkSummary({ link: { role, status, address } }: { link: LinkInfo }): R
   );
 }
 
-function RemoveDialog({ device: { name, simulated }, onClose }: { device: Device; onClose(): void }): ReactNode {
-  const what = simulated
-    ? 'Its applets and its log are deleted.'
-    : 'Its log is deleted. The device itself is not changed.';
+function RemoveDialog({
+  device: { name, simulated, opened },
+  onClose,
+}: {
+  device: Device;
+  onClose(): void;
+}): ReactNode {
+  const own = opened ? 'The file itself is not changed.' : 'Its log is deleted. The device itself is not changed.';
+  const what = simulated ? 'Its applets and its log are deleted.' : own;
   return (
     <FormDialog
       title={`Remove ${name}?`}
@@ -43,6 +51,21 @@ function RemoveDialog({ device: { name, simulated }, onClose }: { device: Device
       onSubmit={() => api('devices.remove', { name })}
       onClose={onClose}
     />
+  );
+}
+
+function LinkProblem({ device, problem: { code, message, hint } }: { device: string; problem: ErrorData }): ReactNode {
+  if (code === 'console-ended')
+    return (
+      <Notice tone="neutral" banner title={message}>
+        {/* A failure becomes the link's problem. */}
+        <Button onClick={() => api('console.open', { device }).catch(() => {})}>Run it again</Button>
+      </Notice>
+    );
+  return (
+    <Notice tone="warn" banner title={message} hint={`${hint} wasmdock keeps trying.`}>
+      <Button onClick={() => navigate({ doctorOpen: true })}>Diagnose…</Button>
+    </Notice>
   );
 }
 
@@ -56,13 +79,13 @@ const TAB_NAMES: Record<Tab, string> = {
   logs: 'Logs',
 };
 
-function tabsOf({ platform, simulated, firmware }: Device): Tab[] {
-  const offered = { applets: true, board: simulated, details: platform === 'wasefire', firmware, logs: true };
+function tabsOf({ platform, simulated, firmware, opened }: Device): Tab[] {
+  const offered = { applets: !opened, board: simulated, details: platform === 'wasefire', firmware, logs: true };
   return (Object.keys(TAB_NAMES) as Tab[]).filter((tab) => offered[tab]);
 }
 
 function TabContent({ device, tab }: { device: Device; tab: Tab }): ReactNode {
-  if (tab === 'logs') return <LogsScreen device={device} />;
+  if (tab === 'logs') return hasLog(device) ? <LogsScreen device={device} /> : <NoConsole />;
   if (tab === 'board') return <BoardScreen device={device} />;
   if (tab === 'firmware') return <FirmwareScreen device={device} />;
   if (tab === 'details') return <DetailsScreen device={device} />;
@@ -74,12 +97,12 @@ function TabContent({ device, tab }: { device: Device; tab: Tab }): ReactNode {
   );
 }
 
-export function DeviceScreen({ device, screen }: { device: Device; screen: Tab }): ReactNode {
+export function DeviceScreen({ device, screen }: { device: Device; screen: Tab | null }): ReactNode {
   const [removing, setRemoving] = useState(false);
   // One that is only plugged in is left to other tools, except while it is looked at.
   useStream('devices.hold', { device: device.name }, () => {});
   const tabs = tabsOf(device);
-  const tab = tabs.includes(screen) ? screen : 'applets';
+  const tab = screen && tabs.includes(screen) ? screen : device.platform ? 'applets' : 'logs';
   const problem = device.links.find((link) => link.problem)?.problem;
   return (
     <Tabs.Root className="device" value={tab} onValueChange={(next) => navigate({ screen: next as Screen })}>
@@ -101,12 +124,12 @@ export function DeviceScreen({ device, screen }: { device: Device; screen: Tab }
           ))}
         </div>
         {!device.saved && <Button onClick={() => navigate({ deviceDialog: 'edit' })}>Save…</Button>}
-        {device.saved && !device.simulated && (
+        {device.saved && !device.simulated && !device.opened && (
           <IconButton icon={Pencil} label="Edit links" onClick={() => navigate({ deviceDialog: 'edit' })} />
         )}
         {device.saved && <IconButton icon={Trash2} label="Remove device" onClick={() => setRemoving(true)} />}
       </header>
-      {problem && <Notice tone="warn" banner title={problem.message} hint={`${problem.hint} wasmdock keeps trying.`} />}
+      {problem && <LinkProblem device={device.name} problem={problem} />}
       <Tabs.Content key={tab} value={tab} className="device-content" tabIndex={-1}>
         <TabContent device={device} tab={tab} />
         {tab !== 'logs' && <LogDock device={device} />}

@@ -1,7 +1,8 @@
 import { Fragment, type ReactNode } from 'react';
 import type { LinkRole } from '../../shared/address.ts';
-import { useQuery } from '../api/hooks.ts';
+import { useDevices } from '../app/devices.ts';
 import { Field } from '../components/Field.tsx';
+import { LineSettings } from './LineSettings.tsx';
 
 export type Links = Record<LinkRole, string>;
 
@@ -25,7 +26,7 @@ const KINDS: LinkKind[] = [
   {
     role: 'console',
     label: 'Console',
-    help: 'Or console+tcp://HOST:PORT. Logs and crashes come only from here.',
+    help: 'Or console+tcp://HOST:PORT, syslog+udp://HOST:PORT, syslog+ws://HOST:PORT, or console+exec://COMMAND for an RTT or defmt tool. Logs and crashes come only from here.',
     usual: [],
     serialScheme: 'serial',
   },
@@ -39,7 +40,7 @@ const KINDS: LinkKind[] = [
 ];
 
 export function LinkFields({ links, onChange }: { links: Links; onChange(links: Links): void }): ReactNode {
-  const ports = useQuery('devices.ports', {}).data?.ports ?? [];
+  const ports = useDevices(({ found }) => found.ports);
   return KINDS.map(({ role, label, help, usual, serialScheme }) => (
     <Fragment key={role}>
       <Field
@@ -51,6 +52,7 @@ export function LinkFields({ links, onChange }: { links: Links; onChange(links: 
         placeholder={usual[0] ?? `${serialScheme}:///dev/ttyACM0`}
         help={help}
       />
+      <LineSettings address={links[role]} onChange={(address) => onChange({ ...links, [role]: address })} />
       <datalist id={`${role}-links`}>
         {[...usual, ...ports.map(({ path }) => `${serialScheme}://${path}`)].map((value) => (
           <option key={value} value={value} />

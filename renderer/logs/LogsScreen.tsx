@@ -1,15 +1,21 @@
 import './logs.css';
-import { ChevronDown, ChevronUp, Maximize2, Search, Unplug } from 'lucide-react';
-import { type ReactNode, useDeferredValue, useState } from 'react';
+import { Binary, ChartSpline, Check, Copy, Download, ListFilter, Regex, Search } from 'lucide-react';
+import { DropdownMenu } from 'radix-ui';
+import { type ReactNode, useCallback, useState } from 'react';
 import type { Device } from '../../shared/model/devices.ts';
-import type { LogLevel } from '../../shared/model/logs.ts';
+import type { LogFormat, LogLevel } from '../../shared/model/logs.ts';
 import type { LogFilter } from '../../shared/schemas.ts';
-import { navigate } from '../app/navigation.ts';
-import { usePreferences } from '../app/preferences.ts';
-import { Button, IconButton } from '../components/Button.tsx';
-import { Empty } from '../components/Empty.tsx';
+import { useAction, useSettled } from '../api/hooks.ts';
+import { hasLog, useDevices } from '../app/devices.ts';
+import { IconButton } from '../components/Button.tsx';
 import { Segmented } from '../components/Field.tsx';
+import { ErrorNotice } from '../components/Notice.tsx';
+import { LogFilters, type Narrowing } from './LogFilters.tsx';
+import { LogPlot } from './LogPlot.tsx';
 import { LogView } from './LogView.tsx';
+import { SendLine } from './SendLine.tsx';
+import { type LogPlace, useLog } from './use-log.ts';
+import { copyLog, exportLog } from './whole-log.ts';
 
 const LEVELS: { value: LogLevel; label: string }[] = [
   { value: 'debug', label: 'All' },
@@ -18,55 +24,139 @@ const LEVELS: { value: LogLevel; label: string }[] = [
   { value: 'error', label: 'Errors' },
 ];
 
-function DeviceLog({ device, filter }: { device: Device; filter: LogFilter }): ReactNode {
-  if (device.links.some(({ role }) => role === 'console')) return <LogView device={device.name} filter={filter} />;
-  return (
-    <Empty icon={Unplug} title="No console" text="Logs and crashes do not travel on the applet link.">
-      <Button onClick={() => navigate({ deviceDialog: 'edit' })}>Add its console…</Button>
-    </Empty>
-  );
+const FORMAT_NAMES: Record<LogFormat, string> = {
+  text: 'Text',
+  jsonl: 'JSON Lines',
+  csv: 'CSV',
+  values: 'Numeric fields, as CSV',
+};
+const TYPING_MS = 120;
+const COPIED_MS = 1500;
+
+interface Asked extends Narrowing {
+  text: string;
+  isPattern: boolean;
+  level: LogLevel;
+  /** A line that is to be shown among its neighbours. */
+  start?: LogPlace | undefined;
+}
+
+const EVERYTHING: Asked = { text: '', isPattern: false, level: 'debug', source: '', since: '', until: '' };
+
+function filterOf({ text, isPattern, level, source, since, until }: Asked): LogFilter {
+  return {
+    ...(text && (isPattern ? { pattern: { source: text, ignoreCase: true } } : { text })),
+    ...(level !== 'debug' && { level }),
+    ...(source.trim() && { source: source.trim() }),
+    ...(Date.parse(since) > 0 && { since: Date.parse(since) }),
+    // To the end of that second.
+    ...(Date.parse(until) > 0 && { until: Date.parse(until) + 999 }),
+  };
 }
 
 export function LogsScreen({ device }: { device: Device }): ReactNode {
-  const [text, setText] = useState('');
-  const [level, setLevel] = useState<LogLevel>('debug');
-  const filter = { text: useDeferredValue(text) || undefined, level: level === 'debug' ? undefined : level };
+  const [asked, setAsked] = useState(EVERYTHING);
+  const [shows, setShows] = useState({ filters: false, hex: false, plot: false });
+  const [chosen, setChosen] = useState<string[]>([]);
+  const [copied, setCopied] = useState(false);
+  const [copying, exporting] = [useAction(), useAction()];
+  const others = (useDevices().devices ?? [])
+    .filter((other) => hasLog(other) && other.name !== device.name)
+    .map(({ name }) => name);
+  const merged = chosen.filter((name) => others.includes(name));
+  const settled = useSettled(asked, TYPING_MS);
+  const choice = { devices: [device.name, ...merged], filter: filterOf(settled), hex: shows.hex };
+  const log = useLog(choice, settled.start);
+  const entries = log.snapshot?.entries ?? [];
+
+  const ask = (changes: Partial<Asked>): void => setAsked({ ...asked, ...changes, start: undefined });
+  const reveal = useCallback(({ device, line }: LogPlace) => setAsked({ ...EVERYTHING, start: { device, line } }), []);
+  const toggle = (what: keyof typeof shows): object => ({
+    'aria-pressed': shows[what],
+    onClick: () => setShows({ ...shows, [what]: !shows[what] }),
+  });
+  const copy = (): Promise<void> =>
+    copying.run(async () => {
+      await copyLog(choice);
+      setCopied(true);
+      setTimeout(() => setCopied(false), COPIED_MS);
+    });
+  const failure = copying.error ?? exporting.error;
+  // A filter that is in force is never out of sight.
+  const showsFilters = shows.filters || Boolean(asked.source || asked.since || asked.until || merged.length > 0);
+
   return (
     <>
       <div className="log-toolbar row">
-        <label className="log-search">
+        <div className="log-search">
           <Search size={14} />
           <input
             type="search"
             aria-label="Search the log"
             placeholder="Search the whole log"
             spellCheck={false}
-            value={text}
-            onChange={(event) => setText(event.target.value)}
+            value={asked.text}
+            onChange={({ target }) => ask({ text: target.value })}
           />
-        </label>
-        <Segmented label="Lowest level" value={level} options={LEVELS} onChange={setLevel} />
-      </div>
-      <DeviceLog device={device} filter={filter} />
-    </>
-  );
-}
-
-/** The log under a device's other screens. */
-export function LogDock({ device }: { device: Device }): ReactNode {
-  const open = usePreferences(({ logDockOpen }) => logDockOpen);
-  return (
-    <section className="log-dock" data-open={open} aria-label="Docked log">
-      <header className="row">
-        <h2 className="section-title grow">Log</h2>
-        <IconButton icon={Maximize2} label="Open the Logs screen" onClick={() => navigate({ screen: 'logs' })} />
+        </div>
         <IconButton
-          icon={open ? ChevronDown : ChevronUp}
-          label={open ? 'Hide the log' : 'Show the log'}
-          onClick={() => usePreferences.setState({ logDockOpen: !open })}
+          icon={Regex}
+          label="Regular expression"
+          aria-pressed={asked.isPattern}
+          onClick={() => ask({ isPattern: !asked.isPattern })}
         />
-      </header>
-      {open && <DeviceLog device={device} filter={{}} />}
-    </section>
+        <Segmented label="Lowest level" value={asked.level} options={LEVELS} onChange={(level) => ask({ level })} />
+        <IconButton
+          icon={ListFilter}
+          label="Source, time and other devices"
+          {...toggle('filters')}
+          aria-pressed={showsFilters}
+        />
+        <span className="grow" />
+        <IconButton icon={ChartSpline} label="Plot numeric fields" {...toggle('plot')} />
+        <IconButton icon={Binary} label="Show as hex" {...toggle('hex')} />
+        <IconButton
+          icon={copied ? Check : Copy}
+          label={copied ? 'Copied' : 'Copy the log'}
+          busy={copying.busy}
+          onClick={copy}
+        />
+        <DropdownMenu.Root modal={false}>
+          <DropdownMenu.Trigger asChild>
+            <IconButton icon={Download} label="Export the log" busy={exporting.busy} />
+          </DropdownMenu.Trigger>
+          <DropdownMenu.Content className="menu" align="end" sideOffset={4}>
+            {Object.entries(FORMAT_NAMES).map(([format, name]) => (
+              <DropdownMenu.Item
+                key={format}
+                onSelect={() => exporting.run(() => exportLog(choice, format as LogFormat))}
+              >
+                {name}
+              </DropdownMenu.Item>
+            ))}
+          </DropdownMenu.Content>
+        </DropdownMenu.Root>
+      </div>
+      {showsFilters && (
+        <LogFilters
+          narrowing={asked}
+          entries={entries}
+          others={others}
+          merged={merged}
+          onNarrowing={ask}
+          onMerged={setChosen}
+        />
+      )}
+      {failure && <ErrorNotice error={failure} banner />}
+      {shows.plot && <LogPlot entries={entries} withDevice={merged.length > 0} />}
+      <LogView
+        devices={choice.devices}
+        log={log}
+        isFiltered={Object.keys(choice.filter).length > 0}
+        onReveal={reveal}
+        onCopyAll={copy}
+      />
+      {device.console?.takesInput && <SendLine device={device} />}
+    </>
   );
 }

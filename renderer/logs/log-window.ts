@@ -1,77 +1,104 @@
 import { TaskQueue } from '../../shared/async.ts';
-import type { LogEntry, LogPage, LogRange } from '../../shared/model/logs.ts';
-import type { Inputs } from '../../shared/schemas.ts';
+import { type LogCursor, type LogEntry, type LogPage, type LogSpan, linesBetween } from '../../shared/model/logs.ts';
+import type { LogQuery } from '../../shared/schemas.ts';
 
-const PAGE_LINES = 1000;
-/** While following, older lines leave the page. They are still in the store, and come back on request. */
-const MAX_FOLLOWED_LINES = 5000;
+const PAGE_LINES = 400;
+/** The rest stay in the store, and come back as they are scrolled to. */
+const MAX_LINES = 3000;
 
 export interface LogSnapshot {
   entries: LogEntry[];
-  /** The lines that `entries` was filtered from. */
-  scanned: LogRange;
-  /** The oldest line in the store. */
-  first: number;
+  /** What `entries` was filtered from. */
+  scanned: LogSpan;
+  stored: LogSpan;
 }
 
-type Read = (query: Pick<Inputs['logs.read'], 'from' | 'before' | 'limit'>) => Promise<LogPage>;
+type Read = (query: Pick<LogQuery, 'first' | 'end' | 'backward' | 'limit'>) => Promise<LogPage>;
 
-/** The part of a stored log that the page holds. It reads only what it is about to show, so a flood costs little. */
+function join(pages: readonly LogSnapshot[], stored: LogSpan): LogSnapshot {
+  const scanned = { first: pages[0]?.scanned.first ?? [], end: pages.at(-1)?.scanned.end ?? [] };
+  return { entries: pages.flatMap(({ entries }) => entries), scanned, stored };
+}
+
+/** The part of the logs that the page holds. It reads only what it is about to show, so a flood costs little. */
 export class LogWindow {
-  private snapshot: LogSnapshot | null = null;
+  private pages: LogSnapshot[] = [];
   private readonly reads = new TaskQueue();
-  private catchUpQueued = false;
+  /** A later request of a kind replaces one that has not begun. */
+  private readonly waiting = new Map<string, () => Promise<void>>();
 
   constructor(
     private readonly read: Read,
     private readonly onChange: (snapshot: LogSnapshot) => void,
   ) {}
 
-  /** Moves to the end of the log. */
-  async catchUp(): Promise<void> {
-    if (this.catchUpQueued) return;
-    this.catchUpQueued = true;
-    await this.reads.run(async () => {
-      this.catchUpQueued = false;
-      const held = this.snapshot;
-      const page = held && (await this.read({ from: held.scanned.end, limit: PAGE_LINES }));
-      if (!held || !page || page.scanned.end < page.end) return this.publish(await this.readBack(undefined));
-      const all = [...held.entries, ...page.entries];
-      const entries = all.slice(-MAX_FOLLOWED_LINES);
-      const start = entries.length < all.length ? (entries[0] as LogEntry).line : held.scanned.first;
-      this.publish({ entries, first: page.first, scanned: { first: start, end: page.scanned.end } });
+  /** Moves to the end, passing over whatever is more than a page. */
+  catchUp(): Promise<void> {
+    return this.request('jump', async () => {
+      const first = this.pages.at(-1)?.scanned.end;
+      const page = await this.gather({ first, backward: true });
+      if (!first || linesBetween(first, page.scanned.first) > 0) this.pages = [];
+      this.add(page, 'end');
     });
   }
 
-  /** Returns how many entries it put in front. */
-  loadEarlier(): Promise<number> {
-    return this.reads.run(async () => {
-      const held = this.snapshot;
-      if (!held) return 0;
-      const { entries, scanned, first } = await this.readBack(held.scanned.first);
-      this.publish({
-        entries: [...entries, ...held.entries],
-        first,
-        scanned: { first: scanned.first, end: held.scanned.end },
-      });
-      return entries.length;
+  /** Moves to a place, with a page on either side of it. Resolves with the first entry from there on. */
+  async jumpTo(locate: () => Promise<LogCursor>): Promise<LogEntry | undefined> {
+    let target: LogEntry | undefined;
+    await this.request('jump', async () => {
+      const cursor = await locate();
+      const [before, after] = [
+        await this.gather({ end: cursor, backward: true }),
+        await this.gather({ first: cursor }),
+      ];
+      [this.pages, target] = [[before], after.entries[0] ?? before.entries.at(-1)];
+      this.add(after, 'end');
+    });
+    return target;
+  }
+
+  extend(side: 'start' | 'end'): Promise<void> {
+    return this.request(side, async () => {
+      const { scanned } = (side === 'start' ? this.pages[0] : this.pages.at(-1)) ?? {};
+      if (scanned)
+        this.add(
+          await this.gather(side === 'start' ? { end: scanned.first, backward: true } : { first: scanned.end }),
+          side,
+        );
+    });
+  }
+
+  private async request(kind: string, work: () => Promise<void>): Promise<void> {
+    this.waiting.set(kind, work);
+    await this.reads.run(() => {
+      if (this.waiting.get(kind) !== work) return undefined;
+      this.waiting.delete(kind);
+      return work();
     });
   }
 
   /** With a filter, a page of matches can take many reads. */
-  private async readBack(before: number | undefined): Promise<LogSnapshot> {
-    let page = await this.read({ before, limit: PAGE_LINES });
-    const { end } = page.scanned;
-    const entries = [...page.entries];
-    while (entries.length < PAGE_LINES && page.scanned.first > page.first) {
-      page = await this.read({ before: page.scanned.first, limit: PAGE_LINES - entries.length });
-      entries.unshift(...page.entries);
+  private async gather(span: Omit<Parameters<Read>[0], 'limit'>): Promise<LogSnapshot> {
+    const [pages, { backward }] = [[] as LogPage[], span];
+    for (let [rest, left] = [span, PAGE_LINES]; ; ) {
+      const page = await this.read({ ...rest, limit: left });
+      pages.splice(backward ? 0 : pages.length, 0, page);
+      left -= page.entries.length;
+      // A page of very long lines is cut short by the core, and is enough.
+      const isFull = left <= 0 || page.entries.some(({ text }) => text.length > 10_000);
+      if (page.done || isFull) return join(pages, page.stored);
+      rest = backward ? { ...rest, end: page.scanned.first } : { ...rest, first: page.scanned.end };
     }
-    return { entries, first: page.first, scanned: { first: page.scanned.first, end } };
   }
 
-  private publish(snapshot: LogSnapshot): void {
-    this.snapshot = snapshot;
-    this.onChange(snapshot);
+  private add(page: LogSnapshot, side: 'start' | 'end'): void {
+    const [{ pages }, { stored }] = [this, page];
+    const last = pages.at(-1);
+    if (side === 'start') pages.unshift(page);
+    else if (last && last.entries.length < PAGE_LINES) pages[pages.length - 1] = join([last, page], stored);
+    else pages.push(page);
+    while (pages.reduce((sum, { entries }) => sum + entries.length, 0) > MAX_LINES)
+      pages.splice(side === 'start' ? -1 : 0, 1);
+    this.onChange(join(pages, stored));
   }
 }

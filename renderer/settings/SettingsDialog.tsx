@@ -1,73 +1,35 @@
-import { type ReactNode, useId, useState } from 'react';
+import { type ReactNode, useState } from 'react';
 import { EDITORS } from '../../shared/editors.ts';
 import { formatPathMap, parsePathMap } from '../../shared/path-maps.ts';
 import type { Settings } from '../../shared/schemas.ts';
 import { api } from '../api/api.ts';
-import { Choice } from '../components/Field.tsx';
+import { Checkbox, Choice, Field, LinesField } from '../components/Field.tsx';
 import { FormDialog } from '../components/FormDialog.tsx';
 import { useSettings } from './settings.ts';
 
 const LISTS = {
-  sourceFolders: {
-    label: 'Source folders',
-    example: '/home/you/src/app',
-    help: 'Searched for the longest tail of a recorded path.',
-  },
-  pathMaps: {
-    label: 'Path remapping',
-    example: '/builds/app=/home/you/src/app',
-    help: 'FROM=TO: a recorded path that starts with FROM is read from TO.',
-  },
+  sourceFolders: { label: 'Source folders', help: 'Searched for the longest tail of a recorded path.' },
+  pathMaps: { label: 'Path remapping', help: 'FROM=TO: a recorded path that starts with FROM is read from TO.' },
   symbolServers: {
     label: 'Symbol servers',
-    example: 'https://symbols.example.com',
     help: 'debuginfod servers, beside those in DEBUGINFOD_URLS. They are told build ids and source paths.',
+  },
+  collectors: {
+    label: 'Forward logs to',
+    help: 'http://HOST:4318 for OpenTelemetry; syslog+tcp://HOST:PORT or syslog+udp://HOST:PORT.',
   },
 };
 
-type List = keyof typeof LISTS;
-
-function ListField({ list, text, onChange }: { list: List; text: string; onChange(text: string): void }): ReactNode {
-  const [id, { label, example, help }] = [useId(), LISTS[list]];
-  return (
-    <div className="field">
-      <label htmlFor={id}>{label}</label>
-      <textarea
-        id={id}
-        className="mono"
-        rows={2}
-        wrap="off"
-        spellCheck={false}
-        placeholder={example}
-        value={text}
-        onChange={({ target }) => onChange(target.value)}
-      />
-      <p className="muted">{help}</p>
-    </div>
-  );
-}
-
 export function SettingsDialog({ settings, onClose }: { settings: Settings; onClose(): void }): ReactNode {
-  const [editor, setEditor] = useState(settings.editor);
-  const [texts, setTexts] = useState<Record<List, string>>({
-    sourceFolders: settings.sourceFolders.join('\n'),
-    pathMaps: settings.pathMaps.map(formatPathMap).join('\n'),
-    symbolServers: settings.symbolServers.join('\n'),
-  });
-  const lines = (list: List): string[] =>
-    texts[list]
-      .split('\n')
-      .map((line) => line.trim())
-      .filter(Boolean);
-  const save = async (): Promise<void> => {
-    const changes = {
-      editor,
-      sourceFolders: lines('sourceFolders'),
-      pathMaps: lines('pathMaps').map(parsePathMap),
-      symbolServers: lines('symbolServers'),
-    };
-    useSettings.setState({ settings: await api('settings.change', changes) });
-  };
+  const [draft, setDraft] = useState({ ...settings, pathMaps: settings.pathMaps.map(formatPathMap) });
+  const change = (changes: Partial<typeof draft>): void => setDraft({ ...draft, ...changes });
+  const list = (key: keyof typeof LISTS): ReactNode => (
+    <LinesField {...LISTS[key]} lines={draft[key]} onChange={(lines) => change({ [key]: lines })} />
+  );
+  const save = async (): Promise<void> =>
+    useSettings.setState({
+      settings: await api('settings.change', { ...draft, pathMaps: draft.pathMaps.map(parsePathMap) }),
+    });
   return (
     <FormDialog
       title="Settings"
@@ -76,15 +38,31 @@ export function SettingsDialog({ settings, onClose }: { settings: Settings; onCl
       onSubmit={save}
       onClose={onClose}
     >
-      <Choice label="Editor" values={EDITORS} value={editor} onChange={(next) => setEditor(next ?? editor)} />
-      {(Object.keys(LISTS) as List[]).map((list) => (
-        <ListField
-          key={list}
-          list={list}
-          text={texts[list]}
-          onChange={(text) => setTexts({ ...texts, [list]: text })}
+      <div className="field-pair">
+        <Choice
+          label="Editor"
+          values={EDITORS}
+          value={draft.editor}
+          onChange={(editor) => editor && change({ editor })}
         />
-      ))}
+        <Field
+          label="Log lines kept for each device"
+          type="number"
+          min={10_000}
+          required
+          defaultValue={draft.logLines}
+          onChange={(text) => change({ logLines: Number(text) })}
+        />
+      </div>
+      {list('sourceFolders')}
+      {list('pathMaps')}
+      {list('symbolServers')}
+      {list('collectors')}
+      <Checkbox
+        label="Look for embedded-wasm devices on the local network (mDNS)"
+        checked={draft.mdns}
+        onChange={(mdns) => change({ mdns })}
+      />
     </FormDialog>
   );
 }

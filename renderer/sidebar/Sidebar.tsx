@@ -1,10 +1,10 @@
 import './sidebar.css';
-import { Bug, Monitor, Moon, Plus, Settings, Sun } from 'lucide-react';
+import { Bug, FileText, FolderOpen, Monitor, Moon, Plus, Settings, Stethoscope, Sun } from 'lucide-react';
 import type { ReactNode } from 'react';
 import logo from '../../resources/icons/wasmdock.svg';
 import type { CrashGroup } from '../../shared/model/crashes.ts';
 import { type Device, PLATFORM_NAMES } from '../../shared/model/devices.ts';
-import { toModuleFiles } from '../api/files.ts';
+import { pickFiles, toModuleFiles } from '../api/files.ts';
 import { navigate, showDevice, useNavigation } from '../app/navigation.ts';
 import { type Theme, usePreferences } from '../app/preferences.ts';
 import { beginInstall } from '../applets/install-flow.ts';
@@ -12,7 +12,9 @@ import { Badge, STATUS_TEXT, StatusDot } from '../components/Badge.tsx';
 import { IconButton } from '../components/Button.tsx';
 import { Segmented } from '../components/Field.tsx';
 import { useDrop } from '../components/use-drop.ts';
+import { openLog } from '../logs/open-log.ts';
 import { refreshSettings } from '../settings/settings.ts';
+import { Found } from './Found.tsx';
 
 const THEMES: { value: Theme; label: string; icon: ReactNode }[] = [
   { value: 'system', label: 'System theme', icon: <Monitor size={14} /> },
@@ -21,7 +23,7 @@ const THEMES: { value: Theme; label: string; icon: ReactNode }[] = [
 ];
 
 function DeviceItem({ device, current }: { device: Device; current: boolean }): ReactNode {
-  const { name, platform, status, links } = device;
+  const { name, platform, status, links, opened } = device;
   const blocked = links.some(({ problem }) => problem?.code === 'no-permission');
   const drop = useDrop((files) => {
     navigate({ device: name, screen: 'applets' });
@@ -36,11 +38,13 @@ function DeviceItem({ device, current }: { device: Device; current: boolean }): 
         onClick={() => showDevice(name)}
         {...(platform && drop)}
       >
-        <StatusDot status={status} />
+        {opened ? <FileText size={14} className="muted" /> : <StatusDot status={status} />}
         <span className="grow">
           <span className="sidebar-name clip">{name}</span>
           <span className="sidebar-detail clip">
-            {platform ? PLATFORM_NAMES[platform] : 'Console'} · {blocked ? 'Blocked' : STATUS_TEXT[status]}
+            {opened
+              ? 'Opened log'
+              : `${platform ? PLATFORM_NAMES[platform] : 'Console'} · ${blocked ? 'Blocked' : STATUS_TEXT[status]}`}
           </span>
         </span>
       </button>
@@ -65,6 +69,11 @@ export function Sidebar({ devices, current, crashes }: SidebarProps): ReactNode 
       </div>
       <div className="sidebar-heading row">
         <h2 className="section-title grow">Devices</h2>
+        <IconButton
+          icon={FolderOpen}
+          label="Open a log file"
+          onClick={async () => (await pickFiles(true)).map(openLog)}
+        />
         <IconButton icon={Plus} label="Add device" onClick={() => navigate({ deviceDialog: 'add' })} />
       </div>
       <ul className="sidebar-devices">
@@ -72,6 +81,7 @@ export function Sidebar({ devices, current, crashes }: SidebarProps): ReactNode 
           <DeviceItem key={device.name} device={device} current={device === current} />
         ))}
       </ul>
+      <Found />
       <button
         type="button"
         className="sidebar-item"
@@ -89,6 +99,8 @@ export function Sidebar({ devices, current, crashes }: SidebarProps): ReactNode 
           options={THEMES}
           onChange={(next) => usePreferences.setState({ theme: next })}
         />
+        <span className="grow" />
+        <IconButton icon={Stethoscope} label="Check connections" onClick={() => navigate({ doctorOpen: true })} />
         <IconButton
           icon={Settings}
           label="Settings"

@@ -16,6 +16,7 @@ export const BUNDLES = [
       desktop: 'main/desktop/main.ts',
       core: 'main/app/host/process.ts',
       'analysis-worker': 'main/app/analysis/worker.ts',
+      'log-worker': 'main/logs/worker.ts',
       simulator: 'main/simulator/process/main.ts',
       'simulator-worker': 'main/simulator/process/worker.ts',
     },

@@ -1,5 +1,5 @@
 import type { DebugInfoKind } from './applets.ts';
-import { culprit, type Trace } from './traces.ts';
+import { culprit, formatStack, type Trace } from './traces.ts';
 
 /** A build in the symbol store. */
 export interface BuildRef {
@@ -63,6 +63,8 @@ export interface Crash {
   text: string;
   /** The console's last lines before that. */
   logBefore: string[];
+  /** Where it stands in the device's log. */
+  logLine: number;
   trace: DecodedTrace;
 }
 
@@ -115,4 +117,12 @@ export function crashHeadline({ applet, trace }: Pick<Crash, 'applet' | 'trace'>
   const reason = trace.message ?? trace.exception?.replace(HEAP_FINDING, '');
   const where = top && (top.location.function ? ` in ${top.name}` : top.place ? ` at ${top.place}` : ` in ${top.name}`);
   return `${who} ${verb}${where ?? ''}${reason ? `: ${reason}` : ''}`;
+}
+
+export function crashLines(crash: Pick<Crash, 'applet' | 'trace'>, machinery?: 'folded' | 'whole'): string[] {
+  return [
+    crashHeadline(crash),
+    ...formatStack(crash.trace, machinery),
+    ...crash.trace.warnings.map((warning) => `  note: ${warning}`),
+  ];
 }

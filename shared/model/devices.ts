@@ -56,6 +56,10 @@ export interface Device {
   board: BoardName | null;
   /** False for one that is listed because it is plugged in. Its name is its address. */
   saved: boolean;
+  /** It is no device, but a log that was read from a file or a pipe. */
+  opened: boolean;
+  /** Null if it has none. */
+  console: { takesInput: boolean; hasResetLines: boolean } | null;
   /** That of its first link. */
   status: LinkStatus;
   /** The applet link comes first. */
@@ -66,4 +70,32 @@ export interface SerialPortInfo {
   path: string;
   manufacturer: string | null;
   serialNumber: string | null;
+  vendorId: string | null;
+  productId: string | null;
+  /** What tells it from every other adapter, as `usb=` in an address takes it. Null if it has no serial number. */
+  usb: string | null;
+}
+
+/** An embedded-wasm device that has announced itself. */
+export interface NetworkDevice {
+  name: string;
+  host: string;
+  port: number;
+  protocol: string;
+  addresses: string[];
+  txt: Record<string, string>;
+}
+
+export interface Discovered {
+  ports: SerialPortInfo[];
+  network: NetworkDevice[];
+  problem: ErrorData | null;
+}
+
+/** One of `doctor`'s findings. */
+export interface Check {
+  subject: string;
+  status: 'ok' | 'warning' | 'problem';
+  message: string;
+  fix: string | null;
 }

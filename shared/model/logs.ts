@@ -1,29 +1,85 @@
+import type { ErrorData } from '../errors.ts';
 import type { Crash } from './crashes.ts';
 
 /** In rising order. */
 export const LOG_LEVELS = ['debug', 'info', 'warn', 'error'] as const;
 export type LogLevel = (typeof LOG_LEVELS)[number];
 
-export interface LogEntry {
+/** `values` is a table of the numeric fields in the lines. */
+export const LOG_FORMATS = ['text', 'jsonl', 'csv', 'values'] as const;
+export type LogFormat = (typeof LOG_FORMATS)[number];
+
+export const LINE_ENDINGS = { lf: '\n', crlf: '\r\n', cr: '\r', none: '' } as const;
+export type LineEnding = keyof typeof LINE_ENDINGS;
+
+/** What a line says of itself. */
+export interface LineFacts {
+  level: LogLevel;
+  /** Without its ending, and without a syslog header. */
+  text: string;
+  /** The module, tag or applet that printed it; for syslog, `HOST/APP`. */
+  source: string | null;
+  /** In seconds. */
+  uptime: number | null;
+  /** By the device's own clock. */
+  deviceTime: string | null;
+  /** Syslog's structured data, as it was sent. */
+  data?: string;
+}
+
+export interface LogEntry extends LineFacts {
+  device: string;
   /** Counts from 0 for each device, and is never reused. */
   line: number;
+  /** When it arrived. In an opened file, the time that the line gives, where it gives one. */
   time: string;
   /** `output` is the device's own text. A `mark` is wasmdock's note of an install or a lost link. */
   kind: 'output' | 'mark' | 'crash';
-  level: LogLevel;
-  text: string;
   crash?: Crash;
+  /** Its bytes as they came, with its ending, if they were asked for. */
+  hex?: string;
+  /** Where a search matched, in the text without its escape sequences. */
+  found?: [start: number, end: number][];
 }
 
-/** The lines that are stored: from `first`, up to but not including `end`. */
-export interface LogRange {
-  first: number;
-  end: number;
+/** A place in several logs that are read as one: a line's number for each. */
+export type LogCursor = number[];
+
+/** From `first`, up to but not including `end`. */
+export interface LogSpan {
+  first: LogCursor;
+  end: LogCursor;
 }
 
-export interface LogPage extends LogRange {
+export interface LogProgress {
+  stored: LogSpan;
+  /** What was looked at. Go on from `scanned.end`, or back from `scanned.first`. */
+  scanned: LogSpan;
+  /** Nothing is left of the span that was asked for. */
+  done: boolean;
+}
+
+export interface LogPage extends LogProgress {
   /** Oldest first. */
   entries: LogEntry[];
-  /** The lines that were looked at. Go on from `scanned.end`, or back from `scanned.first`. */
-  scanned: LogRange;
+}
+
+export interface LogState {
+  stored: LogSpan;
+  /** The lines that have begun and not ended, such as prompts. */
+  unfinished: { device: string; text: string }[];
+  /** Why lines are not being stored or forwarded. */
+  problems: ErrorData[];
+}
+
+export interface CollectorStatus {
+  address: string;
+  sent: number;
+  waiting: number;
+  dropped: number;
+  problem: ErrorData | null;
+}
+
+export function linesBetween(first: LogCursor, end: LogCursor): number {
+  return end.reduce((sum, line, index) => sum + Math.max(0, line - (first[index] ?? 0)), 0);
 }

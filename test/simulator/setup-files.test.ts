@@ -44,6 +44,10 @@ function expectReadOrPlaced(text: string, read: (text: string) => unknown) {
 describe('CSV', () => {
   const read = (text) => readSamples('f', text);
 
+  it('passes over a column of remarks', () => {
+    expect(read('time_ms,note,rh\n0,cold,1\n')).toEqual(read('time_ms,rh\n0,1\n'));
+  });
+
   it.each([
     'time_ms,x,y\n0,1.5,-2\n500,3,4e1\n',
     'Bench log\n\nTime (s);x;y\n0;1,5;-2\n0,5;3;40\n\n',

@@ -1,10 +1,10 @@
-import { follow } from '../../../shared/async.ts';
+import { follow, untilAborted } from '../../../shared/async.ts';
 import { DockError } from '../../../shared/errors.ts';
 import type { Simulation } from '../../../shared/schemas.ts';
-import { defineLinks } from '../../devices/registry.ts';
+import { discover } from '../../devices/discovery.ts';
+import { type Definition, defineLinks, identified } from '../../devices/registry.ts';
 import { checkSimulation } from '../../simulator/setup/check.ts';
 import { startSimulator } from '../../simulator/simulator.ts';
-import { listSerialPorts } from '../../transports/serial.ts';
 import { watchUsb } from '../../transports/usb-bus.ts';
 import type { Fleet } from '../fleet.ts';
 import type { ManagedDevice } from '../managed-device.ts';
@@ -19,11 +19,15 @@ async function tryOut(simulation: Simulation): Promise<void> {
   if (simulation.extensions?.length) await (await startSimulator(simulation)).stop();
 }
 
+async function linksAt(addresses: string[]): Promise<Definition> {
+  return defineLinks(await Promise.all(addresses.map(identified)));
+}
+
 export function deviceOperations({ registry, database }: Services, fleet: Fleet): HandlersFor<`devices.${string}`> {
   return {
     'devices.list': async () => ({ devices: await fleet.list() }),
-    'devices.ports': async () => ({ ports: await listSerialPorts() }),
-    'devices.add': ({ name, addresses }) => fleet.save(name, defineLinks(addresses)),
+    'devices.discover': ({ mdns }, { signal, emit }) => discover(mdns, signal, emit).then(() => null),
+    'devices.add': async ({ name, addresses }) => fleet.save(name, await linksAt(addresses)),
     async 'devices.simulate'({ name, ...simulates }) {
       await tryOut(simulates);
       return fleet.save(name, { simulates });
@@ -40,16 +44,16 @@ export function deviceOperations({ registry, database }: Services, fleet: Fleet)
       return fleet.save(record.name, { simulates }, record);
     },
 
-    'devices.link'({ name, addresses }) {
+    async 'devices.link'({ name, addresses }) {
       const record = registry.named(name);
-      if ('simulates' in record.definition) {
+      if (!('addresses' in record.definition)) {
         throw new DockError(
           'unsupported',
-          `${record.name} is simulated, and has links of its own.`,
+          `${record.name} is ${'opened' in record.definition ? 'an opened log' : 'simulated'}, and takes no links.`,
           'Add a real device under another name.',
         );
       }
-      return fleet.save(record.name, defineLinks(addresses), record);
+      return fleet.save(record.name, await linksAt(addresses), record);
     },
 
     async 'devices.remove'({ name }) {
@@ -82,7 +86,10 @@ export function deviceOperations({ registry, database }: Services, fleet: Fleet)
       const device = await fleet.select(input.device);
       await device.use((session) => {
         emit(null);
-        return session.keep(['console', 'applets', 'firmware'], signal);
+        return Promise.all([
+          session.keep(['console', 'applets', 'firmware'], signal),
+          untilAborted(AbortSignal.any([signal, device.retired])),
+        ]);
       });
       return null;
     },
@@ -90,12 +97,11 @@ export function deviceOperations({ registry, database }: Services, fleet: Fleet)
     async 'devices.keepConnected'(_, { signal }) {
       const held = new Map<ManagedDevice, Promise<void>>();
       await follow(registry.changed, 0, signal, () => {
+        for (const device of held.keys()) if (device.retired.aborted) held.delete(device);
         for (const device of registry.saved().map((record) => fleet.get(record))) {
           if (held.has(device) || device.retired.aborted) continue;
-          held.set(
-            device,
-            device.use((session) => session.keep(['console', 'applets', 'firmware'], signal)),
-          );
+          const keeping = device.use((session) => session.keep(['console', 'applets', 'firmware'], signal));
+          held.set(device, keeping);
         }
       });
       await Promise.allSettled(held.values());

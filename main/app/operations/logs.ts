@@ -1,28 +1,107 @@
-import { follow } from '../../../shared/async.ts';
+import { Emitter, follow, untilAborted } from '../../../shared/async.ts';
 import { DEFAULT_TIMEOUT_MS } from '../../../shared/limits.ts';
+import type { LogPage, LogState } from '../../../shared/model/logs.ts';
+import type { LogQuery } from '../../../shared/schemas.ts';
+import { formatEntries } from '../../logs/formats.ts';
+import type { StoredLog } from '../../logs/stored-log.ts';
 import type { Fleet } from '../fleet.ts';
+import type { ManagedDevice } from '../managed-device.ts';
+import type { Services } from '../services.ts';
 import type { HandlersFor } from './common.ts';
 
-/** About every other frame of a display. */
-const GROWTH_INTERVAL_MS = 32;
+/** About every third frame of a display. */
+const GROWTH_INTERVAL_MS = 50;
+const UNFINISHED_LENGTH = 2000;
 
-export function logOperations(fleet: Fleet): HandlersFor<`logs.${string}`> {
+export function logOperations(services: Services, fleet: Fleet): HandlersFor<`${'logs' | 'console'}.${string}`> {
+  const { logReader, forwarder, inbox } = services;
+  const select = (names: string[]): Promise<ManagedDevice[]> =>
+    Promise.all((names.length > 0 ? names : [undefined]).map((name) => fleet.select(name)));
+  const storedOf = async (names: string[]): Promise<StoredLog[]> =>
+    (await select(names)).map(({ recorder }) => recorder.log.stored);
+
+  const read = async (query: LogQuery): Promise<LogPage> => {
+    const page = await logReader.call('read', { logs: await storedOf(query.devices), query });
+    return { ...page, entries: page.entries.map((entry) => inbox.completeEntry(entry)) };
+  };
+
+  const stateOf = (devices: ManagedDevice[]): LogState => {
+    const logs = devices.map(({ recorder }) => recorder.log);
+    return {
+      stored: { first: logs.map(({ first }) => first), end: logs.map(({ end }) => end) },
+      unfinished: devices
+        .map(({ record, recorder }) => ({ device: record.name, text: recorder.unfinished.slice(-UNFINISHED_LENGTH) }))
+        .filter(({ text }) => text),
+      problems: [...logs, ...forwarder.statuses].flatMap(({ problem }) => problem ?? []),
+    };
+  };
+
+  const record = (device: ManagedDevice, mustConnect: boolean, signal: AbortSignal): Promise<void> =>
+    device.use(async (session) => {
+      if (device.isOpenedLog) return untilAborted(signal);
+      if (mustConnect) await session.openConsole({ timeoutMs: DEFAULT_TIMEOUT_MS, signal });
+      await (mustConnect
+        ? session.keepConsoleToItsEnd(signal)
+        : Promise.all([session.keep(['console'], signal), untilAborted(signal)]));
+    });
+
   return {
-    'logs.read': async (query) => (await fleet.select(query.device)).recorder.read(query),
+    'logs.read': read,
 
-    async 'logs.watch'(input, { signal, emit }) {
-      const device = await fleet.select(input.device);
-      const { log } = device.recorder;
-      const until = AbortSignal.any([signal, device.retired]);
-      await device.use(async (session) => {
-        if (input.mustConnect) await session.openConsole({ timeoutMs: DEFAULT_TIMEOUT_MS, signal: until });
-        await Promise.all([
-          session.keep(['console'], until),
-          follow(log.grew, GROWTH_INTERVAL_MS, until, () => emit(log.range)),
-        ]);
-      });
-      device.throwIfRetired();
+    async 'logs.print'({ style, ...query }) {
+      const { entries, ...progress } = await read(query);
+      return { ...progress, text: formatEntries(entries, style) };
+    },
+
+    'logs.locate': async ({ devices, which, line }) =>
+      logReader.call('locate', { logs: await storedOf(devices), which, line }),
+
+    async 'logs.watch'({ devices: names, mustConnect = false, passive }, { signal, emit }) {
+      const [devices, changed, over] = [await select(names), new Emitter(), new AbortController()];
+      const until = AbortSignal.any([signal, over.signal, ...devices.map(({ retired }) => retired)]);
+      const sources = [forwarder.problemsChanged, ...devices.map(({ recorder }) => recorder.log.changed)];
+      const stops = sources.map((source) => source.on(() => changed.emit()));
+      const reporting = follow(changed, GROWTH_INTERVAL_MS, until, () => emit(stateOf(devices)));
+      const recordings = devices.map((device) => (passive ? untilAborted(until) : record(device, mustConnect, until)));
+      try {
+        await Promise.all(recordings);
+      } finally {
+        over.abort();
+        await Promise.allSettled([reporting, ...recordings]);
+        for (const stop of stops) stop();
+      }
+      for (const device of devices) device.throwIfRetired();
       return null;
+    },
+
+    'logs.open': ({ name, live }) => fleet.openLog(name, live),
+
+    async 'logs.feed'({ device, bytes }) {
+      const { recorder } = await fleet.select(device);
+      await (bytes ? recorder.pipe.write(bytes) : recorder.pipe.flush());
+      await recorder.pipe.settled();
+      recorder.log.changed.emit();
+      return null;
+    },
+
+    async 'console.send'({ device, timeoutMs = DEFAULT_TIMEOUT_MS, bytes }, { signal }) {
+      await (await fleet.select(device)).use((session) => session.sendToConsole(bytes, { timeoutMs, signal }));
+      return { sent: bytes.length };
+    },
+
+    async 'console.open'({ device, timeoutMs = DEFAULT_TIMEOUT_MS }, { signal }) {
+      await (await fleet.select(device)).use((session) => session.openConsole({ timeoutMs, signal }));
+      return null;
+    },
+
+    async 'console.reset'({ device: name, timeoutMs = DEFAULT_TIMEOUT_MS }, { signal }) {
+      const device = await fleet.select(name);
+      await device.use(async (session) => {
+        const pulse = await session.resetLines({ timeoutMs, signal });
+        device.recorder.mark('Resetting by DTR and RTS');
+        await pulse();
+      });
+      return { device: device.record.name };
     },
   };
 }

@@ -1,9 +1,9 @@
 /** Follows the console of a simulated device that its caller started, and decodes each crash after its trace. */
 import { type Deferred, deferred } from '../../../shared/async.ts';
-import { fromUtf8 } from '../../../shared/bytes.ts';
 import { DEFAULT_TIMEOUT_MS } from '../../../shared/limits.ts';
 import type { RunCrash } from '../../../shared/model/scenarios.ts';
 import type { Trace } from '../../../shared/model/traces.ts';
+import { textOfLine } from '../../logs/line-splitter.ts';
 import type { Simulator } from '../../simulator/simulator.ts';
 import type { RawTrace } from '../../symbols/traces/raw-trace.ts';
 import { openLink } from '../../transports/open.ts';
@@ -31,7 +31,7 @@ export async function watchConsole(
   const link = await openLink(simulator.addresses[1].endpoint, { timeoutMs: DEFAULT_TIMEOUT_MS });
   const reader = new ConsoleReader(
     {
-      lines: (lines) => listener.onLines(lines.map((line) => fromUtf8(line))),
+      lines: (lines) => listener.onLines(lines.map(textOfLine)),
       trace: async (raw) =>
         listener.onCrash({ ...raw.origin, trace: { build: null, ...(await listener.decode(raw)) } }),
       failed: listener.onFailure,

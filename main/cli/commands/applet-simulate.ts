@@ -1,6 +1,7 @@
+import { crashLines } from '../../../shared/model/crashes.ts';
 import { targetOf, withCore } from '../core.ts';
 import type { Invocation } from '../invocation.ts';
-import { crashLines, report } from '../output.ts';
+import { report } from '../output.ts';
 
 export default async function simulate(invocation: Invocation): Promise<void> {
   const result = await withCore(invocation, (api) => api('applets.simulate', targetOf(invocation)));

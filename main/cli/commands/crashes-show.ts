@@ -3,12 +3,13 @@ import { editorUrl } from '../../../shared/editors.ts';
 import { DockError, toErrorData } from '../../../shared/errors.ts';
 import { crashFacts, crashMarkdown } from '../../../shared/model/crash-report.ts';
 import type { Crash, Occurrence } from '../../../shared/model/crashes.ts';
+import { crashLines } from '../../../shared/model/crashes.ts';
 import { culprit } from '../../../shared/model/traces.ts';
 import { LINE_BREAK } from '../../../shared/text.ts';
 import { withCore } from '../core.ts';
 import type { Invocation } from '../invocation.ts';
 import { openBrowser } from '../open-browser.ts';
-import { crashLines, note, report, warn } from '../output.ts';
+import { note, report, warn } from '../output.ts';
 
 const CONTEXT_LINES = 4;
 const OTHERS_NAMED = 10;

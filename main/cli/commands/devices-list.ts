@@ -1,38 +1,90 @@
-import type { Device } from '../../../shared/model/devices.ts';
+import type { Api } from '../../../shared/api.ts';
+import { sleep } from '../../../shared/async.ts';
+import type { Device, Discovered } from '../../../shared/model/devices.ts';
 import { withCore } from '../core.ts';
 import type { Invocation } from '../invocation.ts';
 import { note, print, printJsonLine, report, table, warn } from '../output.ts';
 
-function deviceTable(devices: Device[]): string[] {
-  const rows = devices.map(({ name, platform, simulated, board, status, links }) => [
-    name,
-    platform ?? 'console only',
-    status,
-    simulated ? `simulated ${board ?? ''}`.trim() : links.map(({ address }) => address).join(' '),
-  ]);
-  return table(['NAME', 'PLATFORM', 'STATUS', 'LINKS'], rows);
+type Listing = Invocation<{ watch?: boolean; mdns?: boolean }>;
+
+/** How long devices on the network get to answer. */
+const MDNS_WAIT_MS = 1500;
+
+function describe({ devices, ports, network }: Omit<Discovered, 'problem'> & { devices: Device[] }): string[] {
+  const tables = [
+    table(
+      ['NAME', 'PLATFORM', 'STATUS', 'LINKS'],
+      devices.map(({ name, platform, simulated, board, opened, status, links }) => [
+        name,
+        platform ?? (opened ? 'opened log' : 'console only'),
+        status,
+        simulated ? `simulated ${board ?? ''}`.trim() : links.map(({ address }) => address).join(' '),
+      ]),
+    ),
+    table(
+      ['SERIAL PORT', 'MADE BY', 'USB IDENTITY'],
+      ports.map(({ path, manufacturer, vendorId, productId, usb }) => [
+        path,
+        manufacturer ?? '',
+        usb ?? (vendorId ? `${vendorId}:${productId}` : ''),
+      ]),
+    ),
+    table(
+      ['ON THE NETWORK', 'HOST', 'ADDRESSES'],
+      network.map(({ name, host, port, addresses }) => [name, `${host}:${port}`, addresses.join(' ')]),
+    ),
+  ];
+  return tables.flatMap((rows) => (rows.length > 0 ? ['', ...rows] : [])).slice(1);
 }
 
-export default function listDevices(invocation: Invocation<{ watch?: boolean }>): Promise<void> {
+async function watchDevices(api: Api, { options: { json }, signal }: Listing, mdns: boolean): Promise<void> {
+  let [devices, found] = [undefined as Device[] | undefined, undefined as Discovered | undefined];
+  const show = (): void => {
+    if (!devices || !found || signal.aborted) return;
+    const all = { devices, ports: found.ports, network: found.network };
+    if (json) printJsonLine(all);
+    else print(...describe(all), '');
+  };
+  const onDevices = (next: Device[]): void => {
+    devices = next;
+    show();
+  };
+  const onFound = (next: Discovered): void => {
+    if (next.problem && !found?.problem) warn(`${next.problem.message} ${next.problem.hint}`);
+    found = next;
+    show();
+  };
+  await Promise.all([
+    api('devices.keepConnected', {}),
+    api('devices.watch', {}, { onEvent: onDevices }),
+    api('devices.discover', { mdns }, { onEvent: onFound }),
+  ]);
+}
+
+async function lookOnce(api: Api, { signal }: Listing, mdns: boolean): Promise<Discovered> {
+  const over = new AbortController();
+  let found: Discovered = { ports: [], network: [], problem: null };
+  const onEvent = (next: Discovered): void => {
+    found = next;
+    void sleep(mdns ? MDNS_WAIT_MS : 0, over.signal).then(() => over.abort());
+  };
+  await api('devices.discover', { mdns }, { signal: AbortSignal.any([signal, over.signal]), onEvent });
+  return found;
+}
+
+export default function listDevices(invocation: Listing): Promise<void> {
   const { json, watch } = invocation.options;
   return withCore(invocation, async (api) => {
-    if (watch) {
-      const onEvent = (devices: Device[]): void =>
-        json ? printJsonLine({ devices }) : print(...deviceTable(devices), '');
-      await Promise.all([api('devices.keepConnected', {}), api('devices.watch', {}, { onEvent })]);
-      return;
-    }
-    const [{ devices }, { ports }] = await Promise.all([api('devices.list', {}), api('devices.ports', {})]);
-    const portTable = table(
-      ['SERIAL PORT', 'MADE BY'],
-      ports.map(({ path, manufacturer }) => [path, manufacturer ?? '']),
-    );
-    const gap = devices.length > 0 && ports.length > 0 ? [''] : [];
-    report(json, { devices, ports }, () => [...deviceTable(devices), ...gap, ...portTable]);
-    if (json) return;
-    for (const { problem } of devices.flatMap(({ links }) => links))
-      if (problem) warn(`${problem.message} ${problem.hint}`);
-    if (devices.length === 0)
+    const mdns = invocation.options.mdns ?? (await api('settings.get', {})).mdns;
+    if (watch) return watchDevices(api, invocation, mdns);
+    const [{ devices }, { problem, ...found }] = await Promise.all([
+      api('devices.list', {}),
+      lookOnce(api, invocation, mdns),
+    ]);
+    report(json, { devices, ...found }, describe);
+    for (const each of [problem, ...(json ? [] : devices.flatMap(({ links }) => links.map((link) => link.problem)))])
+      if (each) warn(`${each.message} ${each.hint}`);
+    if (devices.length === 0 && !json)
       note(
         'No device is saved or plugged in. Use `wasmdock devices add NAME ADDRESS`, or `wasmdock sim create NAME --platform wasefire`.',
       );

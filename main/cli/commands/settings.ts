@@ -23,6 +23,12 @@ function editorOf([name = '', ...others]: string[]): Partial<Settings> {
   return { editor };
 }
 
+function mdnsOf(values: string[]): Partial<Settings> {
+  const word = values.join(' ').toLowerCase();
+  if (word !== 'on' && word !== 'off') throw new DockError('bad-usage', 'mdns is on or off.', 'Give one of those.');
+  return { mdns: word === 'on' };
+}
+
 const KEYS = new Map<string, Key>([
   [
     'source-folders',
@@ -36,6 +42,12 @@ const KEYS = new Map<string, Key>([
     },
   ],
   ['symbol-servers', { show: (all) => all.symbolServers, parse: (symbolServers) => ({ symbolServers }) }],
+  ['collectors', { show: (all) => all.collectors, parse: (collectors) => ({ collectors }) }],
+  ['mdns', { show: (all) => [all.mdns ? 'on' : 'off'], parse: mdnsOf }],
+  [
+    'log-lines',
+    { show: (all) => [String(all.logLines)], parse: (values) => ({ logLines: Number(values.join(' ')) || 0 }) },
+  ],
   ['editor', { show: (all) => [all.editor], parse: editorOf }],
 ]);
 

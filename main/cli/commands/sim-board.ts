@@ -2,11 +2,12 @@ import { resolve } from 'node:path';
 import { type BoardState, describeTransfer, type Pin, pinName, type Widget } from '../../../shared/model/board.ts';
 import { describeBytes } from '../../../shared/model/messages.ts';
 import { formatDeviceTime } from '../../../shared/model/timeline.ts';
+import { toJson } from '../../../shared/text.ts';
 import { encodePng } from '../../images/png.ts';
 import { writeAtomically } from '../../store/files.ts';
 import { targetOf, withCore } from '../core.ts';
 import type { Invocation } from '../invocation.ts';
-import { print, printJsonLine, report, toJson } from '../output.ts';
+import { print, printJsonLine, report } from '../output.ts';
 
 const SHOWN_BYTES = 60;
 const SHOWN_TRANSFERS = 20;

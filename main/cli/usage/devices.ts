@@ -9,7 +9,21 @@ export function declareDevices(program: Command, declare: Declare): void {
     'devices',
     'list saved devices, Wasefire devices on USB, and serial ports',
     () => import('../commands/devices-list.ts'),
-  ).option('--watch', 'connect to them all, and report each change');
+  )
+    .option('--watch', 'connect to them all, and report each change')
+    .option('--mdns', 'also ask the local network for embedded-wasm devices');
+  declare(
+    devices,
+    'reset',
+    "reset a board by its serial port's DTR and RTS",
+    () => import('../commands/devices-reset.ts'),
+  );
+  declare(
+    program,
+    'doctor',
+    'find out why a port does not open, and how to fix it',
+    () => import('../commands/doctor.ts'),
+  );
   declare(
     devices,
     'add <name> <address...>',

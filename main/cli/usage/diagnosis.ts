@@ -1,18 +1,11 @@
 import { type Command, Option } from 'commander';
-import { LOG_LEVELS } from '../../../shared/model/logs.ts';
 import { TRACE_MODES } from '../../../shared/model/traces.ts';
-import { moment, oneOf, regularExpression, wholeNumber } from '../values.ts';
+import { oneOf, wholeNumber } from '../values.ts';
 import type { Declare, Loader } from './declare.ts';
 
 const crashId = wholeNumber(0, Number.MAX_SAFE_INTEGER);
 
 export function declareDiagnosis(program: Command, declare: Declare): void {
-  declare(program, 'logs', "print a device's stored log, with crashes decoded", () => import('../commands/logs.ts'))
-    .option('-f, --follow', 'open the console, record it and go on printing')
-    .option('--since <time>', 'from a time, or from this long ago', moment)
-    .option('--level <level>', `at least this level: ${LOG_LEVELS.join(', ')}`, oneOf(LOG_LEVELS))
-    .option('--grep <pattern>', 'only lines that match a regular expression', regularExpression)
-    .option('--timestamps', 'start each line with its time, as on a terminal');
   declare(
     program,
     'symbolicate [trace]',

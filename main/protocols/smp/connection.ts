@@ -55,6 +55,14 @@ export class SmpConnection {
     return this.link.close();
   }
 
+  /** For the console that shares the port: the bytes go between requests. */
+  sendText(bytes: Uint8Array, wait: Wait): Promise<void> {
+    return cancellable(
+      this.turns.run(() => this.link.write(bytes, wait)),
+      wait.signal,
+    );
+  }
+
   /** Throws `SmpRefusal` for an error reply. */
   call(op: keyof typeof Op, command: Command, body: Body, wait: Asking): Promise<Body> {
     const turn = this.turns.run(async () => {

@@ -45,7 +45,6 @@ export class WamrConnection {
   private readonly decoder = new FrameDecoder();
   private readonly writes = new TaskQueue();
   private readonly awaited = new Map<number, Deferred<Response>>();
-  // A late reply to an earlier host can still arrive, so ids must not start from a fixed number.
   /** Random, so that a late reply to an earlier host is not taken for ours. A run that must repeat sets it. */
   nextMid = randomInt(MID_RANGE);
   private garbageBytes = 0;
@@ -84,6 +83,14 @@ export class WamrConnection {
     } finally {
       this.awaited.delete(mid);
     }
+  }
+
+  /** For a console that shares the port: the bytes go between frames. */
+  sendText(bytes: Uint8Array, wait: Wait): Promise<void> {
+    return cancellable(
+      this.writes.run(() => this.link.write(bytes, wait)),
+      wait.signal,
+    );
   }
 
   /** Lets the frame that is being written finish first. */

@@ -43,9 +43,10 @@ function lineOfLoadError(text: string, error: unknown): number | null {
 export async function importExtension(path: string): Promise<(device: unknown) => unknown> {
   const bytes = readUserFile(path, LIMITS.sourceBytes);
   const [text, { href }] = [decodeText(bytes), pathToFileURL(path)];
-  // Node reads only UTF-8.
+  // Node reads only UTF-8, and only from a file whose name it knows.
+  const isLoadable = detectEncoding(bytes) === 'utf-8' && /\.[cm]?js$/.test(path);
   const inline = (): string => `data:text/javascript,${encodeURIComponent(`${text}\n//# sourceURL=${href}`)}`;
-  const loaded = await import(detectEncoding(bytes) === 'utf-8' ? href : inline()).catch((error) => {
+  const loaded = await import(isLoadable ? href : inline()).catch((error) => {
     throw extensionFault(path, lineIn(path, error) ?? lineOfLoadError(text, error), error);
   });
   if (typeof loaded.default === 'function') return loaded.default;

@@ -11,6 +11,10 @@ import { withCustomSection } from '../../wasm/sections.ts';
  */
 const TIERING_BUDGET = 50_000;
 
+/** From version 13, V8 inlines by what baseline code has counted, and aborts the process where none has run. */
+const NO_INLINING =
+  Number.parseInt(process.versions.v8, 10) >= 13 ? '--no-wasm-inlining --no-wasm-inlining-call-indirect' : '';
+
 const FLAGS: Record<Tier, string> = {
   baseline: '--liftoff --no-wasm-tier-up --no-wasm-dynamic-tiering',
   optimized: '--no-liftoff --no-wasm-tier-up --no-wasm-dynamic-tiering',
@@ -25,7 +29,7 @@ export function tierOf(module: WasmModule, deviceTier: Tier = DEFAULT_TIER): Tie
 
 /** V8's flags are the whole process's, so each module is compiled to the end while its own are set. */
 export function compileAs(tier: Tier, bytes: Uint8Array): WebAssembly.Module {
-  setFlagsFromString(`--no-wasm-lazy-compilation ${FLAGS[tier]}`);
+  setFlagsFromString(`${NO_INLINING} --no-wasm-lazy-compilation ${FLAGS[tier]}`);
   try {
     // V8 would reuse the code of the same bytes, in whichever tier that is.
     return compile(withCustomSection(bytes, TIER_SECTION, tier));

@@ -58,11 +58,21 @@ export function readSamples(fileName: string, text: string): Samples {
   const start = (all.at(-1)?.cells.length ?? 0) > 1 ? all.findIndex((row) => !isTitle(row)) : 0;
   const first = all[start];
   const hasHeading = first?.cells.every((cell) => numberIn(cell) === null);
-  const data = all.slice(start + Number(hasHeading));
-  if (!first || data.length === 0)
+  const body = all.slice(start + Number(hasHeading));
+  if (!first || body.length === 0)
     throw faultAt(fileName, first?.line ?? 1, 'It holds no values.', 'Give a heading, then a row for each reading.');
 
-  const headings = hasHeading ? first.cells : first.cells.length === 1 ? ['value'] : [];
+  const named = hasHeading ? first.cells : first.cells.length === 1 ? ['value'] : [];
+  // A column of remarks is passed over, where there is another of values.
+  const hasNumber = named.map((_, column) => body.some(({ cells }) => numberIn(cells[column] ?? '') !== null));
+  const isTime = named.map((heading) => TIME_HEADING.test(heading));
+  const hasValues = hasNumber.some((has, column) => has && !isTime[column]);
+  const isKept = (_: string, column: number): boolean =>
+    !hasValues || hasNumber[column] !== false || Boolean(isTime[column]);
+  const [headings, data] = [
+    named.filter(isKept),
+    body.map(({ line, cells }) => ({ line, cells: cells.filter(isKept) })),
+  ];
   const timeColumn = headings.findIndex((heading) => TIME_HEADING.test(heading));
   const columns = headings.filter((_, column) => column !== timeColumn);
   if (

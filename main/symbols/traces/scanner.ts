@@ -1,7 +1,7 @@
-import { concatBytes } from '../../../shared/bytes.ts';
 import { DockError } from '../../../shared/errors.ts';
 import { checkSize, LIMITS } from '../../../shared/limits.ts';
-import { detectEncoding, LINE_BREAK, stripEscapes } from '../../../shared/text.ts';
+import { LINE_BREAK, stripEscapes } from '../../../shared/text.ts';
+import { asUtf8 } from '../../../shared/text-stream.ts';
 import { BrowserTraceParser } from './browser.ts';
 import { EspIdfTraceParser } from './esp-idf.ts';
 import { HeapTraceParser } from './heap.ts';
@@ -13,7 +13,6 @@ import { ZephyrTraceParser } from './zephyr.ts';
 
 /** A frame is never this long, and the patterns are not linear on every text. */
 const MAX_LINE_LENGTH = 8192;
-const ENCODING_SAMPLE_BYTES = 256;
 
 /** How many lines may lie between a program's last words and its trace. */
 const MAX_LINES_AFTER_MESSAGE = 6;
@@ -89,22 +88,17 @@ export class TraceScanner {
 type ByteSource = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
 async function* decodeStream(source: ByteSource, name: string): AsyncGenerator<string> {
-  let decoder: InstanceType<typeof TextDecoder> | undefined;
-  let head = new Uint8Array();
+  const decoder = new TextDecoder();
   let size = 0;
-  for await (const chunk of source) {
-    size += chunk.length;
-    checkSize(name, size, LIMITS.traceBytes);
-    if (decoder) {
-      yield decoder.decode(chunk, { stream: true });
-      continue;
+  async function* counted(): AsyncGenerator<Uint8Array> {
+    for await (const chunk of source) {
+      size += chunk.length;
+      checkSize(name, size, LIMITS.traceBytes);
+      yield chunk;
     }
-    head = concatBytes([head, chunk]);
-    if (head.length < ENCODING_SAMPLE_BYTES) continue;
-    decoder = new TextDecoder(detectEncoding(head));
-    yield decoder.decode(head, { stream: true });
   }
-  yield decoder ? decoder.decode() : new TextDecoder(detectEncoding(head)).decode(head);
+  for await (const bytes of asUtf8(counted())) yield decoder.decode(bytes, { stream: true });
+  yield decoder.decode();
 }
 
 /** Every trace with a stack in a file or a pipe, which is read as a stream. It is an error if there is none. */

@@ -1,0 +1,104 @@
+/** Why a port does not open, and the fix for this operating system. It opens no serial port. */
+import { accessSync, constants, existsSync, readdirSync, readFileSync, statfsSync, statSync } from 'node:fs';
+import { userInfo } from 'node:os';
+import { join } from 'node:path';
+import type { Check } from '../../shared/model/devices.ts';
+import { formatBytes, plural } from '../../shared/units.ts';
+import { describeHolders, holdersOf } from '../transports/port-holders.ts';
+import { UDEV_ADVICE } from '../transports/usb-bus.ts';
+
+const RULE_FOLDERS = ['/etc', '/run', '/usr/local/lib', '/usr/lib', '/lib'].map((root) => `${root}/udev/rules.d`);
+const LOW_DISK_BYTES = 100 * 1024 * 1024;
+
+/** What decides whether a user may open a port. */
+export interface Access {
+  path: string;
+  mode: number;
+  gid: number;
+  user: string;
+  /** The text of /etc/group. */
+  groups: string;
+}
+
+export function passed(subject: string, message: string): Check {
+  return { subject, status: 'ok', message, fix: null };
+}
+
+function textOf(path: string): string {
+  try {
+    return readFileSync(path, 'utf8');
+  } catch {
+    return '';
+  }
+}
+
+/** For a command that the user will paste into a shell. */
+function quoted(word: string): string {
+  return /^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}
+
+export function explainRefusal({ path, mode, gid, user, groups }: Access, system: NodeJS.Platform): Check {
+  const rows = groups.split('\n').map((line) => line.split(':'));
+  const [group = String(gid), , , members = ''] = rows.find((row) => row[2] === String(gid)) ?? [];
+  const problem = (message: string, fix: string): Check => ({ subject: path, status: 'problem', message, fix });
+  if (system !== 'linux' || gid === 0 || (mode & 0o060) !== 0o060)
+    return problem(
+      'You may not open it, and no group would let you.',
+      `Until it is next plugged in, \`sudo chmod a+rw ${quoted(path)}\` opens it to all.`,
+    );
+  if (members.split(',').includes(user))
+    return problem(`You joined ${group} after this session began.`, 'Log out and in again, then start wasmdock anew.');
+  return problem(
+    `It belongs to the group ${group}, which you are not in.`,
+    `Run \`sudo usermod -aG ${quoted(group)} ${quoted(user)}\`, then log out and in again.`,
+  );
+}
+
+export async function checkPort(path: string): Promise<Check> {
+  if (process.platform === 'win32') return passed(path, 'It is listed. Windows does not tell who has it open.');
+  if (!existsSync(path))
+    return { subject: path, status: 'problem', message: 'It does not exist.', fix: 'Plug the device in.' };
+  try {
+    accessSync(path, constants.R_OK | constants.W_OK);
+  } catch {
+    const { mode, gid } = statSync(path);
+    return explainRefusal(
+      { path, mode, gid, user: userInfo().username, groups: textOf('/etc/group') },
+      process.platform,
+    );
+  }
+  // The program that makes a pseudo-terminal has it open by nature.
+  const holders = (await holdersOf(path)).filter(({ name }) => name !== 'socat');
+  if (holders.length === 0) return passed(path, 'You may open it, and no other program of yours has.');
+  const fix = holders.some(({ name }) => name === 'ModemManager')
+    ? 'It takes the port for a modem. Run `sudo systemctl disable --now ModemManager` if you have none.'
+    : `Close it, or run \`kill ${holders.map(({ pid }) => pid).join(' ')}\`.`;
+  return { subject: path, status: 'problem', message: `It is open in ${describeHolders(holders)}.`, fix };
+}
+
+/** `count` is null if they could not be listed. */
+export function checkListing(count: number | null): Check {
+  const subject = 'Serial ports';
+  if (count !== null) return passed(subject, `${plural(count, 'USB serial port')} found.`);
+  const message = 'They cannot be listed, and so open only by path.';
+  if (process.platform !== 'linux') return { subject, status: 'warning', message, fix: 'Check the adapter’s driver.' };
+  const fix = 'Install `udevadm`: it is in the package udev on Debian and Ubuntu, and systemd-udev on Fedora.';
+  return { subject, status: 'warning', message: `udevadm is missing. ${message}`, fix };
+}
+
+export function checkUdevRule(folders: readonly string[] = RULE_FOLDERS): Check {
+  const subject = 'udev rule';
+  const rule = folders
+    .filter(existsSync)
+    .flatMap((folder) => readdirSync(folder).map((name) => join(folder, name)))
+    .find((path) => path.endsWith('.rules') && /^[^#\n]*"18d1"[^\n]*"0239"/im.test(textOf(path)));
+  if (rule) return passed(subject, `${rule} covers Wasefire devices.`);
+  return { subject, status: 'warning', message: 'None lets you open a Wasefire device on USB.', fix: UDEV_ADVICE };
+}
+
+export function checkDisk(folder: string): Check {
+  const [subject, { bavail, bsize }] = ['Data folder', statfsSync(folder)];
+  const message = `${folder} has ${formatBytes(bavail * bsize)} free.`;
+  if (bavail * bsize >= LOW_DISK_BYTES) return passed(subject, message);
+  return { subject, status: 'warning', message, fix: 'Make room, or set WASMDOCK_HOME to a folder on another disk.' };
+}

@@ -1,0 +1,139 @@
+import { parseHostPort } from '../../../shared/address.ts';
+import { Emitter, follow, sleep } from '../../../shared/async.ts';
+import { DockError, hasCode, toErrorData } from '../../../shared/errors.ts';
+import { DEFAULT_TIMEOUT_MS, LIMITS } from '../../../shared/limits.ts';
+import type { CollectorStatus, LogEntry } from '../../../shared/model/logs.ts';
+import { plural } from '../../../shared/units.ts';
+import type { Batch } from '../device-log.ts';
+import { Records } from '../segment.ts';
+import { otlpSender } from './otlp.ts';
+import type { Sender } from './sender.ts';
+import { syslogSender } from './syslog.ts';
+
+const GATHER_MS = 100;
+const RETRY_MS = { first: 250, last: 10_000 };
+const REQUEST_BYTES = 128 * 1024;
+/** Roughly what a batch costs beside its records. */
+const BATCH_OVERHEAD_BYTES = 256;
+
+/** Throws for an address that is not a collector's. Nothing is opened until there is something to send. */
+export function senderFor(address: string): Sender {
+  const [, kind, place = ''] = /^syslog\+(udp|tcp):\/\/(.+)$/i.exec(address) ?? [];
+  if (kind) return syslogSender({ kind: /udp/i.test(kind) ? 'udp' : 'tcp', ...parseHostPort(place, address) });
+  if (/^https?:\/\/[^\s@]+$/i.test(address) && URL.canParse(address)) return otlpSender(address);
+  const hint = 'Use http://HOST:4318 for OTLP, or syslog+tcp://HOST:PORT or syslog+udp://HOST:PORT.';
+  throw new DockError('bad-address', `"${address}" is not a collector's address.`, hint);
+}
+
+function sizeOf({ records }: Batch): number {
+  return records.length + BATCH_OVERHEAD_BYTES;
+}
+
+/** Sends lines to one collector, in order. While it is away they wait, and past the limit the oldest are dropped. */
+export class Collector {
+  readonly status: CollectorStatus;
+  private readonly sender: Sender;
+  private readonly queue: Batch[] = [];
+  private queuedBytes = 0;
+  /** How many of each device's lines were dropped since the collector was last told. */
+  private readonly gaps = new Map<string, number>();
+  private readonly arrived = new Emitter();
+  private readonly stopping = new AbortController();
+  private readonly stopped = new AbortController();
+  private readonly running: Promise<void>;
+
+  constructor(
+    address: string,
+    /** Gives a crash's entry its stack. */
+    private readonly complete: (entry: LogEntry) => LogEntry,
+    private readonly onProblem: () => void,
+  ) {
+    this.status = { address, sent: 0, waiting: 0, dropped: 0, problem: null };
+    this.sender = senderFor(address);
+    this.running = follow(this.arrived, GATHER_MS, this.stopping.signal, () => this.drain());
+  }
+
+  add(batch: Batch): void {
+    this.queue.push(batch);
+    this.queuedBytes += sizeOf(batch);
+    this.status.waiting += batch.count;
+    while (this.queuedBytes > LIMITS.forwardedBytes) this.drop(this.take(1));
+    this.arrived.emit();
+  }
+
+  /** What is waiting gets that long to leave. */
+  async close(graceMs: number): Promise<void> {
+    const deadline = setTimeout(() => this.stopped.abort(), graceMs);
+    this.stopping.abort();
+    await this.running;
+    await this.drain();
+    clearTimeout(deadline);
+    await this.sender.close();
+  }
+
+  private take(bytes: number): Batch[] {
+    const [taken, goal] = [[] as Batch[], Math.max(0, this.queuedBytes - bytes)];
+    while (this.queuedBytes > goal) {
+      const batch = this.queue.shift() as Batch;
+      this.queuedBytes -= sizeOf(batch);
+      taken.push(batch);
+    }
+    return taken;
+  }
+
+  private drop(batches: Batch[]): void {
+    for (const { device, count } of batches) {
+      this.gaps.set(device, (this.gaps.get(device) ?? 0) + count);
+      this.status.waiting -= count;
+      this.status.dropped += count;
+    }
+  }
+
+  private entriesOf({ device, firstLine, records: bytes }: Batch): LogEntry[] {
+    const records = new Records(bytes);
+    const entries = Array.from({ length: records.count }, (_, at) => records.entry(at, device, firstLine + at));
+    const [gap, [first]] = [this.gaps.get(device), entries];
+    this.gaps.delete(device);
+    if (!gap || !first) return entries.map(this.complete);
+    const text = `${plural(gap, 'line')} could not be forwarded`;
+    const notice = { ...first, kind: 'mark', level: 'warn', text, source: null } as const;
+    return [notice, ...entries.map(this.complete)];
+  }
+
+  private async drain(): Promise<void> {
+    while (this.queue.length > 0 && !this.stopped.signal.aborted) {
+      const batches = this.take(REQUEST_BYTES);
+      if (!(await this.deliver(batches.flatMap((batch) => this.entriesOf(batch))))) {
+        this.drop(batches);
+        continue;
+      }
+      const lines = batches.reduce((sum, { count }) => sum + count, 0);
+      this.status.waiting -= lines;
+      this.status.sent += lines;
+    }
+  }
+
+  private async deliver(entries: LogEntry[]): Promise<boolean> {
+    const wait = { timeoutMs: DEFAULT_TIMEOUT_MS, signal: this.stopped.signal };
+    for (let delayMs = RETRY_MS.first; ; delayMs = Math.min(2 * delayMs, RETRY_MS.last)) {
+      const isLastTry = this.stopping.signal.aborted;
+      try {
+        await this.sender.send(entries, wait);
+        this.setProblem(null);
+        return true;
+      } catch (error) {
+        const { message, ...rest } = toErrorData(error);
+        this.setProblem({ ...rest, message: `Logs are not reaching their collector. ${message}` });
+        if (isLastTry) this.stopped.abort();
+        if (isLastTry || hasCode(error, 'device-refused')) return false;
+      }
+      await sleep(delayMs, this.stopping.signal);
+    }
+  }
+
+  private setProblem(problem: CollectorStatus['problem']): void {
+    const isNews = problem?.message !== this.status.problem?.message;
+    this.status.problem = problem;
+    if (isNews) this.onProblem();
+  }
+}

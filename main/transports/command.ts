@@ -1,0 +1,76 @@
+/** A program's output as a console, for RTT and defmt tools and Wasefire's host platform. No shell is involved. */
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { homedir } from 'node:os';
+import { Duplex, PassThrough, type Readable } from 'node:stream';
+import { commandWords } from '../../shared/command-words.ts';
+import { DockError, messageOf } from '../../shared/errors.ts';
+import { type Link, StreamLink } from './link.ts';
+
+const HALF_LINE_MS = 50;
+const KILL_AFTER_MS = 2000;
+
+/** Holds half a line back for a moment, so that the other stream's lines do not land inside it. */
+function pipeWholeLines(source: Readable, merged: PassThrough): void {
+  let [half, timer] = [Buffer.alloc(0), undefined as NodeJS.Timeout | undefined];
+  const release = (length: number = half.length): void => {
+    if (length > 0 && merged.writable && !merged.write(half.subarray(0, length))) source.pause();
+    half = half.subarray(length);
+    clearTimeout(timer);
+    if (half.length > 0) timer = setTimeout(release, HALF_LINE_MS);
+  };
+  merged.on('drain', () => source.resume()).on('close', () => source.destroy());
+  source.on('end', release).on('data', (bytes: Buffer) => {
+    const waiting = half.length;
+    half = Buffer.concat([half, bytes]);
+    release(half.lastIndexOf(0x0a) + 1 || waiting);
+  });
+}
+
+export async function openCommand(command: string): Promise<Link> {
+  const [program = '', ...args] = commandWords(command) ?? [];
+  const { ELECTRON_RUN_AS_NODE: _, ...env } = process.env;
+  // A group of its own, so that what it starts ends with it.
+  const detached = process.platform !== 'win32';
+  const child = spawn(program, args, { cwd: homedir(), env, detached, windowsHide: true });
+  await once(child, 'spawn').catch((error) => {
+    const hint = 'Give its whole path, with quotes around a word that has spaces.';
+    throw new DockError('no-device', `${program} cannot be started (${messageOf(error)}).`, hint);
+  });
+  const [output, exited] = [new PassThrough(), once(child, 'close')];
+  for (const source of [child.stdout, child.stderr]) pipeWholeLines(source, output);
+  child.stdin.on('error', () => {});
+  const stream = new Duplex({
+    read: () => void output.resume(),
+    write: (bytes, _encoding, done) => void child.stdin.write(bytes, () => done()),
+  });
+  output.on('data', (bytes) => stream.push(bytes) || output.pause()).on('end', () => stream.push(null));
+  stream.on('end', () => stream.destroy());
+  void exited.then(() => output.end());
+
+  const signal = (name: NodeJS.Signals): void => {
+    try {
+      process.kill((detached ? -1 : 1) * (child.pid as number), name);
+    } catch {
+      // It has just ended.
+    }
+  };
+  const stop = (): void => {
+    const force = setTimeout(() => signal('SIGKILL'), KILL_AFTER_MS);
+    signal('SIGTERM');
+    output.destroy();
+    void exited.then(() => {
+      clearTimeout(force);
+      stream.destroy();
+    });
+  };
+  const explainEnd = (): DockError =>
+    child.exitCode === 0
+      ? new DockError('console-ended', `${program} has ended.`, 'Run it again when you want more.')
+      : new DockError(
+          'link-lost',
+          `${program} ended with ${child.signalCode ?? `exit code ${child.exitCode}`}.`,
+          'Its last lines in the log may say why.',
+        );
+  return new StreamLink(program, stream, stop, explainEnd);
+}

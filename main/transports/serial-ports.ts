@@ -1,0 +1,64 @@
+/** Lists serial ports, and finds an adapter by its USB identity. Nothing here opens one. */
+import { existsSync, realpathSync } from 'node:fs';
+import type { SerialPort } from 'serialport';
+import type { Endpoint } from '../../shared/address.ts';
+import { DockError } from '../../shared/errors.ts';
+import type { SerialPortInfo } from '../../shared/model/devices.ts';
+import { ANY_ADAPTER } from '../../shared/serial-settings.ts';
+
+export type SerialEndpoint = Endpoint & { kind: 'serial' };
+type Listed = Awaited<ReturnType<typeof SerialPort.list>>[number];
+
+/** The native module takes 70 ms to load, so only those who need it pay. */
+export async function loadSerialPort(): Promise<typeof SerialPort> {
+  return (await import('serialport')).SerialPort;
+}
+
+/** One probe can have several ports, which only the interface in their system names tells apart. */
+function identityOf({ vendorId, productId, serialNumber, pnpId }: Listed): string | null {
+  const serial = serialNumber?.replace(/[^\w.-]/g, '_');
+  if (!serial || ![vendorId, productId].every((id) => /^[\da-f]{4}$/i.test(id ?? ''))) return null;
+  const number = /(?:-if|&MI_)([\da-f]{2})/i.exec(pnpId ?? '')?.[1];
+  return [vendorId, productId, serial, ...(number && number !== '00' ? [number] : [])].join(':').toLowerCase();
+}
+
+/** Null where the system cannot list them, as on Linux without `udevadm`. Ports still open by path. */
+export async function listSerialPorts(): Promise<SerialPortInfo[] | null> {
+  const ports = await (await loadSerialPort()).list().catch(() => null);
+  return (
+    ports?.map((port) => ({
+      path: port.path,
+      manufacturer: port.manufacturer ?? null,
+      serialNumber: port.serialNumber ?? null,
+      vendorId: port.vendorId?.toLowerCase() ?? null,
+      productId: port.productId?.toLowerCase() ?? null,
+      usb: identityOf(port),
+    })) ?? null
+  );
+}
+
+export function realPath(path: string): string {
+  return existsSync(path) ? realpathSync(path) : path;
+}
+
+/** The same port, tied to the adapter that has its path now, unless another adapter is just like it. */
+export async function withIdentity(endpoint: SerialEndpoint): Promise<SerialEndpoint> {
+  if (endpoint.usb) return endpoint;
+  const ports = (await listSerialPorts()) ?? [];
+  const { usb } = ports.find(({ path }) => realPath(path) === realPath(endpoint.path)) ?? {};
+  return usb && ports.filter((port) => port.usb === usb).length === 1 ? { ...endpoint, usb } : endpoint;
+}
+
+/** Where the adapter is now. Its old path may be another board's by now, and is not tried. */
+export async function currentPath({ path, usb }: SerialEndpoint): Promise<string> {
+  const ports = usb && usb !== ANY_ADAPTER ? await listSerialPorts() : null;
+  if (!ports) return path;
+  const own = ports.filter((port) => port.usb === usb);
+  if (own.some((port) => realPath(port.path) === realPath(path))) return path;
+  if (own.length === 1) return (own[0] as SerialPortInfo).path;
+  throw new DockError(
+    'no-device',
+    own.length === 0 ? `The adapter ${usb}, once ${path}, is not plugged in.` : `Several adapters have the id ${usb}.`,
+    `${own.length === 0 ? 'Plug it in' : 'Unplug the others'}, or put usb=any in the address to go by its path alone.`,
+  );
+}
