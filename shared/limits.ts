@@ -11,7 +11,7 @@ export const LIMITS = {
   logLineBytes: 64 * KIB,
   logLines: 5_000_000,
   /** Of one log, while the disk is full. */
-  heldLogBytes: 4 * MIB,
+  heldLogBytes: 32 * MIB,
   /** Waiting for one collector. */
   forwardedBytes: 16 * MIB,
   traceBytes: 256 * MIB,

@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { closeSync, existsSync, mkdirSync, openSync, readFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
 import { chromium } from 'playwright-core';
 import { findChromium } from '../../scripts/lib/test-tools.mjs';
 import { median } from '../lib/measure.mjs';
@@ -57,8 +58,12 @@ async function openBench(programs) {
     Number(new RegExp(`${field}:\\s+(\\d+)`).exec(readFileSync(`/proc/${core}/status`, 'utf8'))[1]) / 1024;
   const becomes = (status) => until(async () => (await api('devices.list', {})).devices[0].status === status);
   const read = (query) => api('logs.read', { devices: ['board'], limit: 1, ...query });
+  const flood = (bytes, total) => {
+    socat.stdin.write(bytes);
+    return until(async () => (await read({ first: [total] })).stored.end[0] >= total, 50);
+  };
   await becomes('online');
-  return { path, socat, url, megabytes, becomes, read };
+  return { path, socat, url, core, megabytes, becomes, read, flood };
 }
 
 async function checkOrder(read) {
@@ -88,7 +93,7 @@ async function floodRows(programs, file) {
     return programs.run(['sh', '-c', 'cat "$0" | head -c "$1" > /dev/null', own, String(bytes.length - 500_000)]);
   });
 
-  const { socat, url, megabytes, read } = await openBench(programs);
+  const { url, read, flood } = await openBench(programs);
   const browser = await chromium.launch({ executablePath: findChromium() });
   const page = await browser.newPage({ viewport: { width: 1280, height: 820 } });
   await page.goto(url);
@@ -100,11 +105,7 @@ async function floodRows(programs, file) {
     };
     new PerformanceObserver(note).observe({ type: 'longtask' });
   });
-  const flood = async (total) => {
-    socat.stdin.write(bytes);
-    await until(async () => (await read({ first: [total] })).stored.end[0] >= total, 50);
-  };
-  const ms = await timed(() => flood(LINES));
+  const ms = await timed(() => flood(bytes, LINES));
   await page.getByText(`sample ${LINES - 1} `).waitFor();
   const longest = await page.evaluate(() => globalThis.longest);
   await browser.close();
@@ -113,8 +114,6 @@ async function floodRows(programs, file) {
   for (let round = 0; round < 9; round++)
     searches.push([await timed(() => search(read)), await timed(() => spawnSync('grep', ['-iF', NEEDLE, file]))]);
   await checkOrder(read);
-  const afterOne = megabytes('VmHWM');
-  for (let millions = 2; millions <= 10; millions++) await flood(millions * LINES);
   return [
     ['a million lines from a pseudo-terminal into the store: time, to 10 µs a line', ms, LINES / 100, 'ms', 1],
     ['the same, to cat', ms, catMs, 'ms', Infinity],
@@ -125,26 +124,48 @@ async function floodRows(programs, file) {
       'ms',
       3,
     ],
-    ['peak memory after ten million lines, to that after one', megabytes('VmHWM'), afterOne, 'MB', 1.15],
   ];
+}
+
+async function memoryRows(programs, file) {
+  const [{ flood, megabytes }, bytes, peaks] = [await openBench(programs), readFileSync(file), []];
+  for (let millions = 1; millions <= 10; millions++) {
+    await flood(bytes, millions * LINES);
+    peaks.push(megabytes('VmHWM'));
+  }
+  return [['peak memory after ten million lines, to that after one', peaks[9], peaks[0], 'MB', 1.15]];
 }
 
 async function replugRows(programs) {
-  const { path, socat: first, megabytes, becomes } = await openBench(programs);
-  let [socat, early] = [first, 0];
-  for (let cycle = -20; cycle < CYCLES; cycle++) {
-    if (cycle === 0) early = megabytes('VmRSS');
-    socat.kill();
-    await becomes('offline');
-    socat = await plugIn(programs, path);
-    await becomes('online');
-  }
-  return [[`memory after ${CYCLES} more replugs, to that after 20`, megabytes('VmRSS'), early, 'MB', 1.15]];
+  programs.options.env.NODE_OPTIONS = `--require ${JSON.stringify(fileURLToPath(new URL('heap-probe.cjs', import.meta.url)))}`;
+  const { path, socat: first, core, becomes } = await openBench(programs);
+  let socat = first;
+  const kilobytesAfter = async (cycles) => {
+    for (let cycle = 0; cycle < cycles; cycle++) {
+      socat.kill();
+      await becomes('offline');
+      socat = await plugIn(programs, path);
+      await becomes('online');
+    }
+    process.kill(core, 'SIGUSR2');
+    await sleep(1000);
+    return Number(readFileSync(join(programs.options.cwd, 'in-use'), 'utf8')) / 1024;
+  };
+  const early = await kilobytesAfter(CYCLES);
+  return [
+    [
+      `memory in use after ${CYCLES} more replugs, to that after the first ${CYCLES}`,
+      await kilobytesAfter(CYCLES),
+      early,
+      'kB',
+      1.02,
+    ],
+  ];
 }
 
 export default async function run({ cli, cache }) {
-  return [
-    ...(await withPrograms(cli, (programs) => floodRows(programs, floodFile(cache)))),
-    ...(await withPrograms(cli, replugRows)),
-  ];
+  const rows = [];
+  for (const measure of [floodRows, memoryRows, replugRows])
+    rows.push(...(await withPrograms(cli, (programs) => measure(programs, floodFile(cache)))));
+  return rows;
 }

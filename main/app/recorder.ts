@@ -1,6 +1,7 @@
 import { Emitter } from '../../shared/async.ts';
 import { NO_BYTES, toUtf8 } from '../../shared/bytes.ts';
-import { type Crash, crashHeadline, heapFindingOf } from '../../shared/model/crashes.ts';
+import { messageOf } from '../../shared/errors.ts';
+import { type Crash, crashHeadline, crashLines, heapFindingOf } from '../../shared/model/crashes.ts';
 import { stripEscapes } from '../../shared/text.ts';
 import type { InstalledBuild } from '../crashes/inbox.ts';
 import type { Install } from '../devices/installs.ts';
@@ -97,8 +98,15 @@ export class Recorder {
       logBefore: this.linesBefore(raw),
       logLine: this.log.end,
     };
-    // A file may be opened many times, and its crashes happened once.
-    const crash = (this.file && inbox.findSame(facts)) || inbox.add(facts, evidence, trace);
+    let crash: Crash;
+    try {
+      // A file may be opened many times, and its crashes happened once.
+      crash = (this.file && inbox.findSame(facts)) || inbox.add(facts, evidence, trace);
+    } catch (error) {
+      for (const line of [...crashLines({ applet, trace }), `It is not in the inbox. ${messageOf(error)}`])
+        this.log.mark(line, time);
+      return;
+    }
     this.log.append('crash', [toUtf8(`${crash.id} ${crashHeadline(crash).replace(/[\r\n]/g, ' ')}`)], time);
     if (!heapFindingOf(trace)) this.crashed.emit(crash);
   }

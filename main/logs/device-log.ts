@@ -37,6 +37,12 @@ export interface LogPlace {
   isOrdered: boolean;
 }
 
+/** In memory that the reading thread shares, so that each read does not copy all that is held. */
+function joinShared(pieces: Buffer[]): Buffer {
+  const whole = Buffer.concat(pieces);
+  return Buffer.from(new SharedArrayBuffer(whole.length)).fill(whole);
+}
+
 /**
  * One device's stored log: append-only segment files, which the database indexes by their first lines.
  * Appending never fails. What the disk refuses is held in memory, where it can be read, until there is room again.
@@ -80,7 +86,7 @@ export class DeviceLog {
     const { name: device, folder, isOrdered } = this.place;
     const held = new Map<number, Uint8Array>();
     for (const segment of segments) {
-      if (segment.held && segment.held.length > 1) segment.held = [Buffer.concat(segment.held)];
+      if (segment.held && segment.held.length > 1) segment.held = [joinShared(segment.held)];
       if (segment.held?.[0]) held.set(segment.start, segment.held[0]);
     }
     const [starts, times] = [segments.map(({ start }) => start), segments.map(({ time }) => time)];

@@ -76,6 +76,8 @@ export function LogLines({ snapshot, ...props }: LinesProps & { snapshot: LogSna
     paddingStart: dropped > 0 ? 34 : 6,
     overscan: 12,
   });
+  // Its corrections for rows that it has just measured would be taken for the user scrolling away from the end.
+  rows.shouldAdjustScrollPositionOnItemSizeChange = ({ start }) => !following && start < lastTop.current;
   const scrollTo = (top: number): void => {
     (scroller.current as HTMLElement).scrollTop = top;
     lastTop.current = (scroller.current as HTMLElement).scrollTop;

@@ -1,6 +1,6 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
-import { mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import WebSocket from 'ws';
@@ -75,7 +75,10 @@ describe('a console', () => {
     const { cli, print } = await tcpConsole();
     const folder = join(cli.home, 'devices/1/log');
     mkdirSync(folder, { recursive: true });
-    symlinkSync('/dev/full', segmentPath(folder, 0));
+    for (const path of [segmentPath(folder, 0), join(cli.home, 'core.log')]) {
+      rmSync(path, { force: true });
+      symlinkSync('/dev/full', path);
+    }
     const follow = cli.start('logs', '--follow');
     for (const text of ['one', 'two']) {
       await print(`${text}\n`);

@@ -96,8 +96,8 @@ describe('the stored log', () => {
   it('holds no more than its limit meanwhile, and marks how many lines that cost', async () => {
     const { log, open, fill, folder } = newLog();
     mkdirSync(segmentPath(folder, 0), { recursive: true });
-    fill(100_000, ' '.repeat(100));
-    expect([...log.stored.held.values()].reduce((sum, { length }) => sum + length, 0)).toBeLessThan(5 * 2 ** 20);
+    fill(100_000, ' '.repeat(400));
+    expect([...log.stored.held.values()].reduce((sum, { length }) => sum + length, 0)).toBeLessThan(35 * 2 ** 20);
     await expect.poll(() => log.problem).toBeNull();
     const entries = readAll(open(), {});
     const lost = (100_001 - entries.length).toLocaleString('en');

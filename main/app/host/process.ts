@@ -67,6 +67,8 @@ async function start(home: string): Promise<StartReport> {
 
 // One operation's bug must not take every device down with it. Standard error is the folder's core.log.
 process.on('unhandledRejection', (error) => console.error(error));
+// Nor must a full disk, which refuses that file too.
+process.stderr.on('error', () => {});
 
 const report = await start(process.argv[2] as string);
 process.send?.(report, () => report.outcome === 'ready' || process.exit(0));

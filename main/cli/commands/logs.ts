@@ -8,7 +8,7 @@ import type { Inputs } from '../../../shared/schemas.ts';
 import { asUtf8 } from '../../../shared/text-stream.ts';
 import { unreadable } from '../../store/files.ts';
 import { targetOf, withCore } from '../core.ts';
-import { readChunks, STANDARD_INPUT } from '../input.ts';
+import { inputName, readChunks, STANDARD_INPUT } from '../input.ts';
 import type { Invocation } from '../invocation.ts';
 import { type LogOptions, LogPrinter } from '../log-printer.ts';
 import { note, warn } from '../output.ts';
@@ -82,6 +82,7 @@ async function printFed(api: Api, invocation: Logs, path: string): Promise<void>
     await printer.keepLast(options.tail ?? 0);
     if (options.tail !== undefined) await printer.printNew();
     else await printLive(api, invocation, printer, { devices: [device], passive: true }, () => feed(true));
+    if (!printer.sawLines) note(`${inputName(path)} is empty.`);
   } finally {
     if (devices.length === 0) await api('devices.remove', { name: device }, always);
   }
