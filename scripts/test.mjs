@@ -4,9 +4,10 @@ import { handOver } from './lib/shell.mjs';
 import { ensureTestTools } from './lib/test-tools.mjs';
 
 ensureDependencies();
-ensureTestTools();
+const args = process.argv.slice(2);
+// These two are for systems that have no socat.
+if (!args.includes('portable') && !args.includes('electron')) ensureTestTools();
 await buildAll();
 
-const args = process.argv.slice(2);
 const project = args.includes('--project') ? [] : ['--project', 'ci'];
 await handOver(['node_modules/vitest/vitest.mjs', 'run', ...project, ...args]);

@@ -1,5 +1,5 @@
 /** The operations that the window, the browser interface and the CLI all call. Their inputs are in `schemas.ts`. */
-import type { Applet, Example, Inspection, InstallProgress, InstallResult } from './model/applets.ts';
+import type { Applet, Example, Inspection, InstallProgress, InstallResult, WatchEvent } from './model/applets.ts';
 import type { BoardState, Pixels } from './model/board.ts';
 import type {
   AddedSymbols,
@@ -10,7 +10,7 @@ import type {
   Occurrence,
   SourceFile,
 } from './model/crashes.ts';
-import type { Check, Device, Discovered } from './model/devices.ts';
+import type { Device, Diagnosis, Discovered } from './model/devices.ts';
 import type {
   ArmedFault,
   FirmwareSlot,
@@ -23,6 +23,7 @@ import type {
 } from './model/firmware.ts';
 import type { LogCursor, LogPage, LogProgress, LogState } from './model/logs.ts';
 import type { AppletResponse, SubscriptionUpdate } from './model/messages.ts';
+import type { Project } from './model/projects.ts';
 import type { ScenarioResult } from './model/scenarios.ts';
 import type { AppletMemory, Timeline } from './model/timeline.ts';
 import type { PlatformInfo } from './model/wasefire.ts';
@@ -49,7 +50,7 @@ interface Results {
 
   /** Keeps one device's links open until it is cancelled. It emits once, when it has begun. */
   'devices.hold': Streams<null>;
-  doctor: Gives<{ checks: Check[] }>;
+  doctor: Gives<{ checks: Diagnosis[] }>;
 
   'platform.info': Gives<PlatformInfo>;
   /** Ends when the device is back. */
@@ -86,9 +87,12 @@ interface Results {
 
   'modules.inspect': Gives<Inspection>;
   'modules.examples': Gives<{ examples: Example[] }>;
+  'projects.create': Gives<Project>;
 
   'applets.list': Gives<{ applets: Applet[] }>;
   'applets.install': Gives<InstallResult, InstallProgress>;
+  /** Installs a file now, and again each time that it has been rebuilt. */
+  'applets.reinstall': Streams<WatchEvent>;
   'applets.uninstall': Gives<{ name: string }>;
   'applets.restart': Gives<Omit<InstallResult, 'report'>, InstallProgress>;
   'applets.request': Gives<AppletResponse>;
@@ -114,6 +118,8 @@ interface Results {
   'logs.watch': Streams<LogState>;
   /** Makes an empty log to feed a file or a pipe into. It is listed and removed like a device. */
   'logs.open': Gives<Device>;
+  /** The same, until it is cancelled or its caller has gone. It emits the name. */
+  'logs.lend': Streams<string>;
   /** Records bytes as if the console had printed them. */
   'logs.feed': Gives<null>;
 

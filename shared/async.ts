@@ -62,6 +62,20 @@ export function sleep(ms: number, signal?: AbortSignal): Promise<void> {
   });
 }
 
+/** Tries until it gives something other than null. Null if the time runs out first. */
+export async function keepTrying<T>(
+  { timeoutMs, signal }: Wait,
+  pauseMs: number,
+  attempt: () => Promise<T | null>,
+): Promise<T | null> {
+  for (const deadline = performance.now() + timeoutMs; performance.now() < deadline; await sleep(pauseMs, signal)) {
+    throwIfCancelled(signal);
+    const result = await attempt();
+    if (result !== null) return result;
+  }
+  return null;
+}
+
 export function untilAborted(signal: AbortSignal): Promise<void> {
   if (signal.aborted) return Promise.resolve();
   return new Promise((resolve) => signal.addEventListener('abort', () => resolve(), { once: true }));

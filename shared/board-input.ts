@@ -1,7 +1,7 @@
 /** Things done to a simulated board, in words: for `sim input`, the lines that `sim start` reads, and scenarios. */
 import { fromHex, fromUtf8OrNull, toHex, toUtf8 } from './bytes.ts';
 import { DockError } from './errors.ts';
-import { PINS_PER_PORT, PORT_NAMES, pinName, SPEEDS } from './model/board.ts';
+import { LEVELS, levelName, PINS_PER_PORT, PORT_NAMES, pinName, SPEEDS } from './model/board.ts';
 import { OPTIONAL_GROUPS } from './model/wasefire.ts';
 import type { BoardAction } from './schemas.ts';
 import { parseNumber } from './units.ts';
@@ -12,8 +12,6 @@ interface Verb {
   /** Null if the rest does not fit the form. */
   parse(rest: string): BoardAction[] | null;
 }
-
-const LEVELS = { high: true, low: false, float: null };
 
 function itemsOf(rest: string): string[] {
   return rest
@@ -136,7 +134,7 @@ export function boardInputWords(action: BoardAction): [verb: string, rest: strin
     case 'button':
       return [action.pressed ? 'press' : 'release', String(action.index)];
     case 'pin':
-      return ['pin', `${pinName(action.index)} ${action.level === null ? 'float' : action.level ? 'high' : 'low'}`];
+      return ['pin', `${pinName(action.index)} ${levelName(action.level)}`];
     case 'wire':
       return ['wire', action.pins.map(pinName).join(',')];
     case 'send': {

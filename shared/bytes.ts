@@ -1,3 +1,5 @@
+import { DockError } from './errors.ts';
+
 const encoder = new TextEncoder();
 const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
 const strictDecoder = new TextDecoder('utf-8', { ignoreBOM: true, fatal: true });
@@ -48,4 +50,18 @@ export function fromHex(text: string): Uint8Array | null {
   const groups = text.split(/[\s,:]+/).map((group) => group.replace(/^0x/i, ''));
   if (groups.some((group) => group.length % 2 || /[^0-9a-f]/i.test(group))) return null;
   return Uint8Array.from(groups.join('').match(/../g) ?? [], (pair) => Number.parseInt(pair, 16));
+}
+
+export function parseHex(text: string): Uint8Array {
+  const bytes = fromHex(text);
+  if (bytes) return bytes;
+  throw new DockError(
+    'bad-payload',
+    `"${text}" is not whole bytes of hex.`,
+    'Write two digits for each byte, as in 00ff10.',
+  );
+}
+
+export function spacedHex(hex: string): string {
+  return hex.replace(/..(?=.)/g, '$& ');
 }

@@ -8,7 +8,8 @@ function inPath(scheme: string): Place {
       .split(/[\\/]/)
       .filter(Boolean)
       .map((part) => (/^[a-z]:$/i.test(part) ? part : encodeURIComponent(part)));
-    return `${scheme}://file/${parts.join('/')}:${line}:${column}`;
+    // A share's path starts with two slashes.
+    return `${scheme}://file/${/^[\\/]{2}/.test(path) ? '/' : ''}${parts.join('/')}:${line}:${column}`;
   };
 }
 

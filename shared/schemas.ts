@@ -3,10 +3,11 @@ import { z } from 'zod';
 import { EDITORS } from './editors.ts';
 import { LIMITS, MAX_TIMER_MS } from './limits.ts';
 import { PORT_NAMES, SPEEDS } from './model/board.ts';
-import { SIMULATED_PLATFORMS } from './model/devices.ts';
+import { PLATFORMS, SIMULATED_PLATFORMS } from './model/devices.ts';
 import { FAULT_KINDS } from './model/firmware.ts';
 import { LOG_FORMATS, LOG_LEVELS } from './model/logs.ts';
 import { METHODS } from './model/messages.ts';
+import { LANGUAGES } from './model/projects.ts';
 import { HEAP_CHECKS, TIERS } from './model/simulation.ts';
 import { TIMELINE_KINDS } from './model/timeline.ts';
 import { TRACE_MODES } from './model/traces.ts';
@@ -50,6 +51,15 @@ const installOptions = z.object({
   version: z.string().optional(),
   board: board.optional(),
   sideTable: sideTable.optional(),
+});
+
+const install = talking.extend({
+  ...moduleFiles.shape,
+  name: name.optional(),
+  options: installOptions.optional(),
+  force: z.boolean().optional(),
+  replace: z.boolean().optional(),
+  dryRun: z.boolean().optional(),
 });
 
 const payload = z.object({
@@ -148,6 +158,9 @@ const logQuery = onLogs.extend({
   hex: z.boolean().optional(),
 });
 
+/** A `live` one is a pipe, and else a file. */
+const openedLog = z.object({ name, live: z.boolean() });
+
 const logStyle = z.object({
   format: z.enum(LOG_FORMATS),
   /** Start with the names of a table's columns. */
@@ -221,16 +234,11 @@ export const INPUT_SCHEMAS = {
   /** Judged for a device, or else for the platform that its imports suggest. */
   'modules.inspect': moduleFiles.extend({ device: name.optional(), board: board.optional() }),
   'modules.examples': nothing,
+  'projects.create': z.object({ folder: name, platform: z.enum(PLATFORMS), language: z.enum(LANGUAGES) }),
 
   'applets.list': talking.extend({ name: name.optional() }),
-  'applets.install': talking.extend({
-    ...moduleFiles.shape,
-    name: name.optional(),
-    options: installOptions.optional(),
-    force: z.boolean().optional(),
-    replace: z.boolean().optional(),
-    dryRun: z.boolean().optional(),
-  }),
+  'applets.install': install,
+  'applets.reinstall': install,
   'applets.uninstall': talking.extend({ name: name.optional(), type: installOptions.shape.type }),
   'applets.restart': talking.extend({ name: name.optional() }),
   'applets.request': talking.extend({
@@ -259,10 +267,10 @@ export const INPUT_SCHEMAS = {
     /** Leave the consoles as they are. */
     passive: z.boolean().optional(),
   }),
-  /** A `live` one is a pipe, and else a file. */
-  'logs.open': z.object({ name, live: z.boolean() }),
-  /** Null ends it. */
-  'logs.feed': z.object({ device: name, bytes: bytes.nullable() }),
+  'logs.open': openedLog,
+  'logs.lend': openedLog,
+  /** `feed` tells one file or pipe from another, and null bytes end it. */
+  'logs.feed': z.object({ device: name, feed: name, bytes: bytes.nullable() }),
 
   'console.send': talking.extend({ bytes }),
   'console.open': talking,

@@ -3,6 +3,12 @@ import { detectEncoding } from './text.ts';
 
 const SAMPLE_BYTES = 256;
 
+/** A live pipe depends on this being soon. Only a NUL, or the start of a byte-order mark, leaves it open. */
+function showsEncoding(head: Uint8Array): boolean {
+  if (head.length < 4 && (head.length < 2 || (head[0] as number) >= 0xef)) return false;
+  return head.length >= SAMPLE_BYTES || !head.includes(0) || (head.length >= 4 && head.includes(0x0a));
+}
+
 /** A file or a pipe as UTF-8, without its byte-order mark. What is not UTF-16 passes untouched, valid or not. */
 export async function* asUtf8(source: AsyncIterable<Uint8Array> | Iterable<Uint8Array>): AsyncGenerator<Uint8Array> {
   const encoder = new TextEncoder();
@@ -20,8 +26,7 @@ export async function* asUtf8(source: AsyncIterable<Uint8Array> | Iterable<Uint8
       continue;
     }
     head = concatBytes([head, chunk]);
-    // Plain text shows itself at once, which a live pipe depends on.
-    if (head.length >= SAMPLE_BYTES || (head.length >= 3 && !head.includes(0))) yield begin();
+    if (showsEncoding(head)) yield begin();
   }
   if (!convert) yield begin();
 }

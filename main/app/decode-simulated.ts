@@ -13,7 +13,7 @@ import { WasmSymbols } from '../symbols/wasm/wasm-symbols.ts';
 import { WasmModule } from '../wasm/module.ts';
 import { codeOf } from '../wasm/strip.ts';
 
-/** Only reads, which SQLite allows beside a running core. */
+/** SQLite allows this beside a running core. */
 function keptBuildWithCode(databasePath: string, code: Uint8Array): Build | undefined {
   if (!existsSync(databasePath)) return undefined;
   const database = Database.open(databasePath);

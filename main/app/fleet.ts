@@ -78,6 +78,8 @@ export class Fleet {
       registry.check(name, definition, replaced);
       const forerunners = [...(replaced ? [replaced] : []), ...registry.unsavedAt(definition)];
       await Promise.all(forerunners.map((record) => this.get(record).retire()));
+      const logs = forerunners.map((record) => this.get(record).recorder.log);
+      if (logs[0]?.end === 0) logs.find(({ end, problem }) => end > 0 && !problem)?.handOver(logs[0]);
       for (const { id } of forerunners) this.managed.delete(id);
       return this.get(registry.save(name, definition, forerunners)).describe();
     });

@@ -15,7 +15,7 @@ const SIMULATED_TIMEOUT_MS = (BUSY_FACTOR + 1) * LIMITS.watchdogMs;
 const TIMELINE_LENGTH = 20_000;
 const SEEDS = 2 ** 47;
 
-/** The only place where the manager tells a simulated device from a real one: it has to be started. */
+/** The only place where the manager reaches a simulated device otherwise than a real one: it has to be started. */
 export class DeviceLocator implements Locator {
   private running: Promise<Simulator> | null = null;
 

@@ -98,8 +98,8 @@ export class ManagedDevice {
   /** Ends what is using the device, and frees its ports for good. */
   async retire(): Promise<void> {
     this.retirement.abort();
-    await Promise.all([this.closeSession(), this.recorder.pipe.flush()]);
-    this.recorder.log.close();
+    await this.closeSession();
+    await this.recorder.close();
   }
 
   private noteStop(crash: Crash): void {

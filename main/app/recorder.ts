@@ -19,17 +19,16 @@ const RECENT_LINES = 200;
 const MAX_SHOWN_BYTES = 1000;
 
 export function installedBuilds(installs: readonly Install[]): InstalledBuild[] {
-  return installs.flatMap(({ applet, buildId: build, sentCodeStart }) =>
-    build ? [{ applet, build, sentCodeStart }] : [],
-  );
+  return installs.flatMap(({ applet, build, sentCodeStart }) => (build ? [{ applet, build, sentCodeStart }] : []));
 }
 
 /** Writes one device's console to its log. A trace in it is decoded, filed in the inbox, and shown in its place. */
 export class Recorder {
   readonly crashed = new Emitter<Crash>();
   readonly reader: ConsoleReader;
-  /** For what is piped in, whose half lines must not mix with the console's. */
-  readonly pipe: ConsoleReader;
+  private readonly sink: ConsoleSink;
+  /** A reader for each file or pipe that is being fed in, so that their half lines do not mix. */
+  private readonly feeds = new Map<string, ConsoleReader>();
   /** Of an opened file, whose lines were not printed just now. */
   private readonly file: { name: string; clock: FileClock } | null;
   private recent: Uint8Array[] = [];
@@ -43,7 +42,7 @@ export class Recorder {
   ) {
     const { definition } = record;
     this.file = 'opened' in definition && !definition.live ? { name: definition.opened, clock: new FileClock() } : null;
-    const sink: ConsoleSink = {
+    this.sink = {
       lines: (lines, time) => {
         this.recent = this.recent.concat(lines.slice(-RECENT_LINES)).slice(-RECENT_LINES);
         for (const run of this.file?.clock.date(lines, time) ?? [{ lines, time }])
@@ -53,13 +52,27 @@ export class Recorder {
       booted: (time) => log.mark('The device started', this.file?.clock.latest ?? time),
       failed: (error) => this.noteFailure(error),
     };
-    this.reader = new ConsoleReader(sink, true);
-    this.pipe = new ConsoleReader(sink, !this.file);
+    this.reader = new ConsoleReader(this.sink, true);
   }
 
   /** The line that has begun and not ended. */
   get unfinished(): string {
-    return textOfLine(this.reader.unfinished) || textOfLine(this.pipe.unfinished);
+    return [this.reader, ...this.feeds.values()].map(({ unfinished }) => textOfLine(unfinished)).find(Boolean) ?? '';
+  }
+
+  /** Null ends that feed. */
+  async feed(id: string, bytes: Uint8Array | null): Promise<void> {
+    const reader = this.feeds.get(id) ?? new ConsoleReader(this.sink, !this.file);
+    if (bytes) this.feeds.set(id, reader);
+    else this.feeds.delete(id);
+    await (bytes ? reader.write(bytes) : reader.flush());
+    await reader.settled();
+    this.log.changed.emit();
+  }
+
+  async close(): Promise<void> {
+    for (const id of [...this.feeds.keys()]) await this.feed(id, null);
+    this.log.close();
   }
 
   /** Fits `Link.receive`. */
@@ -91,7 +104,7 @@ export class Recorder {
       applet,
       version:
         install?.options.version ||
-        ((install?.buildId ?? trace.build?.id ?? raw.fileHash ?? raw.buildId)?.slice(0, 8) ?? null),
+        ((install?.build ?? trace.build?.id ?? raw.fileHash ?? raw.buildId)?.slice(0, 8) ?? null),
       // A stack that fits the applet's own build settles it.
       guessed: raw.origin.guessed && trace.build === null,
       text: raw.lines.join('\n'),

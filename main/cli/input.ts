@@ -35,9 +35,17 @@ export async function readAll(path: string, limit: number, signal: AbortSignal):
   return Buffer.concat(chunks);
 }
 
+export function isPipe(path: string): boolean {
+  try {
+    return path === STANDARD_INPUT || statSync(path).isFIFO();
+  } catch (error) {
+    throw unreadable(resolve(path), error);
+  }
+}
+
 /** A path for the core to read; or the contents, for a pipe that only this process can. */
 export async function fileInput(path: string, limit: number, signal: AbortSignal): Promise<FileInput> {
-  const isOwn = path === STANDARD_INPUT || /^\/(dev|proc)\//.test(path);
+  const isOwn = /^\/(dev|proc)\//.test(path) || isPipe(path);
   return isOwn
     ? { name: basename(inputName(path)), bytes: await readAll(path, limit, signal) }
     : { path: resolve(path) };

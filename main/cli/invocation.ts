@@ -7,3 +7,6 @@ export interface Invocation<Options = unknown, Operands extends unknown[] = []> 
   /** Aborts on Ctrl-C. */
   signal: AbortSignal;
 }
+
+/** The reason of a signal that aborted because nothing reads the output any more. */
+export const READER_LEFT = 'reader left';

@@ -1,8 +1,13 @@
 import type { Api } from '../../shared/api.ts';
 import { TaskQueue } from '../../shared/async.ts';
-import { type LogCursor, type LogFormat, type LogLevel, linesBetween } from '../../shared/model/logs.ts';
+import {
+  describeDropped,
+  type LogCursor,
+  type LogFormat,
+  type LogLevel,
+  linesBetween,
+} from '../../shared/model/logs.ts';
 import type { LogFilter, LogQuery, LogStyle } from '../../shared/schemas.ts';
-import { plural } from '../../shared/units.ts';
 import type { Invocation } from './invocation.ts';
 import { note, stream } from './output.ts';
 
@@ -30,6 +35,7 @@ export class LogPrinter {
   private readonly style: LogStyle;
   private readonly turns = new TaskQueue();
   private from: LogCursor | undefined;
+  private end: LogCursor | undefined;
 
   constructor(
     private readonly api: Api,
@@ -51,14 +57,20 @@ export class LogPrinter {
     };
   }
 
+  /** What is stored after now will not be printed. */
+  async stopAtTheEnd(): Promise<void> {
+    this.end = await this.storedEnd();
+  }
+
   /** Passes over all but so many of the lines that are stored now. */
   async keepLast(lines: number): Promise<void> {
     const { devices, filter } = this;
-    this.from = (await this.api('logs.read', { devices, limit: 1 })).stored.end;
+    this.from = await this.storedEnd();
     for (let left = lines; left > 0; ) {
       const query: LogQuery = { devices, filter, end: this.from, backward: true, limit: Math.min(left, PAGE_LINES) };
-      const { entries, scanned, done } = await this.api('logs.read', query);
+      const { entries, scanned, stored, done } = await this.api('logs.read', query);
       this.from = scanned.first;
+      if (done && entries.length < left) this.noteDropped(linesBetween([], stored.first));
       left = done ? 0 : left - entries.length;
     }
   }
@@ -67,14 +79,29 @@ export class LogPrinter {
     return this.turns.run(async () => {
       const { devices, filter, style, invocation } = this;
       for (let isDone = false; !isDone; isDone ||= invocation.signal.aborted) {
-        const query = { devices, filter, style, first: this.from, limit: PAGE_LINES, hex: invocation.options.hex };
+        const query = {
+          devices,
+          filter,
+          style,
+          first: this.from,
+          end: this.end,
+          limit: PAGE_LINES,
+          hex: invocation.options.hex,
+        };
         const { text, stored, scanned, done } = await this.api('logs.print', query, { signal: undefined });
-        const dropped = linesBetween(this.from ?? [], stored.first);
-        if (dropped > 0) note(`${plural(dropped, 'older line')} are past the log's limit, and were dropped.`);
+        this.noteDropped(linesBetween(this.from ?? [], stored.first));
         if (text) await stream(text);
         [this.from, style.heading, isDone] = [scanned.end, false, done];
         this.sawLines = linesBetween([], stored.end) > 0;
       }
     });
+  }
+
+  private async storedEnd(): Promise<LogCursor> {
+    return this.end ?? (await this.api('logs.read', { devices: this.devices, limit: 1 })).stored.end;
+  }
+
+  private noteDropped(lines: number): void {
+    if (lines > 0) note(describeDropped(lines));
   }
 }

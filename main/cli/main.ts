@@ -1,6 +1,7 @@
 import { CommanderError } from 'commander';
 import { version } from '../../package.json';
 import { DockError, EXIT_CODES, toErrorData } from '../../shared/errors.ts';
+import { READER_LEFT } from './invocation.ts';
 import { print, printFailure } from './output.ts';
 import { createProgram } from './program.ts';
 
@@ -12,7 +13,7 @@ function abortOnSignals(): AbortSignal {
   const interrupt = (): void => (abort.signal.aborted ? process.exit(EXIT_INTERRUPTED) : abort.abort());
   process.on('SIGINT', interrupt).on('SIGTERM', interrupt);
   // The reader of a pipe has left, as `head` does.
-  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => abort.abort());
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => abort.abort(READER_LEFT));
   return abort.signal;
 }
 

@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process';
+import { plainEnvironment } from '../store/paths.ts';
 
 const OPENERS: Partial<Record<NodeJS.Platform, [string, ...string[]]>> = {
   darwin: ['open'],
@@ -10,7 +11,7 @@ export function openBrowser(url: string): void {
   const hasDisplay = process.env.DISPLAY || process.env.WAYLAND_DISPLAY;
   const [command, ...leading] = OPENERS[process.platform] ?? (hasDisplay ? ['xdg-open'] : []);
   if (command)
-    spawn(command, [...leading, url], { stdio: 'ignore', detached: true })
+    spawn(command, [...leading, url], { stdio: 'ignore', detached: true, env: plainEnvironment() })
       .on('error', () => {})
       .unref();
 }

@@ -1,5 +1,5 @@
 /** A request's payload from its flags, and a response on the terminal. */
-import { fromHex, toUtf8 } from '../../shared/bytes.ts';
+import { parseHex, toUtf8 } from '../../shared/bytes.ts';
 import { DockError, EXIT_CODES } from '../../shared/errors.ts';
 import { LIMITS } from '../../shared/limits.ts';
 import type { AppletResponse } from '../../shared/model/messages.ts';
@@ -15,16 +15,6 @@ export interface PayloadOptions {
   attr?: string[];
   raw?: boolean;
   format?: number;
-}
-
-export function parseHex(hex: string): Uint8Array {
-  const bytes = fromHex(hex);
-  if (bytes) return bytes;
-  throw new DockError(
-    'bad-payload',
-    `"${hex}" is not whole bytes of hex.`,
-    'Write two digits for each byte, as in 00ff10.',
-  );
 }
 
 /** `level:int32=3` is short for the JSON `"level": {"int32": 3}`. */

@@ -2,12 +2,15 @@
 import { Command, Option } from 'commander';
 import { DockError } from '../../shared/errors.ts';
 import type { Invocation } from './invocation.ts';
-import { declareApplets, declareFiles } from './usage/applets.ts';
+import { declareApplets } from './usage/applets.ts';
 import type { Declare, Loader } from './usage/declare.ts';
-import { declareDevices, declarePlatform } from './usage/devices.ts';
+import { declareDevices } from './usage/devices.ts';
 import { declareDiagnosis } from './usage/diagnosis.ts';
+import { declareFiles } from './usage/files.ts';
 import { declareFirmware } from './usage/firmware.ts';
 import { declareLogs } from './usage/logs.ts';
+import { declarePlatform } from './usage/platform.ts';
+import { declareProjects } from './usage/projects.ts';
 import { declareSimulator } from './usage/simulator.ts';
 import { delay, deviceSelector, wholeNumber } from './values.ts';
 
@@ -59,6 +62,7 @@ export function createProgram(signal: AbortSignal): Command {
     declareLogs,
     declareDiagnosis,
     declareSimulator,
+    declareProjects,
   ])
     declareGroup(program, declare);
   return bind(program.argument('[command]').usage('[options] [command]'), () => import('./commands/open-app.ts'));

@@ -46,13 +46,18 @@ export function size(text: string): number {
   return Number(amount) * (SIZE_UNITS[unit] ?? 1);
 }
 
-/** Takes any letter case, and gives the choice as it is spelled here. */
-export function oneOf<Choice extends string>(choices: readonly Choice[]): (text: string) => Choice {
-  return (text) => {
-    const choice = choices.find((candidate) => candidate.toLowerCase() === text.toLowerCase());
+/** Takes any letter case, and gives the choice as it is spelled here. Completion reads `choices`. */
+export function oneOf<Choice extends string>(
+  choices: readonly Choice[],
+  aliases: Record<string, Choice> = {},
+): (text: string) => Choice {
+  const parse = (text: string): Choice => {
+    const word = text.toLowerCase();
+    const choice = choices.find((each) => each.toLowerCase() === word || each === aliases[word]);
     if (!choice) throw new InvalidArgumentError(`Choose from ${choices.join(', ')}.`);
     return choice;
   };
+  return Object.assign(parse, { choices });
 }
 
 /** Items with commas between them. The option may also be repeated. */

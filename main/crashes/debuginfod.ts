@@ -40,7 +40,7 @@ async function download(url: string, limit: number): Promise<Uint8Array | null> 
   }
 }
 
-/** `route` is `debuginfo`, `executable`, or `source` and the parts of a path. */
+/** `route` is `debuginfo`, or `source` and the parts of a path. */
 export async function lookUp(
   servers: readonly string[],
   buildId: string,

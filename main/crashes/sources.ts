@@ -27,7 +27,7 @@ export function findSource(
   if (!recorded)
     throw new DockError('no-symbols', `${build.fileName} was not built from ${file}.`, 'Choose a file from its stack.');
   const given = Object.hasOwn(build.sources, baseName(file)) ? build.sources[baseName(file)] : undefined;
-  const text = recorded?.text ?? (given && decodeText(blobs.get(given)));
+  const text = recorded.text ?? (given && decodeText(blobs.get(given)));
   if (text !== undefined) return { path: null, text, newerThanBuild: false };
   const remapped = pathMaps.map((map) => findRemappedFile(file, map)).find(Boolean);
   const path = remapped ?? findRecordedFile(file, build.folder ? [build.folder, ...sourceFolders] : sourceFolders);

@@ -12,10 +12,10 @@ const DIALOGS: Record<Choice, OpenDialogOptions> = {
       { name: 'All files', extensions: ['*'] },
     ],
   },
-  folder: { title: 'Choose a folder', properties: ['openDirectory'] },
+  folder: { title: 'Choose a folder', properties: ['openDirectory', 'createDirectory'] },
 };
 
-function isOurPage({ senderFrame }: Pick<IpcMainEvent, 'senderFrame'>): boolean {
+export function isOurPage({ senderFrame }: Pick<IpcMainEvent, 'senderFrame'>): boolean {
   return senderFrame !== null && senderFrame.parent === null && senderFrame.url.startsWith(PAGE_URL);
 }
 

@@ -1,12 +1,15 @@
 /** The Electron shell. It holds no product logic: it shows the interface and relays its calls to the core. */
+
+import { spawnSync } from 'node:child_process';
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { app, BrowserWindow, dialog, Menu, session } from 'electron';
 import { toErrorData } from '../../shared/errors.ts';
 import { CoreClient } from '../app/host/client.ts';
-import { homeFolder } from '../store/paths.ts';
+import { homeFolder, nodeEnvironment, productPath } from '../store/paths.ts';
 import { relayIpc } from './ipc.ts';
 import { menuTemplate } from './menu.ts';
+import { filesAmong, passOnOpenedFiles } from './opened-files.ts';
 import { declareScheme, serveScheme } from './scheme.ts';
 import { openWindow } from './window.ts';
 
@@ -40,15 +43,27 @@ function start(): void {
   });
 }
 
-// The lock is per user-data folder, so each WASMDOCK_HOME gets its own window.
-const userData = join(homeFolder(), 'desktop');
-mkdirSync(userData, { recursive: true, mode: 0o700 });
-app.setPath('userData', userData);
-if (app.requestSingleInstanceLock()) {
+function runApp(): void {
+  // The lock is per user-data folder, so each WASMDOCK_HOME gets its own window.
+  const userData = join(homeFolder(), 'desktop');
+  mkdirSync(userData, { recursive: true, mode: 0o700 });
+  app.setPath('userData', userData);
+  if (!app.requestSingleInstanceLock({ files: filesAmong(process.argv) })) {
+    app.quit();
+    return;
+  }
   app.enableSandbox();
   declareScheme();
+  passOnOpenedFiles();
   // Not awaited: Electron becomes ready only after this module has finished loading.
   void app.whenReady().then(start);
-} else {
-  app.quit();
 }
+
+/** An AppImage is one file, with no place for a launcher beside it. */
+function runCommandLine(words: string[]): void {
+  const entry = productPath('dist', 'wasmdock.cjs');
+  app.exit(spawnSync(process.execPath, [entry, ...words], { stdio: 'inherit', env: nodeEnvironment() }).status ?? 1);
+}
+
+if (process.argv.includes('--cli')) runCommandLine(process.argv.slice(process.argv.indexOf('--cli') + 1));
+else runApp();

@@ -16,6 +16,7 @@ export function openWindow(): BrowserWindow {
     minWidth: MINIMUM_SIZE.width,
     minHeight: MINIMUM_SIZE.height,
     title: 'wasmdock',
+    icon: productPath('resources/icons/wasmdock.png'),
     backgroundColor: nativeTheme.shouldUseDarkColors ? '#14161b' : '#ffffff',
     webPreferences: {
       preload: productPath('dist', 'preload.cjs'),

@@ -1,10 +1,13 @@
 /** Why a port does not open, and the fix for this operating system. It opens no serial port. */
+
 import { accessSync, constants, existsSync, readdirSync, readFileSync, statfsSync, statSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
-import type { Check } from '../../shared/model/devices.ts';
+import { shellWord } from '../../shared/command-words.ts';
+import type { Diagnosis } from '../../shared/model/devices.ts';
 import { formatBytes, plural } from '../../shared/units.ts';
-import { describeHolders, holdersOf } from '../transports/port-holders.ts';
+import { describeHolders, holdersOf } from '../store/holders.ts';
+import { canonicalPort } from '../transports/serial-ports.ts';
 import { UDEV_ADVICE } from '../transports/usb-bus.ts';
 
 const RULE_FOLDERS = ['/etc', '/run', '/usr/local/lib', '/usr/lib', '/lib'].map((root) => `${root}/udev/rules.d`);
@@ -20,7 +23,7 @@ export interface Access {
   groups: string;
 }
 
-export function passed(subject: string, message: string): Check {
+export function passed(subject: string, message: string): Diagnosis {
   return { subject, status: 'ok', message, fix: null };
 }
 
@@ -32,32 +35,36 @@ function textOf(path: string): string {
   }
 }
 
-/** For a command that the user will paste into a shell. */
-function quoted(word: string): string {
-  return /^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
-}
-
-export function explainRefusal({ path, mode, gid, user, groups }: Access, system: NodeJS.Platform): Check {
+export function explainRefusal({ path, mode, gid, user, groups }: Access, system: NodeJS.Platform): Diagnosis {
   const rows = groups.split('\n').map((line) => line.split(':'));
   const [group = String(gid), , , members = ''] = rows.find((row) => row[2] === String(gid)) ?? [];
-  const problem = (message: string, fix: string): Check => ({ subject: path, status: 'problem', message, fix });
+  const problem = (message: string, fix: string): Diagnosis => ({ subject: path, status: 'problem', message, fix });
   if (system !== 'linux' || gid === 0 || (mode & 0o060) !== 0o060)
     return problem(
       'You may not open it, and no group would let you.',
-      `Until it is next plugged in, \`sudo chmod a+rw ${quoted(path)}\` opens it to all.`,
+      `Until it is next plugged in, \`sudo chmod a+rw ${shellWord(path)}\` opens it to all.`,
     );
   if (members.split(',').includes(user))
     return problem(`You joined ${group} after this session began.`, 'Log out and in again, then start wasmdock anew.');
   return problem(
     `It belongs to the group ${group}, which you are not in.`,
-    `Run \`sudo usermod -aG ${quoted(group)} ${quoted(user)}\`, then log out and in again.`,
+    `Run \`sudo usermod -aG ${shellWord(group)} ${shellWord(user)}\`, then log out and in again.`,
   );
 }
 
-export async function checkPort(path: string): Promise<Check> {
-  if (process.platform === 'win32') return passed(path, 'It is listed. Windows does not tell who has it open.');
-  if (!existsSync(path))
+export async function checkPort(path: string, listed: readonly string[]): Promise<Diagnosis> {
+  const isWindows = process.platform === 'win32';
+  if (isWindows && listed.map(canonicalPort).includes(canonicalPort(path)))
+    return passed(path, 'It is listed. Windows does not tell who has it open.');
+  if (isWindows || !existsSync(path))
     return { subject: path, status: 'problem', message: 'It does not exist.', fix: 'Plug the device in.' };
+  if (!statSync(path).isCharacterDevice())
+    return {
+      subject: path,
+      status: 'problem',
+      message: 'It is not a serial port.',
+      fix: '`wasmdock devices` lists them.',
+    };
   try {
     accessSync(path, constants.R_OK | constants.W_OK);
   } catch {
@@ -77,7 +84,7 @@ export async function checkPort(path: string): Promise<Check> {
 }
 
 /** `count` is null if they could not be listed. */
-export function checkListing(count: number | null): Check {
+export function checkListing(count: number | null): Diagnosis {
   const subject = 'Serial ports';
   if (count !== null) return passed(subject, `${plural(count, 'USB serial port')} found.`);
   const message = 'They cannot be listed, and so open only by path.';
@@ -86,7 +93,7 @@ export function checkListing(count: number | null): Check {
   return { subject, status: 'warning', message: `udevadm is missing. ${message}`, fix };
 }
 
-export function checkUdevRule(folders: readonly string[] = RULE_FOLDERS): Check {
+export function checkUdevRule(folders: readonly string[] = RULE_FOLDERS): Diagnosis {
   const subject = 'udev rule';
   const rule = folders
     .filter(existsSync)
@@ -96,7 +103,7 @@ export function checkUdevRule(folders: readonly string[] = RULE_FOLDERS): Check 
   return { subject, status: 'warning', message: 'None lets you open a Wasefire device on USB.', fix: UDEV_ADVICE };
 }
 
-export function checkDisk(folder: string): Check {
+export function checkDisk(folder: string): Diagnosis {
   const [subject, { bavail, bsize }] = ['Data folder', statfsSync(folder)];
   const message = `${folder} has ${formatBytes(bavail * bsize)} free.`;
   if (bavail * bsize >= LOW_DISK_BYTES) return passed(subject, message);

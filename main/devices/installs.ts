@@ -9,7 +9,7 @@ export interface Install {
   applet: string;
   installedAt: number;
   /** The unstripped build, in the symbol store. Null for precompiled code that came without one. */
-  buildId: string | null;
+  build: string | null;
   /** The hash of the copy that was sent, which is kept too. */
   sent: string;
   /** Where the code starts in that copy. Null for precompiled code, whose offsets are the build's own. */

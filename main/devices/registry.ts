@@ -12,7 +12,7 @@ import { DockError } from '../../shared/errors.ts';
 import type { Simulation } from '../../shared/schemas.ts';
 import { ANY_ADAPTER, formatSerialSettings } from '../../shared/serial-settings.ts';
 import type { Database } from '../store/database.ts';
-import { realPath, withIdentity } from '../transports/serial-ports.ts';
+import { canonicalPort, withIdentity } from '../transports/serial-ports.ts';
 
 /** `opened` is the name of a log file, or if it is `live`, of a pipe. */
 export type Definition = { simulates: Simulation } | { addresses: string[] } | { opened: string; live: boolean };
@@ -43,7 +43,7 @@ export function isSamePort(a: Endpoint, b: Endpoint): boolean {
   if (one && other) return one === other;
   const place = (each: Endpoint): string =>
     'path' in each
-      ? realPath(each.path)
+      ? canonicalPort(each.path)
       : portName(each).replace(/^localhost:/, '127.0.0.1:') + (each.kind.endsWith('udp') ? '/udp' : '');
   return place(a) === place(b);
 }
@@ -175,9 +175,13 @@ export class DeviceRegistry {
 
   /** Those that stood for any of these links while it was addressed directly; the console's first. */
   unsavedAt(definition: Definition): DeviceRecord[] {
-    return addressesOf({ definition })
+    const unsaved = this.select('saved = 0');
+    const found = addressesOf({ definition })
       .reverse()
-      .flatMap((address) => this.select('name = ?', formatAddress(address)));
+      .flatMap(({ endpoint }) =>
+        unsaved.filter((each) => addressesOf(each).some((link) => isSamePort(link.endpoint, endpoint))),
+      );
+    return [...new Set(found)];
   }
 
   /** The first of `forerunners` becomes the saved device, with its log, and takes over the installs of the rest. */

@@ -1,5 +1,5 @@
 /** What the two kinds of update have in common. */
-import { sleep, throwIfCancelled, type Wait } from '../../shared/async.ts';
+import { keepTrying, type Wait } from '../../shared/async.ts';
 import { DockError, type ErrorCode } from '../../shared/errors.ts';
 import type { FirmwareSlot, UpdatePlan, UpdateResult } from '../../shared/model/firmware.ts';
 import { formatBytes, formatDuration } from '../../shared/units.ts';
@@ -65,14 +65,16 @@ class Gone extends DockError {}
 
 export async function whenBack<T>(device: string, { timeoutMs, signal }: Wait, read: () => Promise<T>): Promise<T> {
   const patienceMs = timeoutMs * REBOOT_TIMEOUTS;
-  for (const deadline = performance.now() + patienceMs; performance.now() < deadline; await sleep(POLL_MS, signal)) {
-    throwIfCancelled(signal);
-    try {
-      return await read();
-    } catch (error) {
-      ignoreLinkFailure(error);
-    }
-  }
+  const answer = await keepTrying({ timeoutMs: patienceMs, signal }, POLL_MS, () =>
+    read().then(
+      (value) => ({ value }),
+      (error) => {
+        ignoreLinkFailure(error);
+        return null;
+      },
+    ),
+  );
+  if (answer) return answer.value;
   throw new Gone(
     'no-device',
     `${device} was not back within ${formatDuration(patienceMs)}, so what it runs is not known.`,

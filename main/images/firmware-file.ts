@@ -43,7 +43,7 @@ function imageInHex(text: string): McubootImage {
     const next = (from: number): number => memory.indexOf(Uint8Array.from(IMAGE_MAGIC), from);
     for (let at = next(0), tries = 0; at >= 0 && tries++ < 64; at = next(at + 1)) {
       try {
-        found.push({ ...checkedImage(memory.subarray(at)), isPadded: false });
+        found.push(checkedImage(memory.subarray(at)));
       } catch (error) {
         if (at === 0) problem = error;
       }

@@ -17,7 +17,6 @@ export interface Tlv {
 export interface McubootImage {
   /** Without any padding behind it. */
   bytes: Uint8Array;
-  isPadded: boolean;
   /** As a device reports it: `1.2.3`, or `1.2.3.4` with a build number. */
   version: string;
   /** Its hash and its signatures are then of the clear text, and cannot be checked. */
@@ -65,7 +64,6 @@ export function parseImage(file: Uint8Array): McubootImage {
   if (!hash) throw new FormatError('it has no hash');
   return {
     bytes: file.subarray(0, reader.offset),
-    isPadded: reader.offset < file.length,
     version: versionIn(file),
     isEncrypted: (flags & ENCRYPTED) !== 0,
     isBootable: (flags & NOT_BOOTABLE) === 0,

@@ -1,7 +1,7 @@
 /** Wasefire's bundle file: an applet, or a platform's two sides, with a name and a version. It has no checksum. */
 import { concatBytes, startsWith } from '../../shared/bytes.ts';
-import { DockError } from '../../shared/errors.ts';
 import { APPLET_KINDS, type AppletKind } from '../../shared/model/wasefire.ts';
+import { reading } from '../wasm/open.ts';
 import { FormatError, Reader } from '../wasm/reader.ts';
 import { encodeName, encodeUleb } from '../wasm/sections.ts';
 
@@ -50,17 +50,11 @@ function readBundle(reader: Reader): Bundle {
 }
 
 export function decodeBundle(fileName: string, bytes: Uint8Array): Bundle {
-  try {
+  const read = (): Bundle => {
     const reader = new Reader(bytes, MAGIC.length);
     const bundle = readBundle(reader);
     if (!reader.done) throw new FormatError('it goes on past its end');
     return bundle;
-  } catch (error) {
-    if (!(error instanceof FormatError)) throw error;
-    throw new DockError(
-      'malformed-file',
-      `${fileName} is not a valid bundle: ${error.message}.`,
-      'Build it again, or copy it again in binary mode.',
-    );
-  }
+  };
+  return reading(fileName, read, 'bundle');
 }

@@ -1,4 +1,5 @@
-import { appendFileSync, mkdirSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import { appendFileSync, mkdirSync, renameSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { Emitter } from '../../shared/async.ts';
 import { toUtf8 } from '../../shared/bytes.ts';
 import { type ErrorData, messageOf } from '../../shared/errors.ts';
@@ -111,6 +112,18 @@ export class DeviceLog {
 
   mark(text: string, time: number): void {
     this.append('mark', [toUtf8(text.replace(/[\r\n]/g, ' '))], time);
+  }
+
+  /** Gives all its lines to a log that has none. Neither object may be used afterwards. */
+  handOver(heir: DeviceLog): void {
+    rmSync(heir.place.folder, { recursive: true, force: true });
+    mkdirSync(dirname(heir.place.folder), { recursive: true });
+    renameSync(this.place.folder, heir.place.folder);
+    this.database.run(
+      'UPDATE OR REPLACE log_segments SET device_id = ? WHERE device_id = ?',
+      heir.place.id,
+      this.place.id,
+    );
   }
 
   /** Gives what is held its last chance. */

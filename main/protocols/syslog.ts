@@ -13,7 +13,7 @@ const MODERN =
   /^1 (\S{1,40}) (\S{1,255}) (\S{1,48}) \S{1,128} \S{1,32} (-|(?:\[(?:[^\]"]|"(?:[^"\\]|\\.)*")*\])+)(?: |$)/;
 const BSD_TIME =
   /^(?:([A-Z][a-z]{2}) {1,2}(\d\d?) (\d\d):(\d\d):(\d\d)|(\d{4}-\d\d-\d\dT[\d:.]{8,18}(?:Z|[+-][\d:]{4,5}))) /;
-const BSD_SENDER = /^(?:([\w.:-]{0,254}\w) )?([\w./-]{1,48})(?:\[\w{1,16}\])?: ?/;
+const BSD_SENDER = /^(?:([\w.:-]{0,254}\w) )?([\w./-]{1,48})(?:\[\w{1,16}\])?:(?!\/) ?/;
 
 /** A structured header is rarely longer, and the pattern for it needs a bound. */
 const EXAMINED_LENGTH = 8192;
@@ -56,7 +56,8 @@ export function readSyslogHeader(line: string, now: number): SyslogHeader | null
   // Without a time in front, two words and a colon are as likely to be prose.
   const [named = '', bsdHost, tag] = (sender && (stamp || !sender[1]) && sender) || [];
   if (!level && !(stamp && named && (bsdHost || stamp[1]))) return null;
-  const length = prefix.length + (stamp?.[0].length ?? 0) + named.length;
+  // Even one word may be, and so it stays in the text too.
+  const length = prefix.length + (stamp ? stamp[0].length + named.length : 0);
   return { level, length, source: sourceOf(bsdHost, tag), deviceTime: stamp && timeOf(stamp, now) };
 }
 

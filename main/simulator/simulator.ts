@@ -1,4 +1,4 @@
-import { type ChildProcess, fork } from 'node:child_process';
+import { type ChildProcess, spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import type { Address } from '../../shared/address.ts';
 import { deferred, within } from '../../shared/async.ts';
@@ -53,9 +53,10 @@ function privateSocket(): SocketEndpoint {
 }
 
 function spawnDevice(): ChildProcess {
-  return fork(programPath('simulator'), {
+  // The core has no console on Windows, so a child would be given a window of its own.
+  return spawn(process.execPath, [programPath('simulator')], {
+    windowsHide: true,
     env: nodeEnvironment(),
-    execArgv: [],
     serialization: 'advanced',
     stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
   });

@@ -1,4 +1,13 @@
-import { mkdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname } from 'node:path';
 import { DockError, messageOf } from '../../shared/errors.ts';
 import { checkSize, LIMITS } from '../../shared/limits.ts';
@@ -29,6 +38,10 @@ export function unwritable(path: string, error: unknown): DockError {
   );
 }
 
+export function realPath(path: string): string {
+  return existsSync(path) ? realpathSync.native(path) : path;
+}
+
 /** Reads a file that the user named. One beyond the limit is refused before it is read. */
 export function readUserFile(path: string, limit: number): Uint8Array {
   try {
@@ -46,14 +59,31 @@ export function readTextFile(path: string): TextFile {
   return { name: path, text: decodeText(readUserFile(path, LIMITS.textFileBytes)) };
 }
 
-/** Readers see the old contents or the new, never a part, even if the writer is killed. */
-export function writeAtomically(path: string, contents: Uint8Array | string): void {
-  const draft = `${path}.${process.pid}.draft`;
+/** On Windows, a virus scanner that has a file open for a moment keeps it from being replaced. */
+function replace(draft: string, path: string, tries: number = process.platform === 'win32' ? 10 : 1): void {
   try {
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(draft, contents, { flush: true });
     renameSync(draft, path);
   } catch (error) {
+    if (tries <= 1) throw error;
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20);
+    replace(draft, path, tries - 1);
+  }
+}
+
+/** Readers see the old contents or the new, never a part, even if the writer is killed. A link or a pipe stays one. */
+export function writeAtomically(path: string, contents: Uint8Array | string): void {
+  let draft: string | undefined;
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    if (statSync(path, { throwIfNoEntry: false })?.isFile() === false) {
+      writeFileSync(path, contents);
+      return;
+    }
+    draft = `${realPath(path)}.${process.pid}.draft`;
+    writeFileSync(draft, contents, { flush: true });
+    replace(draft, realPath(path));
+  } catch (error) {
+    if (draft && existsSync(draft)) rmSync(draft);
     throw unwritable(path, error);
   }
 }

@@ -4,6 +4,7 @@ import { homedir, tmpdir, userInfo } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { DockError } from '../../shared/errors.ts';
+import { realPath } from './files.ts';
 
 /** The bundles in `dist/` that run as processes or threads of their own. */
 export type Program = 'core' | 'analysis-worker' | 'log-worker' | 'simulator' | 'simulator-worker';
@@ -52,6 +53,12 @@ export function nodeEnvironment(): NodeJS.ProcessEnv {
   return { ...process.env, ELECTRON_RUN_AS_NODE: '1' };
 }
 
+/** For any other program: one that is built on Electron would start as Node. */
+export function plainEnvironment(): NodeJS.ProcessEnv {
+  const { ELECTRON_RUN_AS_NODE: _, ...env } = process.env;
+  return env;
+}
+
 function privateFolder(path: string): string {
   mkdirSync(path, { recursive: true, mode: 0o700 });
   const stats = lstatSync(path);
@@ -59,12 +66,19 @@ function privateFolder(path: string): string {
   throw new DockError('store-unusable', `Other users can write to ${path}.`, 'Remove that folder, then try again.');
 }
 
-/** A local socket that only this user can reach. It lies in `folder` if that fits, and else in a temporary one. */
+/**
+ * A local socket that only this user can reach, with one name for every spelling of `folder`. It lies there if that fits,
+ * and else in a temporary folder. On Windows it is a pipe, which administrators can write to as well.
+ */
 export function socketPath(folder: string | null, name: string): string {
-  const key = createHash('sha256').update(`${folder}\0${name}`).digest('hex').slice(0, 20);
+  const key = createHash('sha256')
+    .update(`${folder && realPath(folder)}\0${name}`)
+    .digest('hex')
+    .slice(0, 20);
   if (process.platform === 'win32') return `\\\\.\\pipe\\wasmdock-${key}`;
   const fits = (path: string): boolean => Buffer.byteLength(join(path, key)) <= MAX_SOCKET_PATH_BYTES;
   const shared = `wasmdock-${userInfo().uid}`;
-  const place = [...(folder ? [join(folder, 'run')] : []), join(tmpdir(), shared)].find(fits) ?? join('/tmp', shared);
+  const place =
+    [...(folder ? [join(realPath(folder), 'run')] : []), join(tmpdir(), shared)].find(fits) ?? join('/tmp', shared);
   return join(privateFolder(place), key);
 }

@@ -1,10 +1,12 @@
 /** A program's output as a console, for RTT and defmt tools and Wasefire's host platform. No shell is involved. */
+
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { homedir } from 'node:os';
 import { Duplex, PassThrough, type Readable } from 'node:stream';
 import { commandWords } from '../../shared/command-words.ts';
 import { DockError, messageOf } from '../../shared/errors.ts';
+import { plainEnvironment } from '../store/paths.ts';
 import { type Link, StreamLink } from './link.ts';
 
 const HALF_LINE_MS = 50;
@@ -29,12 +31,12 @@ function pipeWholeLines(source: Readable, merged: PassThrough): void {
 
 export async function openCommand(command: string): Promise<Link> {
   const [program = '', ...args] = commandWords(command) ?? [];
-  const { ELECTRON_RUN_AS_NODE: _, ...env } = process.env;
   // A group of its own, so that what it starts ends with it.
   const detached = process.platform !== 'win32';
-  const child = spawn(program, args, { cwd: homedir(), env, detached, windowsHide: true });
+  const child = spawn(program, args, { cwd: homedir(), env: plainEnvironment(), detached, windowsHide: true });
   await once(child, 'spawn').catch((error) => {
-    const hint = 'Give its whole path, with quotes around a word that has spaces.';
+    const hint =
+      'Give its whole path, since PATH is that of the wasmdock that started first; and quotes around a word that has spaces.';
     throw new DockError('no-device', `${program} cannot be started (${messageOf(error)}).`, hint);
   });
   const [output, exited] = [new PassThrough(), once(child, 'close')];
@@ -42,7 +44,7 @@ export async function openCommand(command: string): Promise<Link> {
   child.stdin.on('error', () => {});
   const stream = new Duplex({
     read: () => void output.resume(),
-    write: (bytes, _encoding, done) => void child.stdin.write(bytes, () => done()),
+    write: (bytes, _encoding, done) => void child.stdin.write(bytes, done),
   });
   output.on('data', (bytes) => stream.push(bytes) || output.pause()).on('end', () => stream.push(null));
   stream.on('end', () => stream.destroy());
@@ -50,11 +52,17 @@ export async function openCommand(command: string): Promise<Link> {
 
   const signal = (name: NodeJS.Signals): void => {
     try {
-      process.kill((detached ? -1 : 1) * (child.pid as number), name);
+      if (detached) process.kill(-(child.pid as number), name);
+      else
+        spawn('taskkill', ['/T', '/F', '/PID', String(child.pid)], { windowsHide: true }).on('error', () =>
+          child.kill(),
+        );
     } catch {
       // It has just ended.
     }
   };
+  // What it leaves running would hold the probe, or keep its output open for ever.
+  child.once('exit', () => detached && signal('SIGKILL'));
   const stop = (): void => {
     const force = setTimeout(() => signal('SIGKILL'), KILL_AFTER_MS);
     signal('SIGTERM');

@@ -1,10 +1,11 @@
 /** Lists serial ports, and finds an adapter by its USB identity. Nothing here opens one. */
-import { existsSync, realpathSync } from 'node:fs';
+
 import type { SerialPort } from 'serialport';
 import type { Endpoint } from '../../shared/address.ts';
 import { DockError } from '../../shared/errors.ts';
 import type { SerialPortInfo } from '../../shared/model/devices.ts';
 import { ANY_ADAPTER } from '../../shared/serial-settings.ts';
+import { realPath } from '../store/files.ts';
 
 export type SerialEndpoint = Endpoint & { kind: 'serial' };
 type Listed = Awaited<ReturnType<typeof SerialPort.list>>[number];
@@ -37,15 +38,17 @@ export async function listSerialPorts(): Promise<SerialPortInfo[] | null> {
   );
 }
 
-export function realPath(path: string): string {
-  return existsSync(path) ? realpathSync(path) : path;
+/** The same for every name of one port: through a link, as macOS's `cu.` or `tty.`, or in either case on Windows. */
+export function canonicalPort(path: string): string {
+  if (/^COM\d+$/i.test(path)) return path.toUpperCase();
+  return realPath(path).replace(/^\/dev\/cu\./, '/dev/tty.');
 }
 
 /** The same port, tied to the adapter that has its path now, unless another adapter is just like it. */
 export async function withIdentity(endpoint: SerialEndpoint): Promise<SerialEndpoint> {
   if (endpoint.usb) return endpoint;
   const ports = (await listSerialPorts()) ?? [];
-  const { usb } = ports.find(({ path }) => realPath(path) === realPath(endpoint.path)) ?? {};
+  const { usb } = ports.find(({ path }) => canonicalPort(path) === canonicalPort(endpoint.path)) ?? {};
   return usb && ports.filter((port) => port.usb === usb).length === 1 ? { ...endpoint, usb } : endpoint;
 }
 
@@ -54,7 +57,7 @@ export async function currentPath({ path, usb }: SerialEndpoint): Promise<string
   const ports = usb && usb !== ANY_ADAPTER ? await listSerialPorts() : null;
   if (!ports) return path;
   const own = ports.filter((port) => port.usb === usb);
-  if (own.some((port) => realPath(port.path) === realPath(path))) return path;
+  if (own.some((port) => canonicalPort(port.path) === canonicalPort(path))) return path;
   if (own.length === 1) return (own[0] as SerialPortInfo).path;
   throw new DockError(
     'no-device',

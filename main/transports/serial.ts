@@ -4,8 +4,8 @@ import type { SerialPort } from 'serialport';
 import { sleep, type Wait, within } from '../../shared/async.ts';
 import { DockError, messageOf } from '../../shared/errors.ts';
 import { DEFAULT_FORMAT } from '../../shared/serial-settings.ts';
+import { describeHolders, holdersOf } from '../store/holders.ts';
 import { type Link, StreamLink } from './link.ts';
-import { describeHolders, holdersOf } from './port-holders.ts';
 import { currentPath, loadSerialPort, type SerialEndpoint } from './serial-ports.ts';
 
 const PRESENCE_POLL_MS = 100;

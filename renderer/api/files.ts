@@ -4,12 +4,20 @@ import type { FileInput, ModuleFiles, TextFile, Upload } from '../../shared/sche
 import { baseName, decodeText } from '../../shared/text.ts';
 import { desktop } from './desktop.ts';
 
-function isModuleFile({ name }: File): boolean {
-  return /\.(wasm|aot|wfb)$/i.test(name);
+const KINDS = {
+  module: /\.(wasm|aot|wfb)$/i,
+  symbols: /\.(elf|axf|debug)$/i,
+  firmware: /\.(bin|hex|img|zip)$/i,
+  scenario: /\.ya?ml$/i,
+};
+
+/** By its name alone. A `.wfb` file may yet turn out to be firmware. */
+export function kindOf({ name }: File): keyof typeof KINDS | undefined {
+  return (Object.keys(KINDS) as (keyof typeof KINDS)[]).find((kind) => KINDS[kind].test(name));
 }
 
 export function isBuildFile(file: File): boolean {
-  return isModuleFile(file) || /\.(elf|axf|debug)$/i.test(file.name);
+  return kindOf(file) === 'module' || kindOf(file) === 'symbols';
 }
 
 function isBuiltFromWasm({ name }: File): boolean {
@@ -36,6 +44,12 @@ export async function toUpload(file: File, limit: number = LIMITS.moduleBytes): 
 export async function toFileInput(file: File, limit?: number): Promise<FileInput> {
   const path = desktop?.pathOf(file);
   return path ? { path } : toUpload(file, limit);
+}
+
+/** Two bare sides are taken in the order of their names, so that A comes first. */
+export function toFirmwareInputs(files: readonly File[]): Promise<FileInput[]> {
+  const sorted = [...files].sort((a, b) => a.name.localeCompare(b.name));
+  return Promise.all(sorted.map((file) => toFileInput(file, LIMITS.firmwareBytes)));
 }
 
 /** One module, with its source map and sources if they came too. A `.wasm` beside an `.aot` or `.wfb` is its symbols. */

@@ -1,19 +1,27 @@
 import { create } from 'zustand';
+import type { ErrorData } from '../../shared/errors.ts';
 
-export type Screen = 'applets' | 'board' | 'details' | 'firmware' | 'logs' | 'crashes';
+export type DeviceTab = 'applets' | 'board' | 'details' | 'firmware' | 'logs';
+
+/** What was noticed, to start the form for a new device with. */
+export interface FoundDevice {
+  name: string;
+  console: string;
+}
 
 interface Navigation {
   /** Null for the first that the device has a use for. */
-  screen: Screen | null;
+  screen: DeviceTab | 'crashes' | null;
   /** The device that was chosen. If it is gone, or none was, the first is shown. */
   device: string | null;
   /** The crash that was chosen. If none was, the latest is shown. */
   crash: number | null;
   crashesTab: 'inbox' | 'symbols';
-  /** Or what was found, to start the form with. */
-  deviceDialog: 'add' | 'edit' | { name: string; console: string } | null;
-  doctorOpen: boolean;
-  settingsOpen: boolean;
+  dialog: 'add-device' | 'edit-device' | 'doctor' | 'new-project' | 'palette' | 'settings' | FoundDevice | null;
+  /** Dropped elsewhere, for the Board screen to run. */
+  scenarioFiles: File[] | null;
+  /** Why a file could not be opened. */
+  problem: ErrorData | null;
 }
 
 export const useNavigation = create<Navigation>(() => ({
@@ -21,9 +29,9 @@ export const useNavigation = create<Navigation>(() => ({
   device: null,
   crash: null,
   crashesTab: 'inbox',
-  deviceDialog: null,
-  doctorOpen: false,
-  settingsOpen: false,
+  dialog: null,
+  scenarioFiles: null,
+  problem: null,
 }));
 
 export const navigate = useNavigation.setState;

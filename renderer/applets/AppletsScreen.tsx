@@ -2,9 +2,10 @@ import './applets.css';
 import { CircuitBoard } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { Device } from '../../shared/model/devices.ts';
-import { pickModule, toModuleFiles } from '../api/files.ts';
+import { pickModule } from '../api/files.ts';
 import { useQuery, useStream } from '../api/hooks.ts';
 import { navigate } from '../app/navigation.ts';
+import { openFiles } from '../app/open-files.ts';
 import { Button } from '../components/Button.tsx';
 import { Empty } from '../components/Empty.tsx';
 import { useDrop } from '../components/use-drop.ts';
@@ -16,6 +17,7 @@ import { InstallStatus } from './InstallStatus.tsx';
 import { beginInstall, type InstallSettings, prepareFor } from './install-flow.ts';
 import { RequestPanel } from './RequestPanel.tsx';
 import { RpcConsole } from './RpcConsole.tsx';
+import { WatchSwitch } from './WatchSwitch.tsx';
 
 export function AppletsScreen({ device: described }: { device: Device }): ReactNode {
   const { name: device, status, platform } = described;
@@ -27,7 +29,7 @@ export function AppletsScreen({ device: described }: { device: Device }): ReactN
       (example) => example.platform === platform && (described.simulated || !example.needs),
     ) ?? [];
   useStream('applets.watch', { device }, list.reload);
-  const drop = useDrop((files) => void beginInstall(device, toModuleFiles(files), settings));
+  const drop = useDrop((files) => void openFiles(files, settings));
 
   const installed = new Set(list.data?.applets.map(({ name }) => name));
   const running = examples.filter(({ name }) => installed.has(name));
@@ -42,6 +44,7 @@ export function AppletsScreen({ device: described }: { device: Device }): ReactN
               settings={settings}
               change={(part) => setSettings({ ...settings, ...part })}
             />
+            <WatchSwitch device={device} settings={settings} />
           </DropZone>
           <InstallStatus device={device} />
         </section>

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import type { AttributeValue, Body } from '../../shared/model/messages.ts';
-import { shorten, spacedHex } from '../components/encoding.ts';
+import { shorten, shortHex } from '../components/encoding.ts';
 
 function valueText(type: string, value: AttributeValue): string {
   return shorten(
@@ -10,13 +10,13 @@ function valueText(type: string, value: AttributeValue): string {
 
 /** The body on one line. */
 export function bodySummary({ payload, hex }: Body): string {
-  return payload === null ? spacedHex(hex) : shorten(JSON.stringify(payload));
+  return payload === null ? shortHex(hex) : shorten(JSON.stringify(payload));
 }
 
 export function BodyView({ body: { attributes, payload, hex } }: { body: Body }): ReactNode {
   if (!hex || attributes?.length === 0) return null;
   if (!attributes)
-    return <pre className="body-text">{typeof payload === 'string' ? shorten(payload) : spacedHex(hex)}</pre>;
+    return <pre className="body-text">{typeof payload === 'string' ? shorten(payload) : shortHex(hex)}</pre>;
   return (
     <table className="attributes mono">
       <tbody>

@@ -1,16 +1,8 @@
 /** An install, from the dropped file to the result. It lives outside the screen, so that leaving does not end it. */
 import { create } from 'zustand';
 import { type ErrorData, toErrorData } from '../../shared/errors.ts';
-import type {
-  Applet,
-  Example,
-  Inspection,
-  InstallProgress,
-  InstallResult,
-  ModuleReport,
-} from '../../shared/model/applets.ts';
+import type { Applet, Example, Inspection, InstallProgress, InstallResult } from '../../shared/model/applets.ts';
 import type { FileInput, InstallOptions, ModuleFiles } from '../../shared/schemas.ts';
-import { fileStem } from '../../shared/text.ts';
 import { api } from '../api/api.ts';
 import { nameOf } from '../api/files.ts';
 
@@ -93,12 +85,12 @@ export function confirmInstall(device: string, plan: Plan): Promise<void> {
 
 /** A Wasefire or embedded-wasm device has one slot, so an install replaces as a rule. That matters only if there is no copy to go back to. */
 function replacedBy(
-  { platform, fileName }: ModuleReport,
+  { platform, defaultName }: Inspection,
   { name, dryRun }: InstallSettings,
   applets: Applet[],
 ): Applet | undefined {
   if (platform !== 'wamr') return applets.find(({ build }) => !build && !dryRun);
-  return applets.find((applet) => applet.name === (name ?? fileStem(fileName)));
+  return applets.find((applet) => applet.name === (name ?? defaultName));
 }
 
 /** Gives the device what an example needs and it lacks, which restarts it. */
@@ -126,7 +118,9 @@ export async function beginInstall(
   device: string,
   chosen: Promise<ModuleFiles | null>,
   settings: InstallSettings = {},
+  mustReview: boolean = false,
 ): Promise<void> {
+  if (useStates.getState().get(device)?.step === 'working') return void chosen.catch(() => {});
   const { name, symbols, dryRun, ...options } = settings;
   const given = await chosen.catch((error) => setInstallState(device, { step: 'failed', error: toErrorData(error) }));
   if (!given) return;
@@ -135,7 +129,8 @@ export async function beginInstall(
     const report = await api('modules.inspect', { ...files, device, board: options.board }, { signal });
     const { applets } = await api('applets.list', { device }, { signal });
     const plan = { files, name, options, dryRun, report, replaces: replacedBy(report, settings, applets) };
-    const needsReview = plan.replaces || report.findings.some(({ code }) => !ROUTINE_FINDINGS.includes(code));
+    const needsReview =
+      mustReview || plan.replaces || report.findings.some(({ code }) => !ROUTINE_FINDINGS.includes(code));
     return needsReview ? { step: 'review', plan } : installStep(device, plan)(signal, onProgress);
   });
 }

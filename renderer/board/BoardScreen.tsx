@@ -6,6 +6,7 @@ import type { BoardState } from '../../shared/model/board.ts';
 import type { Device } from '../../shared/model/devices.ts';
 import { api } from '../api/api.ts';
 import { useAction, useStream } from '../api/hooks.ts';
+import { useNavigation } from '../app/navigation.ts';
 import { Loading } from '../components/Empty.tsx';
 import { Segmented } from '../components/Field.tsx';
 import { ErrorNotice } from '../components/Notice.tsx';
@@ -28,6 +29,7 @@ export function BoardScreen({ device }: { device: Device }): ReactNode {
   const [state, setState] = useState<BoardState>();
   const [view, setView] = useState<(typeof VIEWS)[number]['value']>('peripherals');
   const action = useAction();
+  if (useNavigation(({ scenarioFiles }) => scenarioFiles) && view !== 'scenario') setView('scenario');
   const error = useStream('board.watch', { device: name }, setState) ?? action.error;
   const banner = error && <ErrorNotice error={error} banner />;
   const panel: PanelProps | undefined = state && {

@@ -1,20 +1,14 @@
 import type { ReactNode } from 'react';
-import { type Pin, pinName } from '../../shared/model/board.ts';
+import { LEVELS, levelName, type Pin, pinName } from '../../shared/model/board.ts';
 import { Badge } from '../components/Badge.tsx';
 import { Segmented } from '../components/Field.tsx';
 import { type PanelProps, toggled } from './panel.ts';
-
-const LEVELS = { float: null, low: false, high: true };
 
 const DRIVES: { value: keyof typeof LEVELS; label: string }[] = [
   { value: 'float', label: 'Off' },
   { value: 'low', label: 'Low' },
   { value: 'high', label: 'High' },
 ];
-
-function nameOf(level: boolean | null): keyof typeof LEVELS {
-  return level === null ? 'float' : level ? 'high' : 'low';
-}
 
 function modeOf({ input, output }: Pick<Pin, 'input' | 'output'>): string {
   return (
@@ -47,12 +41,12 @@ export function PinTable({ state: { pins }, act }: PanelProps): ReactNode {
                 </th>
                 <td className="muted">{modeOf(pin)}</td>
                 <td>
-                  <Badge tone={pin.level ? 'good' : 'neutral'}>{nameOf(pin.level)}</Badge>
+                  <Badge tone={pin.level ? 'good' : 'neutral'}>{levelName(pin.level)}</Badge>
                 </td>
                 <td>
                   <Segmented
                     label={`Drive pin ${pinName(index)}`}
-                    value={nameOf(pin.driven)}
+                    value={levelName(pin.driven)}
                     options={DRIVES}
                     onChange={(name) => act({ type: 'pin', index, level: LEVELS[name] })}
                   />

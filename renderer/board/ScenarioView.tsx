@@ -1,5 +1,5 @@
 import { CircleCheck, CircleMinus, CircleX, Download, Play, RefreshCw } from 'lucide-react';
-import { type ReactNode, useRef, useState } from 'react';
+import { type ReactNode, useEffect, useEffectEvent, useRef, useState } from 'react';
 import { toUtf8 } from '../../shared/bytes.ts';
 import { crashHeadline } from '../../shared/model/crashes.ts';
 import type { ScenarioResult } from '../../shared/model/scenarios.ts';
@@ -8,11 +8,11 @@ import type { Inputs } from '../../shared/schemas.ts';
 import { printable } from '../../shared/text.ts';
 import { formatDuration } from '../../shared/units.ts';
 import { api } from '../api/api.ts';
-import { downloadText, pickFiles, toFileInput, toUpload } from '../api/files.ts';
+import { downloadText, kindOf, pickFiles, toFileInput, toUpload } from '../api/files.ts';
 import { useAction, useQuery } from '../api/hooks.ts';
+import { navigate, useNavigation } from '../app/navigation.ts';
 import { Button, IconButton } from '../components/Button.tsx';
 import { ErrorNotice, Notice } from '../components/Notice.tsx';
-import { useDrop } from '../components/use-drop.ts';
 import { numbered } from './panel.ts';
 
 const STEP_LOOKS = {
@@ -24,7 +24,7 @@ const STEP_LOOKS = {
 type Source = Omit<Inputs['scenarios.run'], 'device'>;
 
 async function sourceOf(files: File[]): Promise<Source | null> {
-  const scenario = files.find(({ name }) => /\.ya?ml$/i.test(name)) ?? files[0];
+  const scenario = files.find((file) => kindOf(file) === 'scenario') ?? files[0];
   if (!scenario) return null;
   const others = files.filter((file) => file !== scenario);
   return { scenario: await toFileInput(scenario), files: await Promise.all(others.map((file) => toUpload(file))) };
@@ -86,10 +86,15 @@ export function ScenarioView({ device }: { device: string }): ReactNode {
       setOutcome(undefined);
       setOutcome(await api('scenarios.run', { device, ...given }, { signal: abort.current.signal }));
     });
-  const drop = useDrop((files) => void run(sourceOf(files)));
+  const dropped = useNavigation(({ scenarioFiles }) => scenarioFiles);
+  const takeDropped = useEffectEvent((files: File[]) => {
+    navigate({ scenarioFiles: null });
+    void run(sourceOf(files));
+  });
+  useEffect(() => void (dropped && takeDropped(dropped)), [dropped]);
   const { scenario, files = [] } = recorded.data ?? {};
   return (
-    <div className="columns" {...drop}>
+    <div className="columns">
       <section className="column" aria-label="Recording">
         <div className="row">
           <h2 className="section-title grow">What you have done</h2>

@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from 'react';
-import { fromHex, fromUtf8, NO_BYTES } from '../../shared/bytes.ts';
+import { fromHex, fromUtf8, NO_BYTES, spacedHex } from '../../shared/bytes.ts';
 import type { PortName } from '../../shared/model/board.ts';
 import { printable } from '../../shared/text.ts';
 import { plural } from '../../shared/units.ts';
@@ -16,7 +16,7 @@ const ENDINGS = { LF: '\n', CR: '\r', CRLF: '\r\n', nothing: '' };
 type Ending = keyof typeof ENDINGS;
 
 function shownOutput(hex: string, encoding: Encoding): string {
-  if (encoding === 'hex') return hex.replace(/..(?=.)/g, '$& ');
+  if (encoding === 'hex') return spacedHex(hex);
   // A bare carriage return starts its line again, as prompts expect.
   const lines = fromUtf8(fromHex(hex) ?? NO_BYTES).split(/\r*\n/);
   return lines.map((line) => printable(line.split('\r').findLast(Boolean) ?? '')).join('\n');

@@ -31,11 +31,20 @@ export function Modal({ title, description, onClose, children }: ModalProps): Re
 interface FormDialogProps extends ModalProps {
   submitLabel: string;
   destructive?: boolean;
+  /** Its owner shows what comes next. */
+  staysOpen?: boolean;
   /** The dialog closes if this succeeds. If not, it shows the error and keeps what was typed. */
   onSubmit(): Promise<unknown>;
 }
 
-export function FormDialog({ submitLabel, destructive, onSubmit, children, ...modal }: FormDialogProps): ReactNode {
+export function FormDialog({
+  submitLabel,
+  destructive,
+  staysOpen,
+  onSubmit,
+  children,
+  ...modal
+}: FormDialogProps): ReactNode {
   const action = useAction();
   return (
     <Modal {...modal}>
@@ -43,7 +52,9 @@ export function FormDialog({ submitLabel, destructive, onSubmit, children, ...mo
         className="stack"
         onSubmit={(event) => {
           event.preventDefault();
-          void action.run(() => onSubmit().then(modal.onClose));
+          // A dialog may be opened from inside another form.
+          event.stopPropagation();
+          void action.run(() => onSubmit().then(() => staysOpen || modal.onClose()));
         }}
       >
         {children}

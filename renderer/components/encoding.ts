@@ -1,6 +1,5 @@
 /** Bytes as a person types and reads them. */
-import { fromHex, NO_BYTES, toUtf8 } from '../../shared/bytes.ts';
-import { DockError } from '../../shared/errors.ts';
+import { fromHex, NO_BYTES, parseHex, spacedHex, toUtf8 } from '../../shared/bytes.ts';
 import { describeBytes } from '../../shared/model/messages.ts';
 import { printable } from '../../shared/text.ts';
 
@@ -18,22 +17,16 @@ export function shorten(text: string): string {
   return printable(text.length > MAX_SHOWN ? `${text.slice(0, MAX_SHOWN)} … (cut short)` : text);
 }
 
-export function spacedHex(hex: string): string {
-  return shorten(hex.slice(0, MAX_SHOWN).replace(/..(?=.)/g, '$& '));
+export function shortHex(hex: string): string {
+  return shorten(spacedHex(hex.slice(0, MAX_SHOWN)));
 }
 
 /** What is not text is shown as hex, whichever was asked for. */
 export function showBytes(hex: string, encoding: Encoding): string {
   const text = encoding === 'text' && describeBytes(fromHex(hex.slice(0, 8 * MAX_SHOWN)) ?? NO_BYTES).payload;
-  return typeof text === 'string' ? shorten(text) : spacedHex(hex);
+  return typeof text === 'string' ? shorten(text) : shortHex(hex);
 }
 
 export function typedBytes(text: string, encoding: Encoding): Uint8Array {
-  const bytes = encoding === 'hex' ? fromHex(text) : toUtf8(text);
-  if (bytes) return bytes;
-  throw new DockError(
-    'bad-payload',
-    `"${text}" is not whole bytes of hex.`,
-    'Write two digits for each byte, as in 00 ff 10.',
-  );
+  return encoding === 'hex' ? parseHex(text) : toUtf8(text);
 }

@@ -7,8 +7,8 @@ export interface DropTarget {
   onDrop(event: DragEvent): void;
 }
 
-/** Props that make an element take dropped files. Where targets nest, the innermost takes them. */
-export function useDrop(onFiles: (files: File[]) => void): DropTarget {
+/** Props that make an element take dropped files. Where targets nest, the innermost that wants them does. */
+export function useDrop(onFiles: (files: File[]) => void, wants: (files: File[]) => boolean = () => true): DropTarget {
   const [dropping, setDropping] = useState(false);
   return {
     'data-dropping': dropping || undefined,
@@ -22,9 +22,10 @@ export function useDrop(onFiles: (files: File[]) => void): DropTarget {
     },
     onDrop(event) {
       setDropping(false);
-      if (event.defaultPrevented || event.dataTransfer.files.length === 0) return;
+      const files = [...event.dataTransfer.files];
+      if (event.defaultPrevented || files.length === 0 || !wants(files)) return;
       event.preventDefault();
-      onFiles([...event.dataTransfer.files]);
+      onFiles(files);
     },
   };
 }

@@ -4,6 +4,7 @@ import { type ReactNode, useEffect, useState } from 'react';
 import type { CrashGroup, DecodedTrace } from '../../shared/model/crashes.ts';
 import { culprit } from '../../shared/model/traces.ts';
 import { baseName, printable } from '../../shared/text.ts';
+import { kindOf } from '../api/files.ts';
 import { useOnChange, useQuery } from '../api/hooks.ts';
 import { navigate, useNavigation } from '../app/navigation.ts';
 import { Badge } from '../components/Badge.tsx';
@@ -72,7 +73,10 @@ export function CrashesScreen({ groups }: { groups: CrashGroup[] | undefined }):
   const [draft, setDraft] = useState<TraceDraft | null>(null);
   const [pasted, setPasted] = useState<DecodedTrace[]>([]);
   const [shown, setShown] = useState<DecodedTrace | null>(null);
-  const drop = useDrop((files) => setDraft({ text: '', files }));
+  const drop = useDrop(
+    (files) => setDraft({ text: '', files }),
+    (files) => files.some((file) => !kindOf(file)),
+  );
   usePastedText(setDraft);
   // The list can be a moment behind a removal.
   const latest = groups?.find(({ id, signature }) => `${signature} ${id}` !== removed)?.id;

@@ -5,7 +5,7 @@ import type { Device, SimulatedPlatform } from '../../shared/model/devices.ts';
 import { BOARD_NAMES, DEFAULT_BOARD, LATEST_API_VERSION } from '../../shared/model/wasefire.ts';
 import type { Simulation } from '../../shared/schemas.ts';
 import { api } from '../api/api.ts';
-import { showDevice } from '../app/navigation.ts';
+import { type FoundDevice, showDevice } from '../app/navigation.ts';
 import { Choice, Field, Segmented } from '../components/Field.tsx';
 import { FormDialog } from '../components/FormDialog.tsx';
 import { LinkFields, type Links } from './LinkFields.tsx';
@@ -64,7 +64,7 @@ function WasefireFields({
 
 interface DeviceDialogProps {
   device: Device | null;
-  found: { name: string; console: string } | null;
+  found: FoundDevice | null;
   onClose(): void;
 }
 

@@ -7,8 +7,8 @@ import type { ErrorData } from '../../shared/errors.ts';
 import { type Device, type LinkInfo, PLATFORM_NAMES } from '../../shared/model/devices.ts';
 import { api } from '../api/api.ts';
 import { useStream } from '../api/hooks.ts';
-import { hasLog } from '../app/devices.ts';
-import { navigate, type Screen } from '../app/navigation.ts';
+import { hasLog, screensOf } from '../app/devices.ts';
+import { type DeviceTab, navigate } from '../app/navigation.ts';
 import { AppletsScreen } from '../applets/AppletsScreen.tsx';
 import { BoardScreen } from '../board/BoardScreen.tsx';
 import { Badge, STATUS_TEXT, StatusDot } from '../components/Badge.tsx';
@@ -64,14 +64,12 @@ function LinkProblem({ device, problem: { code, message, hint } }: { device: str
     );
   return (
     <Notice tone="warn" banner title={message} hint={`${hint} wasmdock keeps trying.`}>
-      <Button onClick={() => navigate({ doctorOpen: true })}>Diagnose…</Button>
+      <Button onClick={() => navigate({ dialog: 'doctor' })}>Diagnose…</Button>
     </Notice>
   );
 }
 
-type Tab = Exclude<Screen, 'crashes'>;
-
-const TAB_NAMES: Record<Tab, string> = {
+const TAB_NAMES: Record<DeviceTab, string> = {
   applets: 'Applets',
   board: 'Board',
   details: 'Device',
@@ -79,12 +77,7 @@ const TAB_NAMES: Record<Tab, string> = {
   logs: 'Logs',
 };
 
-function tabsOf({ platform, simulated, firmware, opened }: Device): Tab[] {
-  const offered = { applets: !opened, board: simulated, details: platform === 'wasefire', firmware, logs: true };
-  return (Object.keys(TAB_NAMES) as Tab[]).filter((tab) => offered[tab]);
-}
-
-function TabContent({ device, tab }: { device: Device; tab: Tab }): ReactNode {
+function TabContent({ device, tab }: { device: Device; tab: DeviceTab }): ReactNode {
   if (tab === 'logs') return hasLog(device) ? <LogsScreen device={device} /> : <NoConsole />;
   if (tab === 'board') return <BoardScreen device={device} />;
   if (tab === 'firmware') return <FirmwareScreen device={device} />;
@@ -92,20 +85,20 @@ function TabContent({ device, tab }: { device: Device; tab: Tab }): ReactNode {
   if (device.platform) return <AppletsScreen device={device} />;
   return (
     <Empty icon={Cable} title="No applet link" text="Without one, this device’s applets cannot be managed.">
-      <Button onClick={() => navigate({ deviceDialog: 'edit' })}>Add an applet link…</Button>
+      <Button onClick={() => navigate({ dialog: 'edit-device' })}>Add an applet link…</Button>
     </Empty>
   );
 }
 
-export function DeviceScreen({ device, screen }: { device: Device; screen: Tab | null }): ReactNode {
+export function DeviceScreen({ device, screen }: { device: Device; screen: DeviceTab | null }): ReactNode {
   const [removing, setRemoving] = useState(false);
   // One that is only plugged in is left to other tools, except while it is looked at.
   useStream('devices.hold', { device: device.name }, () => {});
-  const tabs = tabsOf(device);
+  const tabs = screensOf(device);
   const tab = screen && tabs.includes(screen) ? screen : device.platform ? 'applets' : 'logs';
   const problem = device.links.find((link) => link.problem)?.problem;
   return (
-    <Tabs.Root className="device" value={tab} onValueChange={(next) => navigate({ screen: next as Screen })}>
+    <Tabs.Root className="device" value={tab} onValueChange={(next) => navigate({ screen: next as DeviceTab })}>
       <header className="screen-header">
         <h1 className="clip">{device.name}</h1>
         {device.platform && (
@@ -123,9 +116,9 @@ export function DeviceScreen({ device, screen }: { device: Device; screen: Tab |
             <LinkSummary key={link.role} link={link} />
           ))}
         </div>
-        {!device.saved && <Button onClick={() => navigate({ deviceDialog: 'edit' })}>Save…</Button>}
+        {!device.saved && <Button onClick={() => navigate({ dialog: 'edit-device' })}>Save…</Button>}
         {device.saved && !device.simulated && !device.opened && (
-          <IconButton icon={Pencil} label="Edit links" onClick={() => navigate({ deviceDialog: 'edit' })} />
+          <IconButton icon={Pencil} label="Edit links" onClick={() => navigate({ dialog: 'edit-device' })} />
         )}
         {device.saved && <IconButton icon={Trash2} label="Remove device" onClick={() => setRemoving(true)} />}
       </header>

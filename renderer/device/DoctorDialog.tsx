@@ -1,6 +1,6 @@
 import { RefreshCw } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { Check } from '../../shared/model/devices.ts';
+import type { Diagnosis } from '../../shared/model/devices.ts';
 import { useQuery } from '../api/hooks.ts';
 import type { Tone } from '../components/Badge.tsx';
 import { Button } from '../components/Button.tsx';
@@ -8,7 +8,7 @@ import { Loading } from '../components/Empty.tsx';
 import { Modal } from '../components/FormDialog.tsx';
 import { ErrorNotice, Notice } from '../components/Notice.tsx';
 
-const TONES: Record<Check['status'], Tone> = { problem: 'bad', warning: 'warn', ok: 'good' };
+const TONES: Record<Diagnosis['status'], Tone> = { problem: 'bad', warning: 'warn', ok: 'good' };
 
 export function DoctorDialog({ onClose }: { onClose(): void }): ReactNode {
   const { data, error, reload } = useQuery('doctor', {});

@@ -1,13 +1,13 @@
 import './firmware.css';
 import { FileUp } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { LIMITS } from '../../shared/limits.ts';
 import type { Device } from '../../shared/model/devices.ts';
 import { describeUnfinished } from '../../shared/model/firmware.ts';
 import type { FileInput } from '../../shared/schemas.ts';
 import { api } from '../api/api.ts';
-import { pickFiles, toFileInput } from '../api/files.ts';
+import { pickFiles, toFirmwareInputs } from '../api/files.ts';
 import { useAction, useOnChange, useQuery } from '../api/hooks.ts';
+import { useOthers } from '../app/devices.ts';
 import { FaultPanel } from '../board/FaultPanel.tsx';
 import { Button } from '../components/Button.tsx';
 import { ErrorNotice, Notice } from '../components/Notice.tsx';
@@ -19,13 +19,6 @@ import { Slots } from './Slots.tsx';
 import { TrustedKeys } from './TrustedKeys.tsx';
 import { review, useFlow } from './update-flow.ts';
 
-/** Two bare sides are taken in the order of their names, so that A comes first. */
-function toInputs(files: File[]): Promise<FileInput[]> {
-  return Promise.all(
-    files.sort((a, b) => a.name.localeCompare(b.name)).map((file) => toFileInput(file, LIMITS.firmwareBytes)),
-  );
-}
-
 export function FirmwareScreen({
   device: { name, firmware, simulated, status: linkStatus },
 }: {
@@ -33,9 +26,7 @@ export function FirmwareScreen({
 }): ReactNode {
   const [flow, action] = [useFlow(name), useAction()];
   const { data: status, error, reload } = useQuery('firmware.status', { device: name });
-  const others =
-    useQuery('devices.list', {}).data?.devices.filter((other) => other.firmware === firmware && other.name !== name) ??
-    [];
+  const others = useOthers(name, (other) => other.firmware === firmware);
   const isUpdating = flow?.step === 'updating';
   useOnChange(isUpdating || linkStatus, () => isUpdating || reload());
   const offer = (choose: () => Promise<FileInput[]>): Promise<void> =>
@@ -43,7 +34,10 @@ export function FirmwareScreen({
       const files = await choose();
       if (files.length > 0 && !isUpdating) await review(name, { files, devices: [name] });
     });
-  const drop = useDrop((files) => offer(() => toInputs(files)));
+  const drop = useDrop(
+    (files) => offer(() => toFirmwareInputs(files)),
+    (files) => !files.some(({ name }) => /\.(wasm|aot|elf|ya?ml|log|txt)$/i.test(name)),
+  );
   const problem = action.error ?? error ?? status?.problem;
   return (
     <div className="columns" {...drop}>
@@ -86,12 +80,12 @@ export function FirmwareScreen({
                   Try an example
                 </Button>
               )}
-              <Button onClick={() => offer(async () => toInputs(await pickFiles(true)))}>Choose file…</Button>
+              <Button onClick={() => offer(async () => toFirmwareInputs(await pickFiles(true)))}>Choose file…</Button>
             </div>
           </div>
         )}
         {flow?.step === 'review' ? (
-          <Review owner={name} flow={flow} others={others.map((other) => other.name)} />
+          <Review owner={name} flow={flow} others={others} />
         ) : (
           flow && <Rollout owner={name} flow={flow} />
         )}

@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import type { UpdateRecord } from '../../shared/model/firmware.ts';
 import { printable } from '../../shared/text.ts';
+import { dateAndTime } from '../../shared/units.ts';
 import { Badge } from '../components/Badge.tsx';
 
 export function History({ history }: { history: UpdateRecord[] }): ReactNode {
@@ -16,7 +17,7 @@ export function History({ history }: { history: UpdateRecord[] }): ReactNode {
               <Badge tone={outcome === 'done' ? 'good' : outcome === 'running' ? 'neutral' : 'warn'}>{outcome}</Badge>
             </div>
             <p className="muted">
-              {printable(`${fileName}, ${new Date(startedAt).toLocaleString()}. ${outcome === 'done' ? '' : message}`)}
+              {printable(`${fileName}, ${dateAndTime(startedAt)}. ${outcome === 'done' ? '' : message}`)}
             </p>
           </div>
         ))}

@@ -5,18 +5,12 @@ import {
   type UpdateProgress,
   type UpdateResult,
 } from '../../shared/model/firmware.ts';
-import { type DeviceResult, withDeviceName } from '../../shared/rollout.ts';
 import { Button } from '../components/Button.tsx';
-import { Notice } from '../components/Notice.tsx';
+import { RolloutOutcome } from '../components/RolloutOutcome.tsx';
 import { type Flow, setFlow } from './update-flow.ts';
 
-function Outcome({ outcome }: { outcome: DeviceResult<UpdateResult> }): ReactNode {
-  const { device } = outcome;
-  if (outcome.status === 'skipped') return <Notice tone="neutral" title={`${device} was not started.`} />;
-  if (outcome.status === 'done')
-    return <Notice tone="good" title={describeResult(outcome.result)} hint={outcome.result.checked.join(' ')} />;
-  const { message, hint } = withDeviceName(device, outcome.error);
-  return <Notice tone={outcome.status === 'failed' ? 'bad' : 'neutral'} title={message} hint={hint} />;
+function describe(result: UpdateResult): { title: string; hint: string } {
+  return { title: describeResult(result), hint: result.checked.join(' ') };
 }
 
 function Working({ device, progress }: { device: string; progress: UpdateProgress | undefined }): ReactNode {
@@ -37,7 +31,7 @@ export function Rollout({ owner, flow }: { owner: string; flow: Exclude<Flow, { 
       {flow.devices.map((device) => {
         const outcome = flow.results.find((result) => result.device === device);
         return outcome ? (
-          <Outcome key={device} outcome={outcome} />
+          <RolloutOutcome key={device} outcome={outcome} describe={describe} />
         ) : (
           <Working key={device} device={device} progress={flow.progress[device]} />
         );

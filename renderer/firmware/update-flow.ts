@@ -2,9 +2,10 @@
 import { create } from 'zustand';
 import { type ErrorData, toErrorData } from '../../shared/errors.ts';
 import type { UpdatePlan, UpdateProgress, UpdateResult } from '../../shared/model/firmware.ts';
-import { DEFAULT_PARALLEL, type DeviceResult, rollOut } from '../../shared/rollout.ts';
+import { type DeviceResult, rollOut } from '../../shared/rollout.ts';
 import type { Inputs } from '../../shared/schemas.ts';
 import { api } from '../api/api.ts';
+import { usePreferences } from '../app/preferences.ts';
 
 export type UpdateRequest = Omit<Inputs['firmware.update'], 'device'> & { devices: string[] };
 
@@ -69,7 +70,7 @@ export async function startUpdate(owner: string, { devices, ...input }: UpdateRe
       { signal: abort.signal, onEvent: (progress) => change({ progress: { ...flow.progress, [device]: progress } }) },
     );
   const results = await rollOut(devices, update, {
-    parallel: DEFAULT_PARALLEL,
+    parallel: usePreferences.getState().parallel,
     signal: abort.signal,
     onResult: (result) => change({ results: [...flow.results, result] }),
   });

@@ -12,7 +12,7 @@ import { useLog } from './use-log.ts';
 export function NoConsole(): ReactNode {
   return (
     <Empty icon={Unplug} title="No console" text="Logs and crashes do not travel on the applet link.">
-      <Button onClick={() => navigate({ deviceDialog: 'edit' })}>Add its console…</Button>
+      <Button onClick={() => navigate({ dialog: 'edit-device' })}>Add its console…</Button>
     </Empty>
   );
 }

@@ -1,6 +1,6 @@
 import { useVirtualizer } from '@tanstack/react-virtual';
 import { type KeyboardEvent, type ReactNode, useCallback, useEffect, useLayoutEffect, useRef, useState } from 'react';
-import { type LogEntry, linesBetween } from '../../shared/model/logs.ts';
+import { describeDropped, type LogEntry, linesBetween } from '../../shared/model/logs.ts';
 import { plural } from '../../shared/units.ts';
 import { ColouredText, LogLine } from './LogLine.tsx';
 import type { LogSnapshot } from './log-window.ts';
@@ -155,11 +155,7 @@ export function LogLines({ snapshot, ...props }: LinesProps & { snapshot: LogSna
         onBlur={() => setAllSelected(false)}
       >
         <div className="log-rows" style={{ height: rows.getTotalSize() }}>
-          {dropped > 0 && (
-            <p className="log-start muted">
-              {plural(dropped, 'older line')} are past the log’s limit, and were dropped.
-            </p>
-          )}
+          {dropped > 0 && <p className="log-start muted">{describeDropped(dropped)}</p>}
           {rows.getVirtualItems().map(({ key, index, start }) => (
             <div key={key} ref={rows.measureElement} data-index={index} className="log-row" style={{ top: start }}>
               <LogLine

@@ -6,7 +6,7 @@ import type { Device } from '../../shared/model/devices.ts';
 import type { LogFormat, LogLevel } from '../../shared/model/logs.ts';
 import type { LogFilter } from '../../shared/schemas.ts';
 import { useAction, useSettled } from '../api/hooks.ts';
-import { hasLog, useDevices } from '../app/devices.ts';
+import { hasLog, useOthers } from '../app/devices.ts';
 import { IconButton } from '../components/Button.tsx';
 import { Segmented } from '../components/Field.tsx';
 import { ErrorNotice } from '../components/Notice.tsx';
@@ -60,9 +60,7 @@ export function LogsScreen({ device }: { device: Device }): ReactNode {
   const [chosen, setChosen] = useState<string[]>([]);
   const [copied, setCopied] = useState(false);
   const [copying, exporting] = [useAction(), useAction()];
-  const others = (useDevices().devices ?? [])
-    .filter((other) => hasLog(other) && other.name !== device.name)
-    .map(({ name }) => name);
+  const others = useOthers(device.name, hasLog);
   const merged = chosen.filter((name) => others.includes(name));
   const settled = useSettled(asked, TYPING_MS);
   const choice = { devices: [device.name, ...merged], filter: filterOf(settled), hex: shows.hex };

@@ -1,13 +1,8 @@
-import { create } from 'zustand';
-import { type ErrorData, toErrorData } from '../../shared/errors.ts';
 import { asUtf8 } from '../../shared/text-stream.ts';
 import { api } from '../api/api.ts';
 import { navigate } from '../app/navigation.ts';
 
 const CHUNK_BYTES = 256 * 1024;
-
-/** Why the last file could not be opened. */
-export const useOpenProblem = create<{ problem: ErrorData | null }>(() => ({ problem: null }));
 
 async function* chunksOf(file: File): AsyncGenerator<Uint8Array> {
   for (let at = 0; at < file.size; at += CHUNK_BYTES)
@@ -16,12 +11,8 @@ async function* chunksOf(file: File): AsyncGenerator<Uint8Array> {
 
 /** Lists a file beside the devices, and shows it as it is read. */
 export async function openLog(file: File): Promise<void> {
-  try {
-    const { name: device } = await api('logs.open', { name: file.name || 'log', live: false });
-    navigate({ device, screen: 'logs' });
-    for await (const bytes of asUtf8(chunksOf(file))) await api('logs.feed', { device, bytes });
-    await api('logs.feed', { device, bytes: null });
-  } catch (error) {
-    useOpenProblem.setState({ problem: toErrorData(error) });
-  }
+  const { name: device } = await api('logs.open', { name: file.name || 'log', live: false });
+  navigate({ device, screen: 'logs' });
+  for await (const bytes of asUtf8(chunksOf(file))) await api('logs.feed', { device, feed: device, bytes });
+  await api('logs.feed', { device, feed: device, bytes: null });
 }

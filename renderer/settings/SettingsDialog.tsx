@@ -3,6 +3,7 @@ import { EDITORS } from '../../shared/editors.ts';
 import { formatPathMap, parsePathMap } from '../../shared/path-maps.ts';
 import type { Settings } from '../../shared/schemas.ts';
 import { api } from '../api/api.ts';
+import { usePreferences } from '../app/preferences.ts';
 import { Checkbox, Choice, Field, LinesField } from '../components/Field.tsx';
 import { FormDialog } from '../components/FormDialog.tsx';
 import { useSettings } from './settings.ts';
@@ -22,14 +23,16 @@ const LISTS = {
 
 export function SettingsDialog({ settings, onClose }: { settings: Settings; onClose(): void }): ReactNode {
   const [draft, setDraft] = useState({ ...settings, pathMaps: settings.pathMaps.map(formatPathMap) });
+  const [parallel, setParallel] = useState(usePreferences.getState().parallel);
   const change = (changes: Partial<typeof draft>): void => setDraft({ ...draft, ...changes });
   const list = (key: keyof typeof LISTS): ReactNode => (
     <LinesField {...LISTS[key]} lines={draft[key]} onChange={(lines) => change({ [key]: lines })} />
   );
-  const save = async (): Promise<void> =>
-    useSettings.setState({
-      settings: await api('settings.change', { ...draft, pathMaps: draft.pathMaps.map(parsePathMap) }),
-    });
+  const save = async (): Promise<void> => {
+    const changes = { ...draft, pathMaps: draft.pathMaps.map(parsePathMap) };
+    useSettings.setState({ settings: await api('settings.change', changes) });
+    usePreferences.setState({ parallel });
+  };
   return (
     <FormDialog
       title="Settings"
@@ -54,6 +57,16 @@ export function SettingsDialog({ settings, onClose }: { settings: Settings; onCl
           onChange={(text) => change({ logLines: Number(text) })}
         />
       </div>
+      <Field
+        label="Devices that a rollout updates at once"
+        help="After the first, which goes alone. On the command line, use --parallel."
+        type="number"
+        min={1}
+        max={256}
+        required
+        defaultValue={parallel}
+        onChange={(text) => setParallel(Number(text))}
+      />
       {list('sourceFolders')}
       {list('pathMaps')}
       {list('symbolServers')}

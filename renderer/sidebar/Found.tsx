@@ -60,7 +60,7 @@ export function Found(): ReactNode {
               type="button"
               className="sidebar-item"
               title="Add as a device"
-              onClick={() => navigate({ deviceDialog: { name, console } })}
+              onClick={() => navigate({ dialog: { name, console } })}
             >
               <Icon size={14} className="muted" />
               <span className="grow">

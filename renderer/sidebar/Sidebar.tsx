@@ -1,19 +1,29 @@
 import './sidebar.css';
-import { Bug, FileText, FolderOpen, Monitor, Moon, Plus, Settings, Stethoscope, Sun } from 'lucide-react';
+import {
+  Bug,
+  Command,
+  FilePlus2,
+  FileText,
+  FolderOpen,
+  Monitor,
+  Moon,
+  Plus,
+  Settings,
+  Stethoscope,
+  Sun,
+} from 'lucide-react';
 import type { ReactNode } from 'react';
 import logo from '../../resources/icons/wasmdock.svg';
 import type { CrashGroup } from '../../shared/model/crashes.ts';
 import { type Device, PLATFORM_NAMES } from '../../shared/model/devices.ts';
-import { pickFiles, toModuleFiles } from '../api/files.ts';
+import { ACTIONS, shortcutText } from '../app/commands.ts';
 import { navigate, showDevice, useNavigation } from '../app/navigation.ts';
+import { openFiles } from '../app/open-files.ts';
 import { type Theme, usePreferences } from '../app/preferences.ts';
-import { beginInstall } from '../applets/install-flow.ts';
 import { Badge, STATUS_TEXT, StatusDot } from '../components/Badge.tsx';
 import { IconButton } from '../components/Button.tsx';
 import { Segmented } from '../components/Field.tsx';
 import { useDrop } from '../components/use-drop.ts';
-import { openLog } from '../logs/open-log.ts';
-import { refreshSettings } from '../settings/settings.ts';
 import { Found } from './Found.tsx';
 
 const THEMES: { value: Theme; label: string; icon: ReactNode }[] = [
@@ -26,8 +36,8 @@ function DeviceItem({ device, current }: { device: Device; current: boolean }): 
   const { name, platform, status, links, opened } = device;
   const blocked = links.some(({ problem }) => problem?.code === 'no-permission');
   const drop = useDrop((files) => {
-    navigate({ device: name, screen: 'applets' });
-    void beginInstall(name, toModuleFiles(files));
+    showDevice(name);
+    void openFiles(files, {});
   });
   return (
     <li>
@@ -36,7 +46,7 @@ function DeviceItem({ device, current }: { device: Device; current: boolean }): 
         className="sidebar-item"
         aria-current={current && 'page'}
         onClick={() => showDevice(name)}
-        {...(platform && drop)}
+        {...drop}
       >
         {opened ? <FileText size={14} className="muted" /> : <StatusDot status={status} />}
         <span className="grow">
@@ -69,12 +79,8 @@ export function Sidebar({ devices, current, crashes }: SidebarProps): ReactNode 
       </div>
       <div className="sidebar-heading row">
         <h2 className="section-title grow">Devices</h2>
-        <IconButton
-          icon={FolderOpen}
-          label="Open a log file"
-          onClick={async () => (await pickFiles(true)).map(openLog)}
-        />
-        <IconButton icon={Plus} label="Add device" onClick={() => navigate({ deviceDialog: 'add' })} />
+        <IconButton icon={FolderOpen} label="Open a file" onClick={ACTIONS.open} />
+        <IconButton icon={Plus} label="Add device" onClick={() => navigate({ dialog: 'add-device' })} />
       </div>
       <ul className="sidebar-devices">
         {devices.map((device) => (
@@ -92,6 +98,16 @@ export function Sidebar({ devices, current, crashes }: SidebarProps): ReactNode 
         <span className="sidebar-name grow">Crashes</span>
         {crashes.length > 0 && <Badge tone="bad">{crashes.length}</Badge>}
       </button>
+      <span className="grow" />
+      <button type="button" className="sidebar-item muted" onClick={ACTIONS['new-project']}>
+        <FilePlus2 size={14} />
+        New applet…
+      </button>
+      <button type="button" className="sidebar-item muted" onClick={ACTIONS.palette}>
+        <Command size={14} />
+        <span className="grow">Commands</span>
+        <kbd>{shortcutText('K')}</kbd>
+      </button>
       <footer className="sidebar-footer row">
         <Segmented
           label="Theme"
@@ -100,12 +116,8 @@ export function Sidebar({ devices, current, crashes }: SidebarProps): ReactNode 
           onChange={(next) => usePreferences.setState({ theme: next })}
         />
         <span className="grow" />
-        <IconButton icon={Stethoscope} label="Check connections" onClick={() => navigate({ doctorOpen: true })} />
-        <IconButton
-          icon={Settings}
-          label="Settings"
-          onClick={() => refreshSettings().then(() => navigate({ settingsOpen: true }))}
-        />
+        <IconButton icon={Stethoscope} label="Check connections" onClick={() => navigate({ dialog: 'doctor' })} />
+        <IconButton icon={Settings} label="Settings" onClick={ACTIONS.settings} />
       </footer>
     </nav>
   );

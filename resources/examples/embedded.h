@@ -1,4 +1,4 @@
-/* embedded-wasm's imports, and the few of WASI that the examples use. Freestanding: no other header is needed.
+/* embedded-wasm's imports, and the few of WASI that a small program needs. Freestanding: no other header is needed.
    A negative result is an error. */
 #ifndef EMBEDDED_H
 #define EMBEDDED_H

@@ -1,4 +1,4 @@
-/* The part of Wasefire's applet API that the examples use, and the exports that every applet needs.
+/* The most used part of Wasefire's applet API, and the exports that every applet needs.
    Freestanding: no other header is needed. A negative result is an error. */
 #ifndef WASEFIRE_H
 #define WASEFIRE_H

@@ -23,8 +23,10 @@ export function ensureDependencies() {
   const lock = readFileSync(join(ROOT, 'package-lock.json'), 'utf8');
   if (isInstalled(lock)) return;
   console.error('Installing packages. This takes a minute or two, once.');
+  // An install from a git URL gets here through `prepare`, with its own flags in the environment and no build tools.
+  const flags = '--global=false --dry-run=false --prefix . --include=dev --ignore-scripts --loglevel=error';
   // npm is a batch file on Windows, which only a shell can start.
-  if (!succeeds('npm ci --include=dev --loglevel=error', [], { shell: true, stdio: ['ignore', 2, 2] })) {
+  if (!succeeds(`npm ci ${flags}`, [], { shell: true, stdio: ['ignore', 2, 2] })) {
     fail('`npm ci` failed. Check the messages above and your network, then try again.');
   }
 }

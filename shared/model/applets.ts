@@ -1,4 +1,6 @@
+import type { ErrorData } from '../errors.ts';
 import type { Simulation } from '../schemas.ts';
+import type { Crash } from './crashes.ts';
 import type { Platform } from './devices.ts';
 import type { AppletKind } from './wasefire.ts';
 
@@ -15,7 +17,7 @@ export interface Applet {
   build: { id: string; fileName: string; size: number; debugInfo: DebugInfoKind; installedAt: string } | null;
 }
 
-export function hasCrashed({ status }: Applet): boolean {
+export function hasCrashed({ status }: Pick<Applet, 'status'>): boolean {
   return status === 'trapped' || status === 'aborted';
 }
 
@@ -105,6 +107,8 @@ export interface ModuleReport {
 }
 
 export interface Inspection extends ModuleReport {
+  /** What it is installed as, unless it is given a name. */
+  defaultName: string;
   /** Null for Wasefire's precompiled kinds. */
   sizes: Sizes | null;
 }
@@ -147,3 +151,7 @@ export interface Example {
   /** What its device must be set up with, which only a simulated one can be. */
   needs?: Pick<Simulation, 'sensors' | 'extensions'>;
 }
+
+/** What happens while an applet is reinstalled on each rebuild. */
+export type WatchEvent =
+  ({ kind: 'installed' } & InstallResult) | { kind: 'failed'; error: ErrorData } | { kind: 'crash'; crash: Crash };

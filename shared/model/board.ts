@@ -1,9 +1,11 @@
+import { spacedHex } from '../bytes.ts';
 import type { BoardName, OptionalGroup } from './wasefire.ts';
 
 export const PORT_NAMES = ['uart', 'usb-serial', 'usb-ctap'] as const;
 export type PortName = (typeof PORT_NAMES)[number];
 
 /** embedded-wasm names a pin by its port too. */
+export const GPIO_PORTS = 8;
 export const PINS_PER_PORT = 32;
 
 /** Of device time to real time. */
@@ -98,9 +100,14 @@ export interface Transfer {
   ok: boolean;
 }
 
+export const LEVELS = { float: null, low: false, high: true };
+
+export function levelName(level: boolean | null): keyof typeof LEVELS {
+  return level === null ? 'float' : level ? 'high' : 'low';
+}
+
 export function describeTransfer({ sent, received, meaning }: Omit<Transfer, 'number' | 'time'>): string {
-  const spaced = (hex: string): string => hex.replace(/..(?=.)/g, '$& ');
-  const bytes = [sent && `> ${spaced(sent)}`, received && `< ${spaced(received)}`].filter(Boolean).join(' ');
+  const bytes = [sent && `> ${spacedHex(sent)}`, received && `< ${spacedHex(received)}`].filter(Boolean).join(' ');
   return [bytes, meaning && (bytes ? `(${meaning})` : meaning)].filter(Boolean).join(' ');
 }
 

@@ -93,7 +93,7 @@ export interface Discovered {
 }
 
 /** One of `doctor`'s findings. */
-export interface Check {
+export interface Diagnosis {
   subject: string;
   status: 'ok' | 'warning' | 'problem';
   message: string;

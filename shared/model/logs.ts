@@ -1,4 +1,5 @@
 import type { ErrorData } from '../errors.ts';
+import { plural } from '../units.ts';
 import type { Crash } from './crashes.ts';
 
 /** In rising order. */
@@ -82,4 +83,8 @@ export interface CollectorStatus {
 
 export function linesBetween(first: LogCursor, end: LogCursor): number {
   return end.reduce((sum, line, index) => sum + Math.max(0, line - (first[index] ?? 0)), 0);
+}
+
+export function describeDropped(lines: number): string {
+  return `The log has passed its limit, and dropped ${plural(lines, 'older line')}.`;
 }

@@ -1,6 +1,8 @@
+import { resolve } from 'node:path';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { loadWindowState } from '../../main/desktop/window-state.ts';
 import { sleep } from '../../shared/async.ts';
+import { COMMANDS } from '../../shared/commands.ts';
 import { Caller } from '../../shared/rpc/caller.ts';
 import { CRASHER_STACK, places } from '../support/cli.ts';
 import { fakeElectron } from '../support/fake-electron.ts';
@@ -108,7 +110,26 @@ it('passes menu commands to the page', async () => {
   bridge.onMenu((command) => commands.push(command));
   const items = electron.Menu.setApplicationMenu.mock.calls[0][0].flatMap(({ submenu }) => submenu ?? []);
   for (const item of items) item.click?.();
-  expect(commands).toEqual(['install', 'add-device', 'show-applets', 'show-logs', 'show-crashes']);
+  expect(commands).toEqual(Object.keys(COMMANDS));
+});
+
+it('passes on the files that the system opens, those from before the page was there too', async () => {
+  const { electron, bridge } = await launchShell();
+  const [opened, event] = [[], { preventDefault: vi.fn() }];
+  electron.app.emit('open-file', event, '/early.wasm');
+  bridge.onOpened((path) => opened.push(path));
+  electron.app.emit('second-instance', {}, [], '/', { files: ['/late.wfb'] });
+  expect([opened, event.preventDefault.mock.calls.length]).toEqual([['/early.wasm', '/late.wfb'], 1]);
+  const { filesAmong } = await import('../../main/desktop/opened-files.ts');
+  expect(filesAmong(['app', '--log=a.wasm', 'A.WASM'])).toEqual([resolve('A.WASM')]);
+});
+
+it('runs the command line for --cli, with its exit code and no window', async () => {
+  const argv = vi
+    .spyOn(process, 'argv', 'get')
+    .mockReturnValue(['app', '--no-sandbox', '--cli', 'inspect', '--json', '/none']);
+  const { electron, windows } = await launchShell().finally(() => argv.mockRestore());
+  expect([windows.length, electron.app.exit.mock.calls]).toEqual([0, [[2]]]);
 });
 
 it('remembers its window, unless that is on a display that has gone', async () => {

@@ -108,7 +108,7 @@ it('opens a file beside the devices, and merges it with one by time', async () =
   const { page, print, log, button } = await openLogs();
   await print('today\n');
   await textOf(log).toMatch('today');
-  const [chooser] = await Promise.all([page.waitForEvent('filechooser'), button('Open a log file').click()]);
+  const [chooser] = await Promise.all([page.waitForEvent('filechooser'), button('Open a file').click()]);
   await chooser.setFiles(tempFile('old (1).log', Buffer.from('\ufeff2020-01-01T00:00:00Z long ago é', 'utf16le')));
   await textOf(log).toMatch('long ago é');
   await button('Source, time and other devices').click();

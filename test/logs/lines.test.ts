@@ -134,6 +134,8 @@ describe('a line tells', () => {
       'Mar  1 09:15:02 dock app: error: x',
       { level: 'error', source: 'dock/app', text: 'Mar  1 09:15:02 dock app: error: x' },
     ],
+    ['<11>Error: disk full', { source: 'Error', text: 'Error: disk full' }],
+    ['<14>http://example/x failed', { source: null, text: 'http://example/x failed' }],
     ['<999>not syslog', { level: 'info', text: '<999>not syslog' }],
     ['0 errors so far', { level: 'info', source: null, uptime: null, deviceTime: null }],
   ])('of itself: %j', (line, facts) => {

@@ -183,6 +183,14 @@ describe('a command', () => {
     await expect.poll(() => pids.filter(isRunning)).toEqual([]);
   });
 
+  it('ends though it leaves a child behind, and gives its log to the device that it becomes a link of', async () => {
+    const [cli, address] = [wasmdock(), 'console+exec://sh -c "sleep 100 & echo done"'];
+    expect(await cli.run('logs', '-f', '-d', address)).toMatchObject({ code: 0, stdout: 'done\n' });
+    await cli.json('devices', 'add', 'rtt', 'console+exec://true');
+    await cli.json('devices', 'link', 'rtt', address);
+    expect((await cli.run('logs')).stdout).toBe('done\n');
+  });
+
   it('that is not there is named', async () => {
     expect((await wasmdock().failure(3, 'logs', '-f', '-d', 'console+exec://no-such-tool x')).message).toMatch(
       /^no-such-tool cannot be started/,
@@ -222,7 +230,33 @@ describe('a file or a pipe', () => {
     );
   });
 
+  it('is shown at once despite an early NUL, and leaves nothing behind when it is killed', async () => {
+    const cli = wasmdock();
+    const piped = cli.start('logs', '-');
+    piped.child.stdin.write('boot\0 ok\n');
+    await piped.waitFor(/boot\\x00 ok/);
+    await piped.stop('SIGKILL');
+    await expect.poll(async () => (await cli.json('devices')).devices).toEqual([]);
+  });
+
+  it('keeps its lines whole beside another into the same log', async () => {
+    const { cli } = await tcpConsole();
+    await Promise.all(
+      ['a', 'b'].map((letter) => cli.pipe(`${letter.repeat(30)}\n`.repeat(20_000), 'logs', '-', '-d', 'board')),
+    );
+    const lines = (await cli.run('logs')).stdout.trimEnd().split('\n');
+    expect([lines.length, new Set(lines).size]).toEqual([40_000, 2]);
+  });
+
+  it('fails if it is interrupted, unless by its reader leaving', async () => {
+    const [cli, path] = [wasmdock(), tempFile('big.log', 'a line\n'.repeat(2_000_000))];
+    const [interrupted, left] = [cli.start('logs', path), cli.start('logs', path)];
+    await Promise.all([interrupted.waitFor(/a line/), left.waitFor(/a line/)]);
+    left.child.stdout.destroy();
+    expect([(await interrupted.stop('SIGINT')).code, (await left.ended).code]).toEqual([1, 0]);
+  });
+
   it('that is missing is named', async () => {
-    expect((await wasmdock().failure(2, 'logs', 'nowhere.log')).message).toBe('nowhere.log does not exist.');
+    expect((await wasmdock().failure(2, 'logs', 'nowhere.log')).message).toMatch('nowhere.log does not exist.');
   });
 });

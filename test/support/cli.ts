@@ -27,7 +27,7 @@ export function launch(command: string, args: string[], options = {}) {
   return { child, output, ended, stop, waitFor };
 }
 
-/** The built CLI, with a data folder of its own. */
+/** The built CLI, or an installed command, with a data folder of its own. */
 export function wasmdock(entry = join(ROOT, 'dist/wasmdock.cjs')) {
   const home = tempFolder();
   const env = {
@@ -38,7 +38,8 @@ export function wasmdock(entry = join(ROOT, 'dist/wasmdock.cjs')) {
     DISPLAY: '',
     WAYLAND_DISPLAY: '',
   };
-  const start = (...args: string[]) => launch(process.execPath, [entry, ...args], { env, cwd: home });
+  const [program, ...leading] = entry.endsWith('.cjs') ? [process.execPath, entry] : [entry];
+  const start = (...args: string[]) => launch(program, [...leading, ...args], { env, cwd: home });
   const pipe = (input: string | Uint8Array, ...args: string[]) => {
     const running = start(...args);
     running.child.stdin.end(input);

@@ -13,6 +13,7 @@ export function fakeElectron({ isFirstInstance = true } = {}) {
     static fromWebContents = (contents) => windows.find(({ webContents }) => webContents === contents) ?? null;
     webContents = Object.assign(new EventEmitter(), {
       setWindowOpenHandler: vi.fn(),
+      isDestroyed: () => false,
       send: (channel, message) => ipcRenderer.emit(channel, {}, structuredClone(message)),
     });
     loadURL = vi.fn();
@@ -44,6 +45,7 @@ export function fakeElectron({ isFirstInstance = true } = {}) {
       whenReady: async () => {},
       enableSandbox: vi.fn(),
       quit: vi.fn(),
+      exit: vi.fn(),
     }),
     BrowserWindow,
     ipcMain,

@@ -27,15 +27,15 @@ export interface OpenedBuild<Kind extends Symbols = Symbols> extends LoadedFile,
 
 export type WasmBuild = OpenedBuild<WasmSymbols>;
 
-export function loadFile(input: FileInput): LoadedFile {
+export function loadFile(input: FileInput, limit: number = LIMITS.moduleBytes): LoadedFile {
   if ('path' in input) {
     return {
       name: basename(input.path),
-      bytes: readUserFile(input.path, LIMITS.moduleBytes),
+      bytes: readUserFile(input.path, limit),
       folder: dirname(input.path),
     };
   }
-  checkSize(input.name, input.bytes.length, LIMITS.moduleBytes);
+  checkSize(input.name, input.bytes.length, limit);
   return { ...input, folder: null };
 }
 

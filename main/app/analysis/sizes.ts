@@ -31,5 +31,5 @@ function sizesOf({ report, sent, module, debugBuild }: Prepared, listed: number)
 
 /** The report, and where the module's bytes go. */
 export function inspection(prepared: Prepared, functionsListed: number = DEFAULT_FUNCTIONS_LISTED): Inspection {
-  return { ...prepared.report, sizes: sizesOf(prepared, functionsListed) };
+  return { ...prepared.report, defaultName: prepared.defaultName, sizes: sizesOf(prepared, functionsListed) };
 }

@@ -25,14 +25,16 @@ async function serve(home: string, unlock: () => void): Promise<void> {
   const hello = greeting();
   let clients = 0;
 
-  const stopIfUnused = async (): Promise<void> => {
-    if (clients > 0 || !server.listening) return;
+  const stop = async (): Promise<void> => {
+    if (!server.listening) return;
     server.close();
     await core.close();
     unlock();
     // The last client waits for its socket to close, which this does.
     process.exit(0);
   };
+
+  const stopIfUnused = async (): Promise<void> => (clients === 0 ? stop() : undefined);
 
   const attend = (socket: Socket): void => {
     clients++;
@@ -51,6 +53,8 @@ async function serve(home: string, unlock: () => void): Promise<void> {
   // Holding the lock proves that a socket file here is a dead core's.
   if (process.platform !== 'win32') rmSync(path, { force: true });
   await listen(server, { kind: 'unix', path });
+  // Commands that it started would outlive it.
+  process.once('SIGTERM', stop);
   setTimeout(stopIfUnused, FIRST_CLIENT_TIMEOUT_MS);
 }
 

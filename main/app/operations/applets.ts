@@ -1,7 +1,8 @@
 import { cancellable, follow } from '../../../shared/async.ts';
 import { DockError } from '../../../shared/errors.ts';
-import type { Applet } from '../../../shared/model/applets.ts';
-import type { BoardName } from '../../../shared/model/wasefire.ts';
+import type { Applet, InstallResult } from '../../../shared/model/applets.ts';
+import { type BoardName, DEFAULT_BOARD } from '../../../shared/model/wasefire.ts';
+import type { Inputs } from '../../../shared/schemas.ts';
 import type { Install } from '../../devices/installs.ts';
 import { encodeBundle } from '../../images/wfb.ts';
 import type { JudgeFor } from '../analysis/judge.ts';
@@ -10,6 +11,8 @@ import type { Fleet } from '../fleet.ts';
 import type { ManagedDevice } from '../managed-device.ts';
 import type { Deployed, Reported, Talk } from '../platforms/driver.ts';
 import { addSideTable, metadataOf } from '../platforms/wasefire-payload.ts';
+import { createProject } from '../projects.ts';
+import { type OnProgress, reinstallOnRebuild } from '../reinstall.ts';
 import type { Services } from '../services.ts';
 import { pollStatus } from '../status-poller.ts';
 import { driverOf, type HandlersFor, type Target, talkTo } from './common.ts';
@@ -17,7 +20,8 @@ import { driverOf, type HandlersFor, type Target, talkTo } from './common.ts';
 const CHANGE_INTERVAL_MS = 50;
 
 type Name =
-  `applets.${'list' | 'install' | 'uninstall' | 'restart' | 'watch' | 'bundle' | 'simulate'}` | `modules.${string}`;
+  | `applets.${'list' | 'install' | 'reinstall' | 'uninstall' | 'restart' | 'watch' | 'bundle' | 'simulate'}`
+  | `${'modules' | 'projects'}.${string}`;
 
 /** The applet that was named, or else the only one there is. */
 async function chosenApplet(talk: Talk, name: string | undefined): Promise<string> {
@@ -52,7 +56,7 @@ function lastWasefireInstall(device: ManagedDevice): Install {
 export function appletOperations({ analyst, symbols, registry }: Services, fleet: Fleet): HandlersFor<Name> {
   const describe = ({ device }: Talk, applet: Reported): Applet => {
     const install = device.installs.find(applet.name);
-    const kept = install?.buildId ? symbols.withLines(install.buildId) : undefined;
+    const kept = install?.build ? symbols.withLines(install.build) : undefined;
     if (!install || !kept) return { ...applet, build: null };
     const { id, fileName, size, debugInfo } = kept;
     return {
@@ -75,7 +79,36 @@ export function appletOperations({ analyst, symbols, registry }: Services, fleet
     return lastWasefireInstall(await fleet.select(input.device));
   };
 
+  const install = async (
+    input: Inputs['applets.install'],
+    signal: AbortSignal,
+    emit: OnProgress,
+  ): Promise<InstallResult> => {
+    emit({ phase: 'checking' });
+    const target = judgeFor(await fleet.select(input.device), input.options?.board);
+    const tier = input.options?.tier;
+    const { report, build, defaultName, ...kept } = await cancellable(
+      analyst.call('stage', { ...input, target, tier }),
+      signal,
+    );
+    emit({ phase: 'checked', report });
+    const record: Install = {
+      ...kept,
+      applet: input.name ?? defaultName,
+      kind: report.kind,
+      installedAt: Date.now(),
+      build: build && symbols.keep(build).id,
+      options: { ...input.options, version: input.options?.version ?? report.bundle?.version },
+    };
+    return manage(input, signal, async (talk) => {
+      const deployed = await driverOf(talk).install(record, { ...input, report: emit });
+      if (tier && !target.simulator) deployed.unchecked.push(`that it runs as ${tier}, which only the simulator heeds`);
+      return { ...outcome(talk, deployed), report };
+    });
+  };
+
   return {
+    'projects.create': ({ folder, platform, language }) => createProject(folder, platform, language),
     'modules.examples': () => ({ examples: listExamples() }),
 
     async 'modules.inspect'(input, { signal }) {
@@ -88,29 +121,16 @@ export function appletOperations({ analyst, symbols, registry }: Services, fleet
         applets: (await driverOf(talk).list(input.name)).map((applet) => describe(talk, applet)),
       })),
 
-    async 'applets.install'(input, { signal, emit }) {
-      emit({ phase: 'checking' });
-      const target = judgeFor(await fleet.select(input.device), input.options?.board);
-      const tier = input.options?.tier;
-      const { report, build, defaultName, ...kept } = await cancellable(
-        analyst.call('stage', { ...input, target, tier }),
-        signal,
-      );
-      emit({ phase: 'checked', report });
-      const install: Install = {
-        ...kept,
-        applet: input.name ?? defaultName,
-        kind: report.kind,
-        installedAt: Date.now(),
-        buildId: build && symbols.keep(build).id,
-        options: { ...input.options, version: input.options?.version ?? report.bundle?.version },
-      };
-      return manage(input, signal, async (talk) => {
-        const deployed = await driverOf(talk).install(install, { ...input, report: emit });
-        if (tier && !target.simulator)
-          deployed.unchecked.push(`that it runs as ${tier}, which only the simulator heeds`);
-        return { ...outcome(talk, deployed), report };
-      });
+    'applets.install': (input, { signal, emit }) => install(input, signal, emit),
+
+    async 'applets.reinstall'(input, { signal, emit }) {
+      const device = await fleet.select(input.device);
+      const until = AbortSignal.any([signal, device.retired]);
+      const again = (onProgress: OnProgress): Promise<InstallResult> =>
+        install({ ...input, device: device.record.name, replace: true }, until, onProgress);
+      await reinstallOnRebuild(device, input, again, { signal: until, emit });
+      device.throwIfRetired();
+      return null;
     },
 
     'applets.uninstall': (input, { signal }) =>
@@ -142,7 +162,7 @@ export function appletOperations({ analyst, symbols, registry }: Services, fleet
       const data = kind === 'wasm' ? addSideTable(applet, kept, 'new') : kept;
       const bytes = encodeBundle({
         contents: 'applet',
-        kind: kind === 'pulley' ? kind : 'wasm',
+        kind: kind === 'pulley' || kind === 'native' ? kind : 'wasm',
         ...metadataOf(applet, options.version),
         data,
       });
@@ -151,10 +171,16 @@ export function appletOperations({ analyst, symbols, registry }: Services, fleet
 
     async 'applets.simulate'(input, { signal }) {
       const original = await currentCopy(input, signal);
-      const { board = 'nordic', version } = original.options;
-      const name = `replay-${board}`;
-      if (!registry.saved().some((device) => device.name === name))
-        await fleet.save(name, { simulates: { platform: 'wasefire', board } });
+      const { board = DEFAULT_BOARD, version } = original.options;
+      const simulates = { platform: 'wasefire', board } as const;
+      // A device that only has the name may be a real one, whose applet must not be replaced.
+      const { name } =
+        registry
+          .saved()
+          .find(
+            ({ name, definition }) =>
+              name.startsWith(`replay-${board}`) && 'simulates' in definition && definition.simulates.board === board,
+          ) ?? (await fleet.save(registry.freeName(`replay-${board}`), { simulates }));
       const install = { ...original, installedAt: Date.now(), options: { version } };
       // A crash at the start is what was hoped for.
       const crash = await manage({ device: name }, signal, (talk) =>

@@ -1,4 +1,6 @@
-import type { Check } from '../../../shared/model/devices.ts';
+import type { ErrorData } from '../../../shared/errors.ts';
+import type { Diagnosis } from '../../../shared/model/devices.ts';
+import type { CollectorStatus } from '../../../shared/model/logs.ts';
 import { checkDisk, checkListing, checkPort, checkUdevRule, passed } from '../../devices/doctor.ts';
 import { addressesOf } from '../../devices/registry.ts';
 import { currentPath, listSerialPorts } from '../../transports/serial-ports.ts';
@@ -6,18 +8,24 @@ import type { Fleet } from '../fleet.ts';
 import type { Services } from '../services.ts';
 import type { HandlersFor } from './common.ts';
 
+function failed(subject: string, { message, hint }: Pick<ErrorData, 'message' | 'hint'>): Diagnosis {
+  return { subject, status: 'problem', message, fix: hint };
+}
+
+function describeCollector({ address, sent, waiting, dropped, problem }: CollectorStatus): Diagnosis {
+  const counts = `Lines: ${sent} sent, ${waiting} waiting, ${dropped} dropped.`;
+  if (problem) return failed(address, { ...problem, message: `${problem.message} ${counts}` });
+  return passed(address, sent + waiting > 0 ? counts : 'Not tried: there has been nothing to send.');
+}
+
 export function doctorOperations({ registry, forwarder, home }: Services, fleet: Fleet): HandlersFor<'doctor'> {
-  const failed = (subject: string, { message, hint }: { message: string; hint: string }): Check => ({
-    subject,
-    status: 'problem',
-    message,
-    fix: hint,
-  });
   return {
     async doctor({ device }) {
       const chosen = device === undefined ? null : (await fleet.select(device)).record;
-      const plugged = (await listSerialPorts())?.filter(({ vendorId }) => vendorId) ?? null;
-      const [paths, checks] = [new Set(chosen ? [] : plugged?.map(({ path }) => path)), [] as Check[]];
+      const ports = await listSerialPorts();
+      const listed = ports?.map(({ path }) => path) ?? [];
+      const plugged = ports?.filter(({ vendorId }) => vendorId) ?? null;
+      const [paths, checks] = [new Set(chosen ? [] : plugged?.map(({ path }) => path)), [] as Diagnosis[]];
       for (const record of chosen ? [chosen] : registry.saved()) {
         for (const { endpoint } of addressesOf(record)) {
           if (endpoint.kind !== 'serial') continue;
@@ -36,15 +44,11 @@ export function doctorOperations({ registry, forwarder, home }: Services, fleet:
       return {
         checks: [
           checkListing(plugged?.length ?? null),
-          ...(await Promise.all([...paths].map(checkPort))),
+          ...(await Promise.all([...paths].map((path) => checkPort(path, listed)))),
           ...checks,
           ...(process.platform === 'linux' ? [checkUdevRule()] : []),
           checkDisk(home),
-          ...forwarder.statuses.map(({ address, sent, waiting, dropped, problem }) =>
-            problem
-              ? failed(address, problem)
-              : passed(address, `Lines: ${sent} sent, ${waiting} waiting, ${dropped} dropped.`),
-          ),
+          ...forwarder.statuses.map(describeCollector),
         ],
       };
     },

@@ -8,7 +8,6 @@ import {
   type UpdateResult,
 } from '../../../shared/model/firmware.ts';
 import type { Inputs, Upload } from '../../../shared/schemas.ts';
-import { baseName } from '../../../shared/text.ts';
 import { exampleFirmware } from '../../firmware/example.ts';
 import { McubootUpdater } from '../../firmware/mcuboot.ts';
 import { ProgressMeter } from '../../firmware/progress.ts';
@@ -17,7 +16,7 @@ import { WasefireUpdater } from '../../firmware/wasefire.ts';
 import { readFirmware } from '../../images/firmware-file.ts';
 import { describeKey, publicKeyOf } from '../../images/signatures.ts';
 import type { WasefireClient } from '../../protocols/wasefire/client.ts';
-import { readUserFile } from '../../store/files.ts';
+import { loadFile } from '../analysis/files.ts';
 import type { Fleet } from '../fleet.ts';
 import type { ManagedDevice } from '../managed-device.ts';
 import type { Services } from '../services.ts';
@@ -26,10 +25,7 @@ import type { HandlersFor, Target } from './common.ts';
 const OUTCOMES: Record<string, UpdateOutcome> = { cancelled: 'cancelled', 'update-reverted': 'reverted' };
 
 function filesFor({ journal, record }: ManagedDevice, { files }: Inputs['firmware.plan']): Upload[] {
-  const found =
-    files?.map((file) =>
-      'path' in file ? { name: baseName(file.path), bytes: readUserFile(file.path, LIMITS.firmwareBytes) } : file,
-    ) ?? journal.unfinishedFiles();
+  const found = files?.map((file) => loadFile(file, LIMITS.firmwareBytes)) ?? journal.unfinishedFiles();
   if (found) return found;
   throw new DockError(
     'up-to-date',

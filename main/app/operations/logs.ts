@@ -1,4 +1,5 @@
 import { Emitter, follow, untilAborted } from '../../../shared/async.ts';
+import { DockError } from '../../../shared/errors.ts';
 import { DEFAULT_TIMEOUT_MS } from '../../../shared/limits.ts';
 import type { LogPage, LogState } from '../../../shared/model/logs.ts';
 import type { LogQuery } from '../../../shared/schemas.ts';
@@ -15,8 +16,11 @@ const UNFINISHED_LENGTH = 2000;
 
 export function logOperations(services: Services, fleet: Fleet): HandlersFor<`${'logs' | 'console'}.${string}`> {
   const { logReader, forwarder, inbox } = services;
-  const select = (names: string[]): Promise<ManagedDevice[]> =>
-    Promise.all((names.length > 0 ? names : [undefined]).map((name) => fleet.select(name)));
+  const select = async (names: string[]): Promise<ManagedDevice[]> => {
+    const devices = await Promise.all((names.length > 0 ? names : [undefined]).map((name) => fleet.select(name)));
+    if (new Set(devices).size === devices.length) return devices;
+    throw new DockError('bad-usage', 'One device is named twice.', 'Name each once.');
+  };
   const storedOf = async (names: string[]): Promise<StoredLog[]> =>
     (await select(names)).map(({ recorder }) => recorder.log.stored);
 
@@ -76,11 +80,16 @@ export function logOperations(services: Services, fleet: Fleet): HandlersFor<`${
 
     'logs.open': ({ name, live }) => fleet.openLog(name, live),
 
-    async 'logs.feed'({ device, bytes }) {
-      const { recorder } = await fleet.select(device);
-      await (bytes ? recorder.pipe.write(bytes) : recorder.pipe.flush());
-      await recorder.pipe.settled();
-      recorder.log.changed.emit();
+    async 'logs.lend'({ name, live }, { signal, emit }) {
+      const { record } = await fleet.select((await fleet.openLog(name, live)).name);
+      emit(record.name);
+      await untilAborted(signal);
+      await fleet.remove(record);
+      return null;
+    },
+
+    async 'logs.feed'({ device, feed, bytes }) {
+      await (await fleet.select(device)).recorder.feed(feed, bytes);
       return null;
     },
 

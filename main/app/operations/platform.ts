@@ -1,4 +1,4 @@
-import { sleep, throwIfCancelled } from '../../../shared/async.ts';
+import { keepTrying } from '../../../shared/async.ts';
 import { DockError } from '../../../shared/errors.ts';
 import type { PlatformInfo } from '../../../shared/model/wasefire.ts';
 import { formatDuration } from '../../../shared/units.ts';
@@ -13,18 +13,13 @@ const RECONNECT_PAUSE_MS = 200;
 /** A board takes a moment to show up on USB again. */
 async function infoAfterReboot(talk: WasefireTalk): Promise<PlatformInfo> {
   const { session, device, wait } = talk;
-  for (
-    const deadline = performance.now() + wait.timeoutMs;
-    performance.now() < deadline;
-    await sleep(RECONNECT_PAUSE_MS, wait.signal)
-  ) {
-    throwIfCancelled(wait.signal);
-    const info = await session
+  const info = await keepTrying(wait, RECONNECT_PAUSE_MS, () =>
+    session
       .client(wait)
       .then((client) => asWasefire({ ...talk, client }).client.info(wait))
-      .catch(() => null);
-    if (info) return info;
-  }
+      .catch(() => null),
+  );
+  if (info) return info;
   const message = `${device.record.name} went down to reboot, but was not back within ${formatDuration(wait.timeoutMs)}.`;
   throw new DockError(
     'no-device',

@@ -30,7 +30,7 @@ export function scenarioOperations(
       const { record, installs, locator } = await fleet.select(input.device);
       const recorded = await askBoard(fleet, input.device, signal, (control) => control('board.recording', null));
       const fileOf = (applet?: string): string => {
-        const { buildId } = (applet === undefined ? installs.all()[0] : installs.find(applet)) ?? {};
+        const { build: buildId } = (applet === undefined ? installs.all()[0] : installs.find(applet)) ?? {};
         return (buildId && symbols.withLines(buildId)?.fileName) || `${applet ?? 'applet'}.wasm`;
       };
       return scenarioFrom(input.fileName ?? `${record.name}.yaml`, locator.simulation, recorded, fileOf);

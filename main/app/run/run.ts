@@ -99,7 +99,10 @@ export async function runApplets(plan: RunPlan, listener: ConsoleListener): Prom
       return listener.onCrash(crash);
     },
   };
-  const watcher = await watchConsole(simulator, observing, plan.settings.clock === 'real');
+  const watcher = await watchConsole(simulator, observing, plan.settings.clock === 'real').catch(async (error) => {
+    await simulator.stop();
+    throw error;
+  });
   let [played, timeline]: [StepResult[], Timeline] = [[], { events: [], now: 0, forgotten: 0 }];
   try {
     const runner = await openRunner(simulator, signal);

@@ -1,9 +1,9 @@
 /** What a scenario can expect. */
 import { isDeepStrictEqual } from 'node:util';
 import { parsePin } from '../../../shared/board-input.ts';
-import { fromHex, toHex, toUtf8 } from '../../../shared/bytes.ts';
+import { parseHex, toHex, toUtf8 } from '../../../shared/bytes.ts';
 import { messageOf } from '../../../shared/errors.ts';
-import { everyWidget, PORT_NAMES } from '../../../shared/model/board.ts';
+import { everyWidget, levelName, PORT_NAMES } from '../../../shared/model/board.ts';
 import { crashHeadline } from '../../../shared/model/crashes.ts';
 import type { Platform } from '../../../shared/model/devices.ts';
 import { type Body, describeBytes } from '../../../shared/model/messages.ts';
@@ -23,10 +23,7 @@ export interface Check {
 const quote = JSON.stringify;
 
 export function hexIn(field: Field, text: string = field.text()): Uint8Array {
-  const bytes = fromHex(text);
-  if (!bytes)
-    throw field.fault(`"${text}" is not whole bytes of hex.`, 'Write two digits for each byte, as in 00ff10.');
-  return bytes;
+  return field.blame(() => parseHex(text));
 }
 
 function wordsIn(field: Field, pattern: RegExp, example: string): string[] {
@@ -165,7 +162,7 @@ const CHECKS: Record<string, (field: Field, platform: Platform) => Check> = {
     return {
       async test(_, probe) {
         const pin = (await probe.board()).pins.find(({ index }) => index === parsePin(name));
-        return differs(pin ? (pin.level === null ? 'float' : pin.level ? 'high' : 'low') : 'not in use', state);
+        return differs(pin ? levelName(pin.level) : 'not in use', state);
       },
     };
   },

@@ -1,7 +1,9 @@
 /** Writes what was done to a device as a scenario. It ends by expecting no crash, and so fails until the bug is fixed. */
+
 import { Document } from 'yaml';
 import { boardInputWords } from '../../../shared/board-input.ts';
 import { fromUtf8OrNull, toHex } from '../../../shared/bytes.ts';
+import { shellWord } from '../../../shared/command-words.ts';
 import { pinName } from '../../../shared/model/board.ts';
 import { isExampleExtension } from '../../../shared/model/simulation.ts';
 import type { Simulation, TextFile } from '../../../shared/schemas.ts';
@@ -58,11 +60,6 @@ function deviceOf(simulation: Simulation, { store }: Recorded): object {
     value === undefined ||
     (typeof value === 'object' && (value instanceof Map ? value.size : Object.keys(value ?? {}).length) === 0);
   return Object.fromEntries(Object.entries(section).filter(([, value]) => !isEmpty(value)));
-}
-
-function shellWord(text: string): string {
-  const plain = printable(text).replaceAll('\n', ' ');
-  return /^[\w./:@=+-]+$/.test(plain) ? plain : `'${plain.replaceAll("'", "'\\''")}'`;
 }
 
 /** `fileOf` names the file that an applet was installed from. With no name, it is the device's only one. */

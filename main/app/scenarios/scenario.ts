@@ -11,14 +11,14 @@ import { type Check, hexIn, readChecks } from './checks.ts';
 import { type DeviceSection, readDeviceSection } from './device-section.ts';
 import { Field } from './yaml-field.ts';
 
-type Deed =
+type StepAction =
   | { type: 'act'; actions: BoardAction[] }
   | { type: 'advance' | 'at'; ms: number }
   | { type: 'request'; asked: Asked }
   | { type: 'install' | 'uninstall'; applet: string; heap?: number | undefined }
   | { type: 'expect'; check: Check; withinMs: number };
 
-export type Step = Deed & { line: number; text: string };
+export type Step = StepAction & { line: number; text: string };
 
 export interface Scenario {
   name: string;

@@ -1,11 +1,14 @@
+import { DockError } from '../../../shared/errors.ts';
 import { LIMITS } from '../../../shared/limits.ts';
+import type { WatchEvent } from '../../../shared/model/applets.ts';
+import { crashLines } from '../../../shared/model/crashes.ts';
 import type { Tier } from '../../../shared/model/simulation.ts';
 import type { BoardName, SideTableFormat } from '../../../shared/model/wasefire.ts';
 import { targetOf, withCore } from '../core.ts';
 import { fileInput } from '../input.ts';
-import { describeChecks, showProgress } from '../install-progress.ts';
+import { describeChecks, showProgress, warnOfFindings } from '../install-progress.ts';
 import type { Invocation } from '../invocation.ts';
-import { report } from '../output.ts';
+import { note, print, printFailure, printJsonLine, report } from '../output.ts';
 import { rollOutAndReport } from '../rollout.ts';
 
 interface Options {
@@ -13,6 +16,7 @@ interface Options {
   symbols?: string;
   replace?: boolean;
   force?: boolean;
+  watch?: boolean;
   heap?: number;
   timers?: number;
   watchdog?: number;
@@ -23,6 +27,20 @@ interface Options {
   dryRun?: boolean;
   parallel?: number;
   tier?: Tier;
+}
+
+function showWatched(event: WatchEvent, verb: string, json: boolean | undefined): void {
+  if (json) {
+    printJsonLine(event);
+  } else if (event.kind === 'crash') {
+    print(...crashLines(event.crash));
+  } else if (event.kind === 'failed') {
+    printFailure(event.error, false);
+  } else {
+    warnOfFindings(event.report);
+    print(...describeChecks(verb, event));
+  }
+  if (event.kind !== 'crash') note('Waiting for a rebuild. Ctrl-C stops.');
 }
 
 export default async function install(invocation: Invocation<Options, [string]>): Promise<void> {
@@ -43,7 +61,13 @@ export default async function install(invocation: Invocation<Options, [string]>)
     options: { type, heap, timers, watchdogMs, version, board, sideTable, tier },
   };
   const verb = dryRun ? 'Tried' : 'Installed';
+  if (options.watch && invocation.devices.length > 1)
+    throw new DockError('bad-usage', '--watch takes one device.', 'Run it once for each.');
   await withCore(invocation, async (api) => {
+    if (options.watch)
+      return void (await api('applets.reinstall', input, {
+        onEvent: (event) => showWatched(event, verb, options.json),
+      }));
     if (invocation.devices.length > 1)
       return rollOutAndReport(
         invocation,

@@ -1,9 +1,8 @@
 import { createInterface } from 'node:readline';
-import { toUtf8 } from '../../../shared/bytes.ts';
+import { parseHex, toUtf8 } from '../../../shared/bytes.ts';
 import { holding, targetOf, withCore } from '../core.ts';
 import type { Invocation } from '../invocation.ts';
 import { print, printJsonLine } from '../output.ts';
-import { parseHex } from '../payload.ts';
 
 /** Each line is one request, without its ending, and each answer one line. */
 export default function tunnel(invocation: Invocation<{ hex?: boolean }>): Promise<void> {

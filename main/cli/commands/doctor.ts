@@ -1,9 +1,9 @@
-import type { Check } from '../../../shared/model/devices.ts';
+import type { Diagnosis } from '../../../shared/model/devices.ts';
 import { targetOf, withCore } from '../core.ts';
 import type { Invocation } from '../invocation.ts';
 import { report } from '../output.ts';
 
-function describe({ subject, status, message, fix }: Check): string[] {
+function describe({ subject, status, message, fix }: Diagnosis): string[] {
   return [`${status.padEnd(8)} ${subject}: ${message}`, ...(fix ? [`${' '.repeat(9)}${fix}`] : [])];
 }
 

@@ -1,5 +1,6 @@
 import { EXIT_CODES } from '../../../shared/errors.ts';
 import { describeUnfinished, FINISH_ADVICE } from '../../../shared/model/firmware.ts';
+import { dateAndTime } from '../../../shared/units.ts';
 import { targetOf, withCore } from '../core.ts';
 import { slotLines } from '../firmware-text.ts';
 import type { Invocation } from '../invocation.ts';
@@ -11,7 +12,7 @@ export default async function status(invocation: Invocation): Promise<void> {
   const { slots, history, unfinished, problem } = result;
   const past = table(
     ['STARTED', 'FROM', 'TO', 'OUTCOME', 'FILE'],
-    history.map(({ startedAt, from, to, outcome, fileName }) => [startedAt, from, to, outcome, fileName]),
+    history.map(({ startedAt, from, to, outcome, fileName }) => [dateAndTime(startedAt), from, to, outcome, fileName]),
   );
   report(json, result, () => [...slotLines(slots), ...(past.length > 0 ? ['', ...past] : [])]);
   if (unfinished && !json) warn(`${describeUnfinished(unfinished)} ${FINISH_ADVICE}`);

@@ -1,19 +1,27 @@
-import { statSync } from 'node:fs';
+import { randomUUID } from 'node:crypto';
 import { basename } from 'node:path';
 import type { Api } from '../../../shared/api.ts';
-import { Emitter, follow } from '../../../shared/async.ts';
+import { deferred, Emitter, follow, sleep, throwIfCancelled, untilAborted } from '../../../shared/async.ts';
 import { DockError, hasCode } from '../../../shared/errors.ts';
+import { MAX_TIMER_MS } from '../../../shared/limits.ts';
 import type { LogState } from '../../../shared/model/logs.ts';
 import type { Inputs } from '../../../shared/schemas.ts';
 import { asUtf8 } from '../../../shared/text-stream.ts';
-import { unreadable } from '../../store/files.ts';
 import { targetOf, withCore } from '../core.ts';
-import { inputName, readChunks, STANDARD_INPUT } from '../input.ts';
-import type { Invocation } from '../invocation.ts';
+import { inputName, isPipe, readChunks, STANDARD_INPUT } from '../input.ts';
+import { type Invocation, READER_LEFT } from '../invocation.ts';
 import { type LogOptions, LogPrinter } from '../log-printer.ts';
 import { note, warn } from '../output.ts';
 
 type Logs = Invocation<LogOptions, [string | undefined]>;
+
+/** Ctrl-C must not cut these short: they hand over what has been read. */
+const ALWAYS = { signal: undefined };
+
+/** Output that was to have an end must not pass for whole. A reader that left, as `head` does, wanted no more. */
+function failIfCutShort({ signal }: Logs): void {
+  if (signal.reason !== READER_LEFT) throwIfCancelled(signal);
+}
 
 /** Prints as the logs grow, until the watch ends or `meanwhile` does. */
 async function printLive(
@@ -21,7 +29,7 @@ async function printLive(
   { signal: interrupted }: Logs,
   printer: LogPrinter,
   watch: Inputs['logs.watch'],
-  meanwhile: () => Promise<void> = () => new Promise(() => {}),
+  meanwhile: (signal: AbortSignal) => Promise<void>,
 ): Promise<void> {
   const [grew, over] = [new Emitter(), new AbortController()];
   const signal = AbortSignal.any([interrupted, over.signal]);
@@ -31,70 +39,83 @@ async function printLive(
     known = problems.map(({ message }) => message);
     grew.emit();
   };
-  const watching = api('logs.watch', watch, { signal, onEvent });
-  const printing = follow(grew, 0, signal, () => printer.printNew());
+  const tasks = [
+    api('logs.watch', watch, { signal, onEvent }),
+    follow(grew, 0, signal, () => printer.printNew()),
+    meanwhile(signal),
+  ];
   try {
-    await (watch.passive ? meanwhile() : Promise.race([watching, printing]));
+    await Promise.race(tasks);
   } finally {
     over.abort();
-    await Promise.allSettled([watching, printing]);
+    await Promise.allSettled(tasks);
   }
   // Closing the console delivers a last line that had no ending.
   await printer.printNew();
 }
 
-function isLive(path: string): boolean {
+async function* chunksUntil(path: string, signal: AbortSignal): AsyncGenerator<Uint8Array> {
   try {
-    return path === STANDARD_INPUT || statSync(path).isFIFO();
+    yield* readChunks(path, Infinity, signal);
   } catch (error) {
-    throw unreadable(path, error);
+    if (!hasCode(error, 'cancelled')) throw error;
   }
+}
+
+/** A log that the core removes when this command has gone, however it goes. */
+async function borrowLog(api: Api, name: string, live: boolean): Promise<string> {
+  const lent = deferred<string>();
+  api('logs.lend', { name, live }, { ...ALWAYS, onEvent: lent.resolve }).catch(lent.reject);
+  return lent.promise;
 }
 
 /** Records a file or a pipe: into the device that was named, or else into a log that lasts as long as the command. */
 async function printFed(api: Api, invocation: Logs, path: string): Promise<void> {
   const { devices, options, signal } = invocation;
+  const [live, feed] = [isPipe(path), randomUUID()];
   if (devices.length > 1) throw new DockError('bad-usage', 'A file goes into one log.', 'Give at most one --device.');
-  const [live, always] = [isLive(path), { signal: undefined }];
   if (options.follow && !live)
     throw new DockError(
       'bad-usage',
       'A file is read to its end.',
       'To follow it, use `tail -f FILE | wasmdock logs -`.',
     );
-  const name = path === STANDARD_INPUT ? 'stdin' : basename(path);
-  const device = devices[0] ?? (await api('logs.open', { name, live })).name;
+  const device = devices[0] ?? (await borrowLog(api, path === STANDARD_INPUT ? 'stdin' : basename(path), live));
   const printer = new LogPrinter(api, [device], invocation);
-  const feed = async (printing: boolean): Promise<void> => {
-    try {
-      for await (const bytes of asUtf8(readChunks(path, Infinity, signal))) {
-        await api('logs.feed', { device, bytes }, always);
-        // At the printer's pace, so that no line is past the log's limit before it is printed.
-        if (printing) await printer.printNew();
-      }
-    } catch (error) {
-      if (!hasCode(error, 'cancelled')) throw error;
+  const feedAll = async (until: AbortSignal): Promise<void> => {
+    for await (const bytes of asUtf8(chunksUntil(path, until))) {
+      await api('logs.feed', { device, feed, bytes }, ALWAYS);
+      // At the printer's pace, so that no line is past the log's limit before it is printed.
+      if (options.tail === undefined) await printer.printNew();
     }
-    await api('logs.feed', { device, bytes: null }, always);
+    await api('logs.feed', { device, feed, bytes: null }, ALWAYS);
   };
-  try {
-    if (options.tail !== undefined) await feed(false);
-    await printer.keepLast(options.tail ?? 0);
-    if (options.tail !== undefined) await printer.printNew();
-    else await printLive(api, invocation, printer, { devices: [device], passive: true }, () => feed(true));
-    if (!printer.sawLines) note(`${inputName(path)} is empty.`);
-  } finally {
-    if (devices.length === 0) await api('devices.remove', { name: device }, always);
+  if (options.tail === undefined) {
+    await printer.keepLast(0);
+    await printLive(api, invocation, printer, { devices: [device], passive: true }, feedAll);
+  } else {
+    await feedAll(signal);
+    await printer.keepLast(options.tail);
+    await printer.printNew();
   }
+  if (!live) failIfCutShort(invocation);
+  if (!printer.sawLines) note(`${inputName(path)} is empty.`);
 }
 
 async function printStored(api: Api, invocation: Logs): Promise<void> {
   const { options, devices: named } = invocation;
   const devices = named.length > 0 ? named : [targetOf(invocation).device ?? []].flat();
   const printer = new LogPrinter(api, devices, invocation);
+  const leftMs = options.follow ? (options.until ?? Infinity) - Date.now() : 0;
+  if (leftMs <= 0) await printer.stopAtTheEnd();
   if (options.tail !== undefined) await printer.keepLast(options.tail);
-  if (options.follow) return printLive(api, invocation, printer, { devices, mustConnect: true });
+  if (leftMs > 0) {
+    const wait = (signal: AbortSignal): Promise<void> =>
+      leftMs > MAX_TIMER_MS ? untilAborted(signal) : sleep(leftMs, signal);
+    return printLive(api, invocation, printer, { devices, mustConnect: true }, wait);
+  }
   await printer.printNew();
+  failIfCutShort(invocation);
   if (!printer.sawLines) note("Nothing is recorded yet. `wasmdock logs --follow` opens the device's console.");
 }
 

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { DockError } from '../../../shared/errors.ts';
-import { productPath } from '../../store/paths.ts';
+import { plainEnvironment, productPath } from '../../store/paths.ts';
 import { findElectron } from '../electron-binary.ts';
 import type { Invocation } from '../invocation.ts';
 import { note } from '../output.ts';
@@ -11,10 +11,16 @@ import serve from './serve.ts';
 const STARTUP_MS = 10_000;
 
 async function runElectron(binary: string, signal: AbortSignal): Promise<boolean> {
-  // Editors built on Electron leave this set in their terminals.
-  const { ELECTRON_RUN_AS_NODE: _, ...env } = process.env;
+  // An installed app's binary knows where its code is.
   const startedAt = performance.now();
-  const [code] = await once(spawn(binary, [productPath()], { stdio: 'inherit', env, signal }), 'exit').catch(() => [1]);
+  const [code] = await once(
+    spawn(binary, process.versions.electron ? [] : [productPath()], {
+      stdio: 'inherit',
+      env: plainEnvironment(),
+      signal,
+    }),
+    'exit',
+  ).catch(() => [1]);
   if (code === 0 || signal.aborted) return true;
   if (performance.now() - startedAt < STARTUP_MS) return false;
   throw new DockError(
@@ -31,7 +37,7 @@ export default async function openApp({
 }: Invocation<unknown, [string?]>): Promise<void> {
   if (command !== undefined)
     throw new DockError('bad-usage', `There is no command "${command}".`, '`wasmdock --help` lists them.');
-  const binary = findElectron();
+  const binary = process.versions.electron ? process.execPath : findElectron();
   if (binary && (await runElectron(binary, signal))) return;
   note(
     `${binary ? 'The desktop app did not start' : "Electron's binary is not installed"}, so the interface is served to your browser instead.`,

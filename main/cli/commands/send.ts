@@ -1,5 +1,4 @@
-import { concatBytes, fromHex, toUtf8 } from '../../../shared/bytes.ts';
-import { DockError } from '../../../shared/errors.ts';
+import { concatBytes, parseHex, toUtf8 } from '../../../shared/bytes.ts';
 import { LINE_ENDINGS, type LineEnding } from '../../../shared/model/logs.ts';
 import { targetOf, withCore } from '../core.ts';
 import type { Invocation } from '../invocation.ts';
@@ -10,13 +9,6 @@ export default async function send(
 ): Promise<void> {
   const { hex, ending = hex ? 'none' : 'lf', json } = invocation.options;
   const text = invocation.operands[0].join(' ');
-  const body = hex ? fromHex(text) : toUtf8(text);
-  if (!body)
-    throw new DockError(
-      'bad-payload',
-      `"${text}" is not whole bytes of hex.`,
-      'Write two digits for each, as in 00ff.',
-    );
-  const bytes = concatBytes([body, toUtf8(LINE_ENDINGS[ending])]);
+  const bytes = concatBytes([hex ? parseHex(text) : toUtf8(text), toUtf8(LINE_ENDINGS[ending])]);
   report(json, await withCore(invocation, (api) => api('console.send', { ...targetOf(invocation), bytes })), () => []);
 }

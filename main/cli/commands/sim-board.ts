@@ -1,5 +1,12 @@
 import { resolve } from 'node:path';
-import { type BoardState, describeTransfer, type Pin, pinName, type Widget } from '../../../shared/model/board.ts';
+import {
+  type BoardState,
+  describeTransfer,
+  levelName,
+  type Pin,
+  pinName,
+  type Widget,
+} from '../../../shared/model/board.ts';
 import { describeBytes } from '../../../shared/model/messages.ts';
 import { formatDeviceTime } from '../../../shared/model/timeline.ts';
 import { toJson } from '../../../shared/text.ts';
@@ -21,7 +28,7 @@ function describePin({ index, input, output, level, wired }: Pin): string {
   const modes = [input !== 'off' && `input ${input}`, output !== 'off' && `output ${output}`, wired && 'wired'].filter(
     Boolean,
   );
-  return `Pin ${pinName(index)}: ${[level === null ? 'floating' : level ? 'high' : 'low', ...modes].join(', ')}`;
+  return `Pin ${pinName(index)}: ${[levelName(level), ...modes].join(', ')}`;
 }
 
 function describeWidget({ id, kind, text, x, y, checked, children }: Widget): string[] {

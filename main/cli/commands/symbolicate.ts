@@ -64,7 +64,8 @@ export default async function symbolicate(invocation: Symbolicate): Promise<void
   } = invocation;
   const path = options.module ?? options.wasmFile;
   const module = path === undefined ? undefined : await fileInput(path, LIMITS.moduleBytes, signal);
-  if (trace === STANDARD_INPUT && process.stdin.isTTY) note('Paste the trace, then press Ctrl-D.');
+  if (trace === STANDARD_INPUT && process.stdin.isTTY)
+    note(`Paste the trace, then press ${process.platform === 'win32' ? 'Ctrl-Z and Enter' : 'Ctrl-D'}.`);
   const symbols = module && symbolsOnTheirOwn(loadFile(module));
   const scan = (): Promise<RawTrace[]> => scanTraces(readChunks(trace, LIMITS.traceBytes, signal), inputName(trace));
   const traces = symbols

@@ -44,6 +44,7 @@ function declareInstall(applet: Command, declare: Declare): void {
     .option('--name <name>', "the applet's name (default: the file's stem)")
     .option('--symbols <file>', 'the unstripped build of a stripped or precompiled file')
     .option('--replace', 'WAMR: first uninstall an applet of the same name')
+    .option('--watch', 'install it again after each rebuild, and print its crashes; implies --replace')
     .option('--force', 'install despite blockers; implies --replace')
     .addOption(parallelOption())
     .addOption(tierOption('on a simulated device, its running mode'))
@@ -123,28 +124,4 @@ export function declareApplets(program: Command, declare: Declare): void {
     "Wasefire: run a device's applet on the simulator, to see why it trapped",
     () => import('../commands/applet-simulate.ts'),
   );
-}
-
-export function declareFiles(program: Command, declare: Declare): void {
-  declare(
-    program,
-    'inspect <file>',
-    'explain a module, and say whether it suits a device',
-    () => import('../commands/inspect.ts'),
-  )
-    .option('--symbols <file>', 'the unstripped build of a stripped or precompiled file')
-    .option('--functions <count>', 'how many of the largest functions to list (default: 10)', wholeNumber(0, 1_000_000))
-    .addOption(boardOption('check it against a Wasefire board'));
-  declare(
-    program,
-    'bundle <file...>',
-    "write a Wasefire .wfb file from an applet, or from a platform's sides",
-    () => import('../commands/bundle.ts'),
-  )
-    .option('-o, --output <file>', "the file to write (default: the first file's stem, with .wfb)")
-    .option('--name <name>', "the name in the bundle (default: the file's stem)")
-    .option('--version <hex>', 'the version in the bundle')
-    .addOption(boardOption('check the applet against a board'))
-    .addOption(sideTableOption('the format of the side table, by default the first'))
-    .option('--force', 'write it despite blockers');
 }

@@ -5,7 +5,7 @@ import type { Declare } from './declare.ts';
 function withUpdateFlags(command: Command): Command {
   return command
     .option('--dry-run', 'show the plan, and write nothing')
-    .option('--yes', 'do not ask')
+    .option('-y, --yes', 'do not ask')
     .option('--no-confirm', 'MCUboot: leave the new image on trial')
     .addOption(parallelOption());
 }

@@ -91,10 +91,12 @@ export class Collector {
 
   private entriesOf({ device, firstLine, records: bytes }: Batch): LogEntry[] {
     const records = new Records(bytes);
-    const entries = Array.from({ length: records.count }, (_, at) => records.entry(at, device, firstLine + at));
+    const entries = Array.from({ length: records.count }, (_, at) => records.entry(at, device, firstLine + at)).filter(
+      ({ text }) => text,
+    );
     const [gap, [first]] = [this.gaps.get(device), entries];
-    this.gaps.delete(device);
     if (!gap || !first) return entries.map(this.complete);
+    this.gaps.delete(device);
     const text = `${plural(gap, 'line')} could not be forwarded`;
     const notice = { ...first, kind: 'mark', level: 'warn', text, source: null } as const;
     return [notice, ...entries.map(this.complete)];

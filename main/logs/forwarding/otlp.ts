@@ -1,4 +1,5 @@
 /** OTLP over HTTP, in its JSON encoding. */
+import querystring from 'node:querystring';
 import { version } from '../../../package.json';
 import { DockError, messageOf } from '../../../shared/errors.ts';
 import { crashLines } from '../../../shared/model/crashes.ts';
@@ -58,7 +59,7 @@ export function encodeOtlp(entries: readonly LogEntry[]): string {
 function ownHeaders(): [string, string][] {
   return (process.env.OTEL_EXPORTER_OTLP_HEADERS ?? '').split(',').flatMap((item): [string, string][] => {
     const [, key, value = ''] = /^\s*([\w-]+)\s*=(.*)$/.exec(item) ?? [];
-    return key ? [[key, decodeURIComponent(value.trim())]] : [];
+    return key ? [[key, querystring.unescape(value.trim())]] : [];
   });
 }
 

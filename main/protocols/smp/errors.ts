@@ -2,7 +2,7 @@ import { DockError } from '../../../shared/errors.ts';
 import type { Body, Command } from './packet.ts';
 
 /** A reply's own `rc`. */
-export const Rc = { unknown: 1, invalid: 3, notFound: 5, badState: 6, unsupported: 8, tooNew: 13 } as const;
+export const Rc = { unknown: 1, invalid: 3, badState: 6, unsupported: 8, tooNew: 13 } as const;
 
 /** The image group's codes, which only version 2 gives. */
 // biome-ignore format: a table
@@ -35,13 +35,7 @@ const IMAGE_TEXT: Record<number, string> = {
 };
 
 export class SmpRefusal extends DockError {
-  constructor(
-    command: Command,
-    /** One of them is 0. */
-    readonly rc: number,
-    readonly groupCode: number,
-    reason: string,
-  ) {
+  constructor(command: Command, reason: string) {
     super(
       'device-refused',
       `The device refused the ${command} command: ${reason}.`,
@@ -54,11 +48,6 @@ export class SmpRefusal extends DockError {
 export function refusalIn(command: Command, { rc, err }: Body): SmpRefusal | null {
   const { group, rc: code } = (err ?? {}) as Body;
   if (typeof code === 'number' && code !== 0)
-    return new SmpRefusal(
-      command,
-      0,
-      code,
-      (group === 1 && IMAGE_TEXT[code]) || `error ${code} of group ${Number(group)}`,
-    );
-  return typeof rc === 'number' && rc !== 0 ? new SmpRefusal(command, rc, 0, RC_TEXT[rc] ?? `error ${rc}`) : null;
+    return new SmpRefusal(command, (group === 1 && IMAGE_TEXT[code]) || `error ${code} of group ${Number(group)}`);
+  return typeof rc === 'number' && rc !== 0 ? new SmpRefusal(command, RC_TEXT[rc] ?? `error ${rc}`) : null;
 }

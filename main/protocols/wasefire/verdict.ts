@@ -1,8 +1,10 @@
 /** Whether a module suits a Wasefire device. A device reports success for one that cannot start, or panics at every boot. */
+
 import { type Finding, finding } from '../../../shared/model/applets.ts';
 import { type ApiGroup, BOARD_NAMES, type BoardName } from '../../../shared/model/wasefire.ts';
 import { formatBytes } from '../../../shared/units.ts';
 import type { WasmModule } from '../../wasm/module.ts';
+import { PAGE_BYTES } from '../../wasm/module.ts';
 import { EXPORT_USERS, EXPORTS, type ExportName, IMPORTS } from './abi.ts';
 import { appletCapacity, BOARDS, STOCK_MEMORY_BYTES } from './boards.ts';
 import { earlyCallFindings } from './early-calls.ts';
@@ -73,7 +75,7 @@ function* sizeFindings(
     );
   }
   // Zeroed data and the stack leave no trace in the data section.
-  const declared = (module.memory()?.initial ?? 0) * STOCK_MEMORY_BYTES;
+  const declared = (module.memory()?.initial ?? 0) * PAGE_BYTES;
   if (declared > memoryBytes && module.dataEnd() <= memoryBytes) {
     const stackTop = module.globals().find(({ type }) => type === 'mut i32')?.value ?? 0;
     const certain = stackTop > memoryBytes && stackTop <= declared && stackTop % 16 === 0;

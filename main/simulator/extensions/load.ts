@@ -35,6 +35,7 @@ function lineOfLoadError(text: string, error: unknown): number | null {
     );
   const { stderr } = spawnSync(process.execPath, ['--input-type=module', '--check'], {
     input: text,
+    windowsHide: true,
     env: nodeEnvironment(),
   });
   return Number(/^\[stdin\]:(\d+)/m.exec(String(stderr))?.[1]) || null;

@@ -2,7 +2,7 @@ import { createServer, type Server, type Socket } from 'node:net';
 import { deferred } from '../../../shared/async.ts';
 import { nextHostId, type ToWorker } from './messages.ts';
 
-const MAX_GUEST_BACKLOG_BYTES = 16 * 1024 * 1024;
+const MAX_READER_BACKLOG_BYTES = 16 * 1024 * 1024;
 
 /**
  * The device's console. Its first reader is the process that started it: that one gets everything since boot, and sets
@@ -46,7 +46,7 @@ export class ConsolePort {
     const first = await this.firstReader.promise;
     for (const reader of this.readers) {
       if (reader === first) continue;
-      if (reader.writableLength > MAX_GUEST_BACKLOG_BYTES) reader.destroy();
+      if (reader.writableLength > MAX_READER_BACKLOG_BYTES) reader.destroy();
       else reader.write(bytes);
     }
     await new Promise((resolve) => first.write(bytes, resolve));

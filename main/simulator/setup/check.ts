@@ -1,5 +1,6 @@
 import { isAbsolute } from 'node:path';
 import { DockError } from '../../../shared/errors.ts';
+import { GPIO_PORTS, PINS_PER_PORT } from '../../../shared/model/board.ts';
 import { appletPlatformOf, PLATFORM_NAMES, type Platform } from '../../../shared/model/devices.ts';
 import { EXAMPLE_EXTENSIONS, isExampleExtension } from '../../../shared/model/simulation.ts';
 import { DEFAULT_BOARD } from '../../../shared/model/wasefire.ts';
@@ -33,8 +34,8 @@ export function checkSimulation(simulation: Simulation): void {
     const hint = `Leave it out. It is for ${platforms.map((each) => PLATFORM_NAMES[each]).join(' and ')}.`;
     throw new DockError('bad-usage', `A simulated ${PLATFORM_NAMES[platform]} device has no ${what}.`, hint);
   }
-  const { pins } = BOARDS[board ?? DEFAULT_BOARD];
-  if (platform === 'wasefire' && wire?.some((pin) => pin >= pins))
+  const pins = platform === 'wasefire' ? BOARDS[board ?? DEFAULT_BOARD].pins : GPIO_PORTS * PINS_PER_PORT;
+  if (wire?.some((pin) => pin >= pins))
     throw new DockError('bad-usage', `This board has ${plural(pins, 'pin')}.`, 'They count from 0.');
   for (const [index, sensor] of sensors.entries()) {
     if (!/^[\w.@-]{1,64}$/.test(sensor.name) || sensors.findIndex(({ name }) => name === sensor.name) < index) {

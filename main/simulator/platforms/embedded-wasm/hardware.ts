@@ -1,6 +1,6 @@
 import { toHex } from '../../../../shared/bytes.ts';
 import { DockError, messageOf } from '../../../../shared/errors.ts';
-import { PINS_PER_PORT, pinName } from '../../../../shared/model/board.ts';
+import { GPIO_PORTS, PINS_PER_PORT, pinName } from '../../../../shared/model/board.ts';
 import { Errno } from '../../../protocols/embedded-wasm/abi.ts';
 import type { Board } from '../../board/board.ts';
 import { Pins } from '../../board/pins.ts';
@@ -10,7 +10,6 @@ import { type PartSetup, parseParts, partName } from '../../setup/parts.ts';
 import type { BusCall, BusName, BusReply, Engine } from './engine.ts';
 import { Eeprom, type I2cPart, TemperatureSensor } from './i2c-parts.ts';
 
-const GPIO_PORTS = 8;
 const MAX_HANDLES = 256;
 const MAX_I2C_ADDRESS = 0x7f;
 const RECORD = 'eeproms';

@@ -1,4 +1,4 @@
-import { toHex } from '../../../../shared/bytes.ts';
+import { spacedHex, toHex } from '../../../../shared/bytes.ts';
 import type { TextFile } from '../../../../shared/schemas.ts';
 import { hex, plural } from '../../../../shared/units.ts';
 import type { Panel } from '../../board/panel.ts';
@@ -12,7 +12,7 @@ type Shown = Record<string, string>;
 function showFields(fields: Record<string, FieldValue>, kind: string): Shown {
   const show = (name: string, value: FieldValue): string => {
     if (name === 'data_in') return plural((value as number[]).length, 'byte');
-    if (Array.isArray(value)) return `[${toHex(Uint8Array.from(value)).replace(/..(?=.)/g, '$& ')}]`;
+    if (Array.isArray(value)) return `[${spacedHex(toHex(Uint8Array.from(value)))}]`;
     return name === 'addr' ? hex(Number(value), 2) : String(value);
   };
   const compared = Object.entries(fields).filter(([name]) => kind !== 'gpio_get' || name !== 'state');

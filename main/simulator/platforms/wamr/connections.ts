@@ -1,5 +1,6 @@
 import type { Connection } from '../../../../shared/model/board.ts';
 import type { AttributeValue } from '../../../../shared/model/messages.ts';
+import { DEFAULT_BAUD } from '../../../../shared/serial-settings.ts';
 import type { Board } from '../../board/board.ts';
 import type { OutsideRequest } from '../../board/outside.ts';
 import { type Grant, type Place, parseGrant } from '../../setup/grants.ts';
@@ -19,7 +20,6 @@ interface Open extends Connection {
 }
 
 const MAX_CONNECTIONS_PER_APPLET = 20;
-const DEFAULT_BAUD = 115200;
 
 function placeIn({ address, port }: Settings): Place {
   return { host: String(address), port: Number(port) };

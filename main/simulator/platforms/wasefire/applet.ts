@@ -18,7 +18,7 @@ import { Events } from './events.ts';
 import { CALL_FORMS } from './imports/forms.ts';
 import type { HostFunction } from './imports/group.ts';
 import { hostFunctions } from './imports/index.ts';
-import type { Platform } from './platform.ts';
+import type { WasefirePlatform } from './platform.ts';
 import { RpcSlot } from './rpc.ts';
 import { Timers } from './timers.ts';
 
@@ -54,7 +54,7 @@ export class Applet {
   constructor(
     name: string,
     module: WasmModule,
-    private readonly platform: Platform,
+    private readonly platform: WasefirePlatform,
   ) {
     const { initial = 0, maximum = null } = module.memory() ?? {};
     // A device has a buffer of a fixed size, and traps past it whatever the module declares.

@@ -1,13 +1,13 @@
 import { messageOf } from '../../../../shared/errors.ts';
 import { SocketFraming } from '../../../protocols/wasefire/framing.ts';
 import { answerUnlessCut, type Firmware } from '../../board/board.ts';
-import { Platform } from './platform.ts';
+import { WasefirePlatform } from './platform.ts';
 import { serve } from './protocol.ts';
 import { beginsUpdate } from './update.ts';
 
 /** Wasefire's scheduler, on one of its boards. docs/wasefire.md lists where it differs on purpose. */
 export const bootWasefire: Firmware = (board) => {
-  const platform = new Platform(board);
+  const platform = new WasefirePlatform(board);
   const powerCycle = (): void => platform.reboot();
   board.panel.mount('power', { actions: { reset: powerCycle } });
   // A saved device that was only put away has not been reset, and so has not used up a boot attempt.

@@ -27,7 +27,7 @@ export type LinkMode =
   { kind: 'normal' | 'locked' } | { kind: 'tunnel'; delimiter: Uint8Array; respond(bytes: Uint8Array): void };
 
 /** A Wasefire device's one applet slot, and what a reboot resets. */
-export class Platform {
+export class WasefirePlatform {
   readonly hardware: Hardware;
   readonly apiVersion: number;
   readonly memoryBytes: number;

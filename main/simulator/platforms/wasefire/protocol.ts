@@ -14,7 +14,7 @@ import {
 } from '../../../protocols/wasefire/services.ts';
 import { decode, encode } from '../../../protocols/wasefire/wire.ts';
 import type { Applet } from './applet.ts';
-import type { Platform } from './platform.ts';
+import type { WasefirePlatform } from './platform.ts';
 
 /** A service may answer later, or, when it reboots the device, never. */
 type Reply<Response> = (response: Response | WasefireError) => void;
@@ -31,12 +31,12 @@ function vendorEcho(request: Uint8Array): Uint8Array {
     .map((byte) => (/[a-z]/i.test(String.fromCharCode(byte)) ? (swapped[byte] ?? byte) ^ 0x20 : byte));
 }
 
-function passRequest(platform: Platform, request: Uint8Array): void {
+function passRequest(platform: WasefirePlatform, request: Uint8Array): void {
   runningApplet(platform).rpc.putRequest(request);
   platform.board.recording.add({ rpc: new Uint8Array(request) });
 }
 
-function runningApplet(platform: Platform): Applet {
+function runningApplet(platform: WasefirePlatform): Applet {
   check(platform.hardware.has('rpc'), 'World:NotImplemented');
   check(platform.applet, 'World:NotFound');
   return platform.applet;
@@ -44,7 +44,7 @@ function runningApplet(platform: Platform): Applet {
 
 /** The old transfers have no erase step, choose their own chunk size, and answer with nothing. */
 function transfer(
-  platform: Platform,
+  platform: WasefirePlatform,
   target: 'install' | 'update',
   isOld: boolean,
   step: TransferStep,
@@ -79,7 +79,7 @@ function transfer(
   reply(done);
 }
 
-function servicesOf(platform: Platform, send: Send): Services {
+function servicesOf(platform: WasefirePlatform, send: Send): Services {
   const { hardware } = platform;
   const { serial, sides } = hardware;
   const info = (): ResponseOf<'platformInfo2'> => {
@@ -147,7 +147,7 @@ function servicesOf(platform: Platform, send: Send): Services {
 }
 
 /** Serves one message from a host. */
-export function serve(platform: Platform, message: Uint8Array, send: Send): void {
+export function serve(platform: WasefirePlatform, message: Uint8Array, send: Send): void {
   const replyAs =
     (service: ServiceName): Reply<ResponseOf<ServiceName>> =>
     (response) =>

@@ -5,14 +5,14 @@ import { Trap } from '../../../scheduler/faults.ts';
 import type { Applet } from '../applet.ts';
 import type { Events } from '../events.ts';
 import type { Hardware } from '../hardware.ts';
-import type { Platform } from '../platform.ts';
+import type { WasefirePlatform } from '../platform.ts';
 
 /** The applet that is calling, and what it runs on. */
 export interface Caller {
   applet: Applet;
   buffers: Buffers;
   events: Events;
-  platform: Platform;
+  platform: WasefirePlatform;
   hardware: Hardware;
 }
 

@@ -1,0 +1,18 @@
+import { resolve } from 'node:path';
+import type { Platform } from '../../../shared/model/devices.ts';
+import type { Language } from '../../../shared/model/projects.ts';
+import { createProject } from '../../app/projects.ts';
+import type { Invocation } from '../invocation.ts';
+import { report } from '../output.ts';
+
+export default async function startProject({
+  operands: [folder],
+  options: { platform = 'wasefire', lang = 'assemblyscript', json },
+}: Invocation<{ platform?: Platform; lang?: Language }, [string]>): Promise<void> {
+  report(json, createProject(resolve(folder), platform, lang), ({ commands: [build, passing, crashing] }) => [
+    `Made ${folder}. In that folder:`,
+    `  ${build}`,
+    `  ${passing}  # passes`,
+    `  ${crashing}  # shows a crash, decoded`,
+  ]);
+}

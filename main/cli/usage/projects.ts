@@ -1,0 +1,23 @@
+import type { Command } from 'commander';
+import { PLATFORMS } from '../../../shared/model/devices.ts';
+import { LANGUAGES } from '../../../shared/model/projects.ts';
+import { oneOf } from '../values.ts';
+import type { Declare } from './declare.ts';
+
+export const SHELLS = ['bash', 'zsh', 'fish', 'powershell'] as const;
+
+export function declareProjects(program: Command, declare: Declare): void {
+  declare(program, 'new <folder>', 'start an applet project', () => import('../commands/new.ts'))
+    .option('--platform <platform>', `${PLATFORMS.join(', ')} (default: wasefire)`, oneOf(PLATFORMS))
+    .option(
+      '--lang <language>',
+      `${LANGUAGES.join(', ')}; rust is for Wasefire (default: assemblyscript)`,
+      oneOf(LANGUAGES, { as: 'assemblyscript', ts: 'assemblyscript' }),
+    );
+  declare(
+    program,
+    'completion',
+    "print a shell's completion script",
+    () => import('../commands/completion.ts'),
+  ).argument('<shell>', SHELLS.join(', '), oneOf(SHELLS));
+}

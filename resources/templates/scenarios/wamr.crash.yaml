@@ -1,0 +1,4 @@
+name: shares among nobody
+steps:
+  - request: { url: /share, data: "0" }
+  - advance: 100ms

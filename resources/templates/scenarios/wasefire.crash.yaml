@@ -1,0 +1,4 @@
+name: shares among nobody
+steps:
+  - request: "0"
+  - advance: 100ms
