@@ -64,7 +64,9 @@ export function AppletRow({
       <div className="row">
         <div className="grow">
           <h3 className="clip">{shown}</h3>
-          <p className="muted clip">{details(applet)}</p>
+          <p className="muted clip" title={details(applet)}>
+            {details(applet)}
+          </p>
         </div>
         {status && <Badge tone={STATUS_BADGES[status][0]}>{STATUS_BADGES[status][1]}</Badge>}
         {action.busy ? <Spinner /> : <SymbolsBadge build={build} />}

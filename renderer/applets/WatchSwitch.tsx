@@ -54,7 +54,7 @@ export function WatchSwitch({ device, settings }: { device: string; settings: In
     else if (!desktop) setTyped('');
   };
   return (
-    <div className="row wrap">
+    <div className="row watch-switch">
       <Checkbox
         label="Reinstall on each rebuild"
         checked={Boolean(watch)}

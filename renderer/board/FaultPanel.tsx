@@ -18,7 +18,8 @@ export function FaultPanel({ device }: { device: string }): ReactNode {
       <div className="fault-fields">
         <Choice label="Fault" values={FAULT_KINDS} value={kind} onChange={(next) => setKind(next ?? kind)} />
         <Field
-          label="At request (0 for at once)"
+          label="At request"
+          title="0 for at once"
           type="number"
           min={0}
           placeholder="0"

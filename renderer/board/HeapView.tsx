@@ -76,7 +76,8 @@ export function HeapView({ device, act }: { device: string } & Pick<PanelProps, 
   if (data?.applets.length === 0)
     return <Empty icon={MemoryStick} title="No applet is running" text="Install one, and its memory shows here." />;
   return (
-    <div className="column board-view">
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard has to reach it
+    <div className="column board-view" tabIndex={0}>
       {error && <ErrorNotice error={error} />}
       <div className="row">
         <p className="muted grow">

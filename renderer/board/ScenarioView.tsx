@@ -97,7 +97,7 @@ export function ScenarioView({ device }: { device: string }): ReactNode {
     <div className="columns">
       <section className="column" aria-label="Recording">
         <div className="row">
-          <h2 className="section-title grow">What you have done</h2>
+          <h2 className="section-title grow">Recorded</h2>
           <IconButton icon={RefreshCw} label="Bring it up to date" onClick={recorded.reload} />
           {scenario && (
             <>

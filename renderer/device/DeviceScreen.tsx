@@ -25,9 +25,12 @@ const ROLE_NAMES: Record<LinkRole, string> = { applets: 'Applet link', console: 
 
 function LinkSummary({ link: { role, status, address } }: { link: LinkInfo }): ReactNode {
   return (
-    <span className="device-link row" title={[STATUS_TEXT[status], address].filter(Boolean).join(': ')}>
+    <span
+      className="device-link row"
+      title={[ROLE_NAMES[role], STATUS_TEXT[status], address].filter(Boolean).join(': ')}
+    >
       <StatusDot status={status} />
-      {ROLE_NAMES[role]}
+      <span className="device-role">{ROLE_NAMES[role]}</span>
       {address && <code className="clip">{address}</code>}
     </span>
   );

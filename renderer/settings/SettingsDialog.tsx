@@ -36,7 +36,7 @@ export function SettingsDialog({ settings, onClose }: { settings: Settings; onCl
   return (
     <FormDialog
       title="Settings"
-      description="The command line shares them. Lists take one item on each line."
+      description="Lists take one item on each line."
       submitLabel="Save"
       onSubmit={save}
       onClose={onClose}

@@ -43,7 +43,7 @@ it('goes from the first screen to a crash’s source, a search and an update by 
   };
   await button('Install crasher').waitFor();
   await command('inst crash');
-  await press(button('GET /crash'));
+  await press(button('/crash'));
   await press(button('View source').first());
   await textOf(page.locator('.crash-detail')).toMatch('__builtin_trap');
 
@@ -82,7 +82,7 @@ describe('a file that is dropped anywhere', () => {
     await button('Install').click();
     await textOf(main).toMatch('Installed blink');
     await shows(tempFile('a.yaml', 'steps:\n  - expect: { led: 0 on, within: 2s }\n'), 'a passed');
-    const { path } = await cli.json('firmware', 'example', 'new.wfb', '-d', 'wasefire-simulator');
+    const { path } = await cli.json('firmware', 'example', join(tempFolder(), 'new.wfb'), '-d', 'wasefire-simulator');
     await shows(path, 'new.wfb');
     await button(/^Update/).waitFor();
     await shows(fixture('traces/native-arm-zephyr/module.elf'), /^Crashes/, 'module.elf');

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { wasmdock } from '../support/cli.ts';
 import { expectWorkingProject } from '../support/projects.ts';
 import { bootRealDevice, peer } from './peers.ts';
-import { bootRealHost } from './wasefire-peers.ts';
+import { startRunner } from './wasefire-peers.ts';
 
 describe('a project from `new`', { timeout: 300_000 }, () => {
   // The Makefiles read these.
@@ -28,7 +28,7 @@ describe('a project from `new`', { timeout: 300_000 }, () => {
     needCompilers();
     const [module, { address }, cli] = [
       await expectWorkingProject('wasefire', language),
-      await bootRealHost(),
+      await startRunner(),
       wasmdock(),
     ];
     await cli.json('applet', 'install', module, '-d', address);

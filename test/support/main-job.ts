@@ -18,7 +18,7 @@ export async function expectMainJob(cli, root: string) {
 /** From the first screen to a crash's source line, in a browser's page or Electron's. */
 export async function expectMainJobInWindow(page) {
   await page.getByRole('button', { name: 'Install crasher' }).click();
-  await page.getByRole('button', { name: 'GET /crash', exact: true }).click();
+  await page.getByRole('button', { name: '/crash', exact: true }).click();
   await page.getByRole('button', { name: 'View source' }).first().click();
   await textOf(page.locator('.crash-detail')).toMatch('__builtin_trap');
 }

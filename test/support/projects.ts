@@ -20,7 +20,9 @@ export async function expectWorkingProject(platform: string, language: keyof typ
   const env = { ...cli.env, npm_config_prefer_offline: 'true', npm_config_local_prefix: undefined };
   const built = await launch('sh', ['-c', commands[0]], { cwd: folder, env }).ended;
   expect(built.code, built.stdout + built.stderr).toBe(0);
-  expect(await cli.json('inspect', join(folder, module))).toMatchObject({
+  expect(
+    await cli.json('inspect', join(folder, module), ...(platform === 'wasefire' ? ['--board', 'nordic'] : [])),
+  ).toMatchObject({
     fileName: 'my-applet-2.wasm',
     platform,
     findings: [],

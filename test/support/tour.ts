@@ -36,7 +36,7 @@ export async function visitEveryScreen(page: Page, look: (page: Page, name: stri
   await button('Install crasher').waitFor();
   await see('first start');
   await see('no crashes', device('Crashes'));
-  await see('request', device('wamr'), button('Install crasher'), button('GET /crash'));
+  await see('request', device('wamr'), button('Install crasher'), button('/crash'));
   await see('crash', button('View source').first());
   await see('symbols', radio('Symbols'));
   await seeDialog('decode', button('Decode a trace…'));
