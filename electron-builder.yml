@@ -57,6 +57,8 @@ linux:
   target: [AppImage, deb]
   # `wasmdock` is the command line.
   executableName: wasmdock-desktop
+  syncDesktopName: true
+  icon: resources/icons/wasmdock.svg
   category: Development
   synopsis: Manage microcontrollers that run WebAssembly
   maintainer: The wasmdock authors

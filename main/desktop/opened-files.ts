@@ -1,12 +1,15 @@
 /** The files that the system opens with the app. They wait until the page asks for them. */
 import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { app, ipcMain, type WebContents } from 'electron';
 import { IPC_CHANNELS } from '../../shared/desktop.ts';
 import { isOurPage } from './ipc.ts';
 
-/** Windows and Linux give them as arguments, among Chromium's own. */
+/** Windows and Linux give them as arguments, among Chromium's own. A Linux desktop may give URLs. */
 export function filesAmong(argv: readonly string[]): string[] {
-  return argv.filter((word) => /^[^-].*\.(wasm|wfb|aot)$/i.test(word)).map((path) => resolve(path));
+  return argv
+    .filter((word) => /^[^-].*\.(wasm|wfb|aot)$/i.test(word))
+    .map((word) => (word.startsWith('file:///') ? fileURLToPath(word) : resolve(word)));
 }
 
 /** Must be called before the app is ready, which macOS does not wait for. */

@@ -67,10 +67,14 @@ export function SettingsDialog({ settings, onClose }: { settings: Settings; onCl
         defaultValue={parallel}
         onChange={(text) => setParallel(Number(text))}
       />
-      {list('sourceFolders')}
-      {list('pathMaps')}
-      {list('symbolServers')}
-      {list('collectors')}
+      <div className="field-pair">
+        {list('sourceFolders')}
+        {list('pathMaps')}
+      </div>
+      <div className="field-pair">
+        {list('symbolServers')}
+        {list('collectors')}
+      </div>
       <Checkbox
         label="Look for embedded-wasm devices on the local network (mDNS)"
         checked={draft.mdns}

@@ -121,7 +121,10 @@ it('passes on the files that the system opens, those from before the page was th
   electron.app.emit('second-instance', {}, [], '/', { files: ['/late.wfb'] });
   expect([opened, event.preventDefault.mock.calls.length]).toEqual([['/early.wasm', '/late.wfb'], 1]);
   const { filesAmong } = await import('../../main/desktop/opened-files.ts');
-  expect(filesAmong(['app', '--log=a.wasm', 'A.WASM'])).toEqual([resolve('A.WASM')]);
+  expect(filesAmong(['app', '--log=a.wasm', 'A.WASM', 'file:///my%20app.wfb'])).toEqual([
+    resolve('A.WASM'),
+    '/my app.wfb',
+  ]);
 });
 
 it('runs the command line for --cli, with its exit code and no window', async () => {
