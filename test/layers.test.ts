@@ -11,6 +11,7 @@ const LAYERS = [
   ['devices', 'simulator', 'firmware', 'logs', 'crashes'],
   ['protocols', 'images', 'symbols'],
   ['transports', 'wasm', 'store'],
+  ['system'],
 ];
 
 const rowOf = (path: string) => LAYERS.findIndex((row) => row.includes(path.split('/')[1]));

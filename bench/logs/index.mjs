@@ -108,6 +108,9 @@ async function floodRows(programs, file) {
   const ms = await timed(() => flood(bytes, LINES));
   await page.getByText(`sample ${LINES - 1} `).waitFor();
   const longest = await page.evaluate(() => globalThis.longest);
+  // The observer reports only tasks of 50 ms or more, so it must prove that it would have.
+  await page.evaluate('setTimeout(() => { for (const end = Date.now() + 150; Date.now() < end; ); })');
+  await until(async () => (await page.evaluate(() => globalThis.longest)) >= 140);
   await browser.close();
 
   const searches = [];

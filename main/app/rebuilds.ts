@@ -1,7 +1,7 @@
 /** Notices when a build has finished writing its files. It polls, which works on every file system and through renames. */
 import { statSync } from 'node:fs';
 import { sleep } from '../../shared/async.ts';
-import { holdersOf } from '../store/holders.ts';
+import { holdersOf } from '../system/holders.ts';
 
 const POLL_MS = 100;
 /** A build's steps, such as the linker and then `wasm-opt`, usually follow each other sooner than this. */

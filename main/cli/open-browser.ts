@@ -1,5 +1,5 @@
 import { spawn } from 'node:child_process';
-import { plainEnvironment } from '../store/paths.ts';
+import { plainEnvironment } from '../system/environment.ts';
 
 const OPENERS: Partial<Record<NodeJS.Platform, [string, ...string[]]>> = {
   darwin: ['open'],

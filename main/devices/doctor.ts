@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { shellWord } from '../../shared/command-words.ts';
 import type { Diagnosis } from '../../shared/model/devices.ts';
 import { formatBytes, plural } from '../../shared/units.ts';
-import { describeHolders, holdersOf } from '../store/holders.ts';
+import { describeHolders, holdersOf } from '../system/holders.ts';
 import { canonicalPort } from '../transports/serial-ports.ts';
 import { UDEV_ADVICE } from '../transports/usb-bus.ts';
 

@@ -1,18 +1,10 @@
-import {
-  existsSync,
-  mkdirSync,
-  readFileSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { DockError, messageOf } from '../../shared/errors.ts';
 import { checkSize, LIMITS } from '../../shared/limits.ts';
 import type { TextFile } from '../../shared/schemas.ts';
 import { decodeText } from '../../shared/text.ts';
+import { realPath } from '../system/real-path.ts';
 
 const READ_PROBLEMS: Record<string, [problem: string, hint: string]> = {
   ENOENT: ['does not exist', 'Check the path.'],
@@ -36,10 +28,6 @@ export function unwritable(path: string, error: unknown): DockError {
     `${path} cannot be written (${messageOf(error)}).`,
     'Check that the disk has room, and that you may write there.',
   );
-}
-
-export function realPath(path: string): string {
-  return existsSync(path) ? realpathSync.native(path) : path;
 }
 
 /** Reads a file that the user named. One beyond the limit is refused before it is read. */

@@ -4,7 +4,7 @@ import { homedir, tmpdir, userInfo } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { DockError } from '../../shared/errors.ts';
-import { realPath } from './files.ts';
+import { realPath } from '../system/real-path.ts';
 
 /** The bundles in `dist/` that run as processes or threads of their own. */
 export type Program = 'core' | 'analysis-worker' | 'log-worker' | 'simulator' | 'simulator-worker';
@@ -46,17 +46,6 @@ export function productPath(...parts: string[]): string {
 
 export function programPath(program: Program): string {
   return productPath('dist', `${program}.mjs`);
-}
-
-/** Inside Electron, `process.execPath` is Electron, and runs a script only when told to act as Node. */
-export function nodeEnvironment(): NodeJS.ProcessEnv {
-  return { ...process.env, ELECTRON_RUN_AS_NODE: '1' };
-}
-
-/** For any other program: one that is built on Electron would start as Node. */
-export function plainEnvironment(): NodeJS.ProcessEnv {
-  const { ELECTRON_RUN_AS_NODE: _, ...env } = process.env;
-  return env;
 }
 
 function privateFolder(path: string): string {

@@ -6,7 +6,7 @@ import { homedir } from 'node:os';
 import { Duplex, PassThrough, type Readable } from 'node:stream';
 import { commandWords } from '../../shared/command-words.ts';
 import { DockError, messageOf } from '../../shared/errors.ts';
-import { plainEnvironment } from '../store/paths.ts';
+import { plainEnvironment } from '../system/environment.ts';
 import { type Link, StreamLink } from './link.ts';
 
 const HALF_LINE_MS = 50;

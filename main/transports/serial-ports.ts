@@ -5,7 +5,7 @@ import type { Endpoint } from '../../shared/address.ts';
 import { DockError } from '../../shared/errors.ts';
 import type { SerialPortInfo } from '../../shared/model/devices.ts';
 import { ANY_ADAPTER } from '../../shared/serial-settings.ts';
-import { realPath } from '../store/files.ts';
+import { realPath } from '../system/real-path.ts';
 
 export type SerialEndpoint = Endpoint & { kind: 'serial' };
 type Listed = Awaited<ReturnType<typeof SerialPort.list>>[number];

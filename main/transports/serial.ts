@@ -4,7 +4,7 @@ import type { SerialPort } from 'serialport';
 import { sleep, type Wait, within } from '../../shared/async.ts';
 import { DockError, messageOf } from '../../shared/errors.ts';
 import { DEFAULT_FORMAT } from '../../shared/serial-settings.ts';
-import { describeHolders, holdersOf } from '../store/holders.ts';
+import { describeHolders, holdersOf } from '../system/holders.ts';
 import { type Link, StreamLink } from './link.ts';
 import { currentPath, loadSerialPort, type SerialEndpoint } from './serial-ports.ts';
 

@@ -171,6 +171,11 @@ describe('logs', () => {
       .trim()
       .split('\n')
       .map((line) => JSON.parse(line).text);
-    expect(texts).toEqual(['first', 'The console was lost', 'The console is connected', 'second']);
+    expect(texts).toEqual([
+      'first',
+      'The console was lost',
+      expect.stringMatching(/^The console is connected again/),
+      'second',
+    ]);
   });
 });

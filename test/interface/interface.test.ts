@@ -68,7 +68,7 @@ it('installs examples, sends typed requests, follows events, and sees what the C
 it('gives a verdict before installing what may not work, and an error for what is not a module', async () => {
   const { cli, page, button, region, drop } = await firstStart();
   await drop(tempFile('notes.wasm', 'hello'));
-  await textOf(region('Install')).toContain('notes.wasm is not a WebAssembly module');
+  await textOf(page.getByRole('alert')).toContain('notes.wasm is not a WebAssembly module');
   await drop(tempFile('idle.wasm', wat('(module (func (export "main")))')));
   await textOf(region('Install')).toMatch(/idle\.wasm does not suit this device .* does not export on_init/);
   await button('Cancel').click();
@@ -132,7 +132,7 @@ it('adds a real device, says why it is offline, and shows its log as text, throu
   await page.mouse.wheel(0, -2000);
   await button('Follow').waitFor();
   socket.write('one more\n');
-  await button('1 new line').click();
+  await button('1 later line').click();
   await textOf(log).toContain('one more');
 
   await page.getByLabel('Search the log').fill('BOLD');

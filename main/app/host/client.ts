@@ -8,7 +8,8 @@ import { DockError, fromErrorData, hasCode, messageOf } from '../../../shared/er
 import type { Dispatch } from '../../../shared/rpc/callee.ts';
 import { Caller } from '../../../shared/rpc/caller.ts';
 import type { CalleeMessage } from '../../../shared/rpc/contract.ts';
-import { homeFolder, layoutOf, nodeEnvironment, programPath, socketPath } from '../../store/paths.ts';
+import { homeFolder, layoutOf, programPath, socketPath } from '../../store/paths.ts';
+import { nodeEnvironment } from '../../system/environment.ts';
 import { greeting, onMessage, sendMessage } from './message-socket.ts';
 import type { StartReport } from './process.ts';
 

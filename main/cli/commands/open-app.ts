@@ -1,7 +1,8 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { DockError } from '../../../shared/errors.ts';
-import { plainEnvironment, productPath } from '../../store/paths.ts';
+import { productPath } from '../../store/paths.ts';
+import { plainEnvironment } from '../../system/environment.ts';
 import { findElectron } from '../electron-binary.ts';
 import type { Invocation } from '../invocation.ts';
 import { note } from '../output.ts';

@@ -6,7 +6,8 @@ import { LIMITS } from '../../../shared/limits.ts';
 import { isExampleExtension } from '../../../shared/model/simulation.ts';
 import { decodeText, detectEncoding, LINE_BREAK } from '../../../shared/text.ts';
 import { readUserFile } from '../../store/files.ts';
-import { nodeEnvironment, productPath } from '../../store/paths.ts';
+import { productPath } from '../../store/paths.ts';
+import { nodeEnvironment } from '../../system/environment.ts';
 
 export function extensionPath(name: string): string {
   return isExampleExtension(name) ? productPath('resources/examples/extensions', `${name}.mjs`) : name;

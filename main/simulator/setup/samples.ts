@@ -64,7 +64,7 @@ export function readSamples(fileName: string, text: string): Samples {
 
   const named = hasHeading ? first.cells : first.cells.length === 1 ? ['value'] : [];
   // A column of remarks is passed over, where there is another of values.
-  const hasNumber = named.map((_, column) => body.some(({ cells }) => numberIn(cells[column] ?? '') !== null));
+  const hasNumber = named.map((_, column) => body.some(({ cells }) => /^\W*\d/.test(cells[column] ?? '')));
   const isTime = named.map((heading) => TIME_HEADING.test(heading));
   const hasValues = hasNumber.some((has, column) => has && !isTime[column]);
   const isKept = (_: string, column: number): boolean =>

@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { constants } from 'node:fs';
 import { lstat, readdir, readFile, readlink } from 'node:fs/promises';
 import { promisify } from 'node:util';
-import { realPath } from './files.ts';
+import { realPath } from './real-path.ts';
 
 export interface Holder {
   pid: number;
