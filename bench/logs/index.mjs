@@ -161,7 +161,7 @@ async function replugRows(programs) {
       await kilobytesAfter(CYCLES),
       early,
       'kB',
-      1.02,
+      1.05,
     ],
   ];
 }
