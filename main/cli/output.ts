@@ -42,6 +42,10 @@ export function warn(text: string): void {
   process.stderr.write(`${paint('yellow', 'warning:', process.stderr)} ${printable(text)}\n`);
 }
 
+export function warnOf({ message, hint }: Pick<ErrorData, 'message' | 'hint'>): void {
+  warn(`${message} ${hint}`);
+}
+
 /** Nothing for no rows, so that a script can count lines. */
 export function table(headings: string[], rows: string[][]): string[] {
   if (rows.length === 0) return [];

@@ -2,7 +2,7 @@ import { createInterface } from 'node:readline';
 import { parseBoardInput } from '../../shared/board-input.ts';
 import { toErrorData } from '../../shared/errors.ts';
 import type { BoardAction } from '../../shared/schemas.ts';
-import { warn } from './output.ts';
+import { warnOf } from './output.ts';
 
 /** Does to a board what standard input says. Returns the function that stops reading. A line that fails is warned of. */
 export function obeyTypedLines(act: (action: BoardAction) => Promise<unknown>): () => void {
@@ -12,8 +12,7 @@ export function obeyTypedLines(act: (action: BoardAction) => Promise<unknown>): 
       try {
         for (const action of line.trim() ? parseBoardInput(line) : []) await act(action);
       } catch (error) {
-        const { message, hint } = toErrorData(error);
-        warn(`${message} ${hint}`);
+        warnOf(toErrorData(error));
       }
     }
   };

@@ -27,6 +27,10 @@ export function passed(subject: string, message: string): Diagnosis {
   return { subject, status: 'ok', message, fix: null };
 }
 
+export function failed(subject: string, message: string, fix: string): Diagnosis {
+  return { subject, status: 'problem', message, fix };
+}
+
 function textOf(path: string): string {
   try {
     return readFileSync(path, 'utf8');
@@ -38,15 +42,20 @@ function textOf(path: string): string {
 export function explainRefusal({ path, mode, gid, user, groups }: Access, system: NodeJS.Platform): Diagnosis {
   const rows = groups.split('\n').map((line) => line.split(':'));
   const [group = String(gid), , , members = ''] = rows.find((row) => row[2] === String(gid)) ?? [];
-  const problem = (message: string, fix: string): Diagnosis => ({ subject: path, status: 'problem', message, fix });
   if (system !== 'linux' || gid === 0 || (mode & 0o060) !== 0o060)
-    return problem(
+    return failed(
+      path,
       'You may not open it, and no group would let you.',
       `Until it is next plugged in, \`sudo chmod a+rw ${shellWord(path)}\` opens it to all.`,
     );
   if (members.split(',').includes(user))
-    return problem(`You joined ${group} after this session began.`, 'Log out and in again, then start wasmdock anew.');
-  return problem(
+    return failed(
+      path,
+      `You joined ${group} after this session began.`,
+      'Log out and in again, then start wasmdock anew.',
+    );
+  return failed(
+    path,
     `It belongs to the group ${group}, which you are not in.`,
     `Run \`sudo usermod -aG ${shellWord(group)} ${shellWord(user)}\`, then log out and in again.`,
   );
@@ -56,15 +65,9 @@ export async function checkPort(path: string, listed: readonly string[]): Promis
   const isWindows = process.platform === 'win32';
   if (isWindows && listed.map(canonicalPort).includes(canonicalPort(path)))
     return passed(path, 'It is listed. Windows does not tell who has it open.');
-  if (isWindows || !existsSync(path))
-    return { subject: path, status: 'problem', message: 'It does not exist.', fix: 'Plug the device in.' };
+  if (isWindows || !existsSync(path)) return failed(path, 'It does not exist.', 'Plug the device in.');
   if (!statSync(path).isCharacterDevice())
-    return {
-      subject: path,
-      status: 'problem',
-      message: 'It is not a serial port.',
-      fix: '`wasmdock devices` lists them.',
-    };
+    return failed(path, 'It is not a serial port.', '`wasmdock devices` lists them.');
   try {
     accessSync(path, constants.R_OK | constants.W_OK);
   } catch {
@@ -80,7 +83,7 @@ export async function checkPort(path: string, listed: readonly string[]): Promis
   const fix = holders.some(({ name }) => name === 'ModemManager')
     ? 'It takes the port for a modem. Run `sudo systemctl disable --now ModemManager` if you have none.'
     : `Close it, or run \`kill ${holders.map(({ pid }) => pid).join(' ')}\`.`;
-  return { subject: path, status: 'problem', message: `It is open in ${describeHolders(holders)}.`, fix };
+  return failed(path, `It is open in ${describeHolders(holders)}.`, fix);
 }
 
 /** `count` is null if they could not be listed. */

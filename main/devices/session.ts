@@ -1,6 +1,7 @@
 import { type Address, type Endpoint, LINK_ROLES, type LinkRole } from '../../shared/address.ts';
-import { sleep, throwIfCancelled, type Wait } from '../../shared/async.ts';
+import { sleep, throwIfCancelled, untilAborted, type Wait } from '../../shared/async.ts';
 import { DockError } from '../../shared/errors.ts';
+import type { Device } from '../../shared/model/devices.ts';
 import { SmpClient } from '../protocols/smp/client.ts';
 import { syslogToLines } from '../protocols/syslog.ts';
 import { WamrClient } from '../protocols/wamr/client.ts';
@@ -50,12 +51,17 @@ export class DeviceSession {
   private readonly firmware: Connector<SmpClient>;
   /** The same connector as one of those, where they share a port. */
   private readonly console: Connector<Connection> | Connector<AppletClient> | Connector<SmpClient>;
+  private readonly roles: readonly LinkRole[];
+  private readonly consoleAbilities: Device['console'];
+  private readonly closing = new AbortController();
 
   constructor(
     private readonly record: DeviceRecord,
     private readonly locator: Locator,
     { onConsole, onLinkChange }: SessionListener,
   ) {
+    this.roles = rolesOf(record);
+    this.consoleAbilities = describeDevice(record).console;
     const sharedWith = consoleSharedWith(record);
     const reportAs = (role: LinkRole) => (now: LinkState, before: LinkState) =>
       onLinkChange(role === sharedWith ? 'console' : role, now, before);
@@ -93,7 +99,7 @@ export class DeviceSession {
   }
 
   has(role: LinkRole): boolean {
-    return rolesOf(this.record).includes(role);
+    return this.roles.includes(role);
   }
 
   stateOf(role: LinkRole): LinkState {
@@ -117,7 +123,7 @@ export class DeviceSession {
 
   async sendToConsole(bytes: Uint8Array, wait: Wait): Promise<void> {
     this.require('console');
-    if (!describeDevice(this.record).console?.takesInput) {
+    if (!this.consoleAbilities?.takesInput) {
       const hint = 'Syslog is one-way, and a simulated board’s ports are worked with `wasmdock sim input send`.';
       throw new DockError('unsupported', `The console of ${this.record.name} takes no input.`, hint);
     }
@@ -129,7 +135,7 @@ export class DeviceSession {
 
   /** Opens the console, and gives what pulses its port's control lines. */
   async resetLines(wait: Wait): Promise<() => Promise<void>> {
-    const isSerial = describeDevice(this.record).console?.hasResetLines;
+    const isSerial = this.consoleAbilities?.hasResetLines;
     const pulse = isSerial && (await this.console.get(wait)).link.pulseReset;
     if (pulse) return pulse;
     const hint = 'Reset the board by its button; or a Wasefire device with `wasmdock platform reboot`.';
@@ -141,12 +147,14 @@ export class DeviceSession {
     return this.console.keep(signal, true);
   }
 
-  /** Reconnects these links whenever they are lost, until the signal aborts or the session is closed. */
+  /** Reconnects any of these links that it has. Returns only when the signal aborts or the session is closed. */
   async keep(roles: readonly LinkRole[], signal: AbortSignal): Promise<void> {
-    await Promise.all(roles.filter((role) => this.has(role)).map((role) => this[role].keep(signal)));
+    const kept = roles.filter((role) => this.has(role)).map((role) => this[role].keep(signal));
+    await Promise.all([...kept, untilAborted(AbortSignal.any([signal, this.closing.signal]))]);
   }
 
   async close(): Promise<void> {
+    this.closing.abort();
     const [console] = await Promise.all([this.console.retire(), this.applets.retire(), this.firmware.retire()]);
     for (const other of [this.applets, this.firmware]) if (other !== this.console) await other.close();
     await this.locator.release();

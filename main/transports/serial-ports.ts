@@ -52,10 +52,19 @@ export async function withIdentity(endpoint: SerialEndpoint): Promise<SerialEndp
   return usb && ports.filter((port) => port.usb === usb).length === 1 ? { ...endpoint, usb } : endpoint;
 }
 
+function isTiedToAdapter({ usb }: SerialEndpoint): boolean {
+  return Boolean(usb) && usb !== ANY_ADAPTER;
+}
+
+/** Lists the ports only if it must. */
+export async function currentPath(endpoint: SerialEndpoint): Promise<string> {
+  return isTiedToAdapter(endpoint) ? pathAmong(await listSerialPorts(), endpoint) : endpoint.path;
+}
+
 /** Where the adapter is now. Its old path may be another board's by now, and is not tried. */
-export async function currentPath({ path, usb }: SerialEndpoint): Promise<string> {
-  const ports = usb && usb !== ANY_ADAPTER ? await listSerialPorts() : null;
-  if (!ports) return path;
+export function pathAmong(ports: readonly SerialPortInfo[] | null, endpoint: SerialEndpoint): string {
+  const { path, usb } = endpoint;
+  if (!ports || !isTiedToAdapter(endpoint)) return path;
   const own = ports.filter((port) => port.usb === usb);
   if (own.some((port) => canonicalPort(port.path) === canonicalPort(path))) return path;
   if (own.length === 1) return (own[0] as SerialPortInfo).path;

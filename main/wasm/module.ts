@@ -59,6 +59,11 @@ export function signature(parameters: readonly string[], results: readonly strin
   return `(${parameters.join(', ')})${results.length ? ` -> ${results.join(', ')}` : ''}`;
 }
 
+/** The signature of a function of `count` `i32`s. */
+export function takes(count: number, ...results: string[]): string {
+  return signature(Array(count).fill('i32'), results);
+}
+
 export interface Arity {
   parameters: number;
   results: number;

@@ -1,9 +1,10 @@
 import { Dialog } from 'radix-ui';
 import { type KeyboardEvent, type ReactNode, useId, useState } from 'react';
 import { COMMAND_LIST } from '../../shared/commands.ts';
+import type { Example } from '../../shared/model/applets.ts';
 import type { Device } from '../../shared/model/devices.ts';
-import { useQuery } from '../api/hooks.ts';
 import { beginInstall, prepareFor } from '../applets/install-flow.ts';
+import { useExamples } from '../applets/use-examples.ts';
 import { ACTIONS, shortcutText } from './commands.ts';
 import { screensOf, useDevices } from './devices.ts';
 import { navigate, showDevice } from './navigation.ts';
@@ -17,9 +18,17 @@ interface Item {
 
 const THEMES = ['system', 'light', 'dark'] as const;
 
+function installItem(device: string, example: Example): Item {
+  const act = (): Promise<void> => {
+    navigate({ screen: 'applets' });
+    return beginInstall(device, prepareFor(device, example));
+  };
+  return { label: `Install the example ${example.name} on ${device}`, act };
+}
+
 function useItems(device: Device | undefined): Item[] {
   const { devices = [] } = useDevices();
-  const { examples = [] } = useQuery('modules.examples', {}).data ?? {};
+  const examples = useExamples(device);
   const screens: string[] = device ? screensOf(device) : [];
   const lacking = [
     'palette',
@@ -31,14 +40,7 @@ function useItems(device: Device | undefined): Item[] {
       act: ACTIONS[name],
     })),
     ...devices.map(({ name }) => ({ label: `Go to ${name}`, act: () => showDevice(name) })),
-    ...examples.flatMap((example) => {
-      if (example.platform !== device?.platform || (example.needs && !device.simulated)) return [];
-      const act = (): Promise<void> => {
-        navigate({ screen: 'applets' });
-        return beginInstall(device.name, prepareFor(device.name, example));
-      };
-      return { label: `Install the example ${example.name} on ${device.name}`, act };
-    }),
+    ...(device ? examples.map((example) => installItem(device.name, example)) : []),
     ...THEMES.map((theme) => ({ label: `Use the ${theme} theme`, act: () => usePreferences.setState({ theme }) })),
   ];
 }

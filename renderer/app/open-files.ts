@@ -57,9 +57,9 @@ async function isText(file: File): Promise<boolean> {
   return detectEncoding(head) !== 'utf-8' || head.filter((byte) => byte < 7).length <= head.length / 20;
 }
 
-async function route(files: File[], settings: InstallSettings, mustReview: boolean): Promise<void> {
+async function route(files: File[], settings: InstallSettings | undefined): Promise<void> {
   const kinds = files.map(kindOf);
-  if (kinds.includes('module')) return offerModule(await toModuleFiles(files), settings, mustReview);
+  if (kinds.includes('module')) return offerModule(await toModuleFiles(files), settings ?? {}, !settings);
   if (kinds.includes('firmware')) return offerFirmware(await toFirmwareInputs(files), null);
   if (kinds.includes('scenario')) {
     const { name } = deviceThat(({ simulated }) => simulated, 'a simulated device');
@@ -85,7 +85,7 @@ function showProblem(error: unknown): void {
 /** `settings` are those of the Applets screen, where the files were dropped on it. */
 export function openFiles(files: File[], settings?: InstallSettings): Promise<void> {
   navigate({ problem: null });
-  return route(files, settings ?? {}, !settings).catch(showProblem);
+  return route(files, settings).catch(showProblem);
 }
 
 export async function openFromSystem(path: string): Promise<void> {

@@ -17,6 +17,7 @@ import { InstallStatus } from './InstallStatus.tsx';
 import { beginInstall, type InstallSettings, prepareFor } from './install-flow.ts';
 import { RequestPanel } from './RequestPanel.tsx';
 import { RpcConsole } from './RpcConsole.tsx';
+import { useExamples } from './use-examples.ts';
 import { WatchSwitch } from './WatchSwitch.tsx';
 
 export function AppletsScreen({ device: described }: { device: Device }): ReactNode {
@@ -24,10 +25,7 @@ export function AppletsScreen({ device: described }: { device: Device }): ReactN
   const online = status === 'online';
   const [settings, setSettings] = useState<InstallSettings>({});
   const list = useQuery('applets.list', online ? { device } : null);
-  const examples =
-    useQuery('modules.examples', {}).data?.examples.filter(
-      (example) => example.platform === platform && (described.simulated || !example.needs),
-    ) ?? [];
+  const examples = useExamples(described);
   useStream('applets.watch', { device }, list.reload);
   const drop = useDrop((files) => void openFiles(files, settings));
 

@@ -17,7 +17,7 @@ import logo from '../../resources/icons/wasmdock.svg';
 import type { CrashGroup } from '../../shared/model/crashes.ts';
 import { type Device, PLATFORM_NAMES } from '../../shared/model/devices.ts';
 import { ACTIONS, shortcutText } from '../app/commands.ts';
-import { navigate, showDevice, useNavigation } from '../app/navigation.ts';
+import { showDevice, useNavigation } from '../app/navigation.ts';
 import { openFiles } from '../app/open-files.ts';
 import { type Theme, usePreferences } from '../app/preferences.ts';
 import { Badge, STATUS_TEXT, StatusDot } from '../components/Badge.tsx';
@@ -80,7 +80,7 @@ export function Sidebar({ devices, current, crashes }: SidebarProps): ReactNode 
       <div className="sidebar-heading row">
         <h2 className="section-title grow">Devices</h2>
         <IconButton icon={FolderOpen} label="Open a file" onClick={ACTIONS.open} />
-        <IconButton icon={Plus} label="Add device" onClick={() => navigate({ dialog: 'add-device' })} />
+        <IconButton icon={Plus} label="Add device" onClick={ACTIONS['add-device']} />
       </div>
       <ul className="sidebar-devices">
         {devices.map((device) => (
@@ -88,12 +88,7 @@ export function Sidebar({ devices, current, crashes }: SidebarProps): ReactNode 
         ))}
       </ul>
       <Found />
-      <button
-        type="button"
-        className="sidebar-item"
-        aria-current={onCrashes && 'page'}
-        onClick={() => navigate({ screen: 'crashes', crash: null })}
-      >
+      <button type="button" className="sidebar-item" aria-current={onCrashes && 'page'} onClick={ACTIONS.crashes}>
         <Bug size={14} />
         <span className="sidebar-name grow">Crashes</span>
         {crashes.length > 0 && <Badge tone="bad">{crashes.length}</Badge>}
@@ -116,7 +111,7 @@ export function Sidebar({ devices, current, crashes }: SidebarProps): ReactNode 
           onChange={(next) => usePreferences.setState({ theme: next })}
         />
         <span className="grow" />
-        <IconButton icon={Stethoscope} label="Check connections" onClick={() => navigate({ dialog: 'doctor' })} />
+        <IconButton icon={Stethoscope} label="Check connections" onClick={ACTIONS.doctor} />
         <IconButton icon={Settings} label="Settings" onClick={ACTIONS.settings} />
       </footer>
     </nav>

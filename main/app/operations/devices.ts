@@ -1,4 +1,4 @@
-import { follow, untilAborted } from '../../../shared/async.ts';
+import { follow } from '../../../shared/async.ts';
 import { DockError } from '../../../shared/errors.ts';
 import type { Simulation } from '../../../shared/schemas.ts';
 import { discover } from '../../devices/discovery.ts';
@@ -86,10 +86,7 @@ export function deviceOperations({ registry, database }: Services, fleet: Fleet)
       const device = await fleet.select(input.device);
       await device.use((session) => {
         emit(null);
-        return Promise.all([
-          session.keep(['console', 'applets', 'firmware'], signal),
-          untilAborted(AbortSignal.any([signal, device.retired])),
-        ]);
+        return session.keep(['console', 'applets', 'firmware'], signal);
       });
       return null;
     },

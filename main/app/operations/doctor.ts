@@ -1,20 +1,16 @@
-import type { ErrorData } from '../../../shared/errors.ts';
+import { toErrorData } from '../../../shared/errors.ts';
 import type { Diagnosis } from '../../../shared/model/devices.ts';
 import type { CollectorStatus } from '../../../shared/model/logs.ts';
-import { checkDisk, checkListing, checkPort, checkUdevRule, passed } from '../../devices/doctor.ts';
+import { checkDisk, checkListing, checkPort, checkUdevRule, failed, passed } from '../../devices/doctor.ts';
 import { addressesOf } from '../../devices/registry.ts';
-import { currentPath, listSerialPorts } from '../../transports/serial-ports.ts';
+import { listSerialPorts, pathAmong } from '../../transports/serial-ports.ts';
 import type { Fleet } from '../fleet.ts';
 import type { Services } from '../services.ts';
 import type { HandlersFor } from './common.ts';
 
-function failed(subject: string, { message, hint }: Pick<ErrorData, 'message' | 'hint'>): Diagnosis {
-  return { subject, status: 'problem', message, fix: hint };
-}
-
 function describeCollector({ address, sent, waiting, dropped, problem }: CollectorStatus): Diagnosis {
   const counts = `Lines: ${sent} sent, ${waiting} waiting, ${dropped} dropped.`;
-  if (problem) return failed(address, { ...problem, message: `${problem.message} ${counts}` });
+  if (problem) return failed(address, `${problem.message} ${counts}`, problem.hint);
   return passed(address, sent + waiting > 0 ? counts : 'Not tried: there has been nothing to send.');
 }
 
@@ -29,17 +25,19 @@ export function doctorOperations({ registry, forwarder, home }: Services, fleet:
       for (const record of chosen ? [chosen] : registry.saved()) {
         for (const { endpoint } of addressesOf(record)) {
           if (endpoint.kind !== 'serial') continue;
-          await currentPath(endpoint).then(
-            (path) => paths.add(path),
-            (error) => checks.push(failed(record.name, error)),
-          );
+          try {
+            paths.add(pathAmong(ports, endpoint));
+          } catch (error) {
+            const { message, hint } = toErrorData(error);
+            checks.push(failed(record.name, message, hint));
+          }
         }
       }
       // What is known of the other links, from the last try to open them.
       for (const { name, links } of (await fleet.list()).filter(({ name }) => !chosen || name === chosen.name)) {
         for (const { problem, address } of links)
           if (problem && problem.code !== 'console-ended' && !address?.includes('serial://'))
-            checks.push(failed(name, problem));
+            checks.push(failed(name, problem.message, problem.hint));
       }
       return {
         checks: [

@@ -42,11 +42,9 @@ export function logOperations(services: Services, fleet: Fleet): HandlersFor<`${
 
   const record = (device: ManagedDevice, mustConnect: boolean, signal: AbortSignal): Promise<void> =>
     device.use(async (session) => {
-      if (device.isOpenedLog) return untilAborted(signal);
-      if (mustConnect) await session.openConsole({ timeoutMs: DEFAULT_TIMEOUT_MS, signal });
-      await (mustConnect
-        ? session.keepConsoleToItsEnd(signal)
-        : Promise.all([session.keep(['console'], signal), untilAborted(signal)]));
+      if (!mustConnect || device.isOpenedLog) return session.keep(['console'], signal);
+      await session.openConsole({ timeoutMs: DEFAULT_TIMEOUT_MS, signal });
+      await session.keepConsoleToItsEnd(signal);
     });
 
   return {

@@ -30,8 +30,8 @@ export function scenarioOperations(
       const { record, installs, locator } = await fleet.select(input.device);
       const recorded = await askBoard(fleet, input.device, signal, (control) => control('board.recording', null));
       const fileOf = (applet?: string): string => {
-        const { build: buildId } = (applet === undefined ? installs.all()[0] : installs.find(applet)) ?? {};
-        return (buildId && symbols.withLines(buildId)?.fileName) || `${applet ?? 'applet'}.wasm`;
+        const { build } = (applet === undefined ? installs.all()[0] : installs.find(applet)) ?? {};
+        return (build && symbols.withLines(build)?.fileName) || `${applet ?? 'applet'}.wasm`;
       };
       return scenarioFrom(input.fileName ?? `${record.name}.yaml`, locator.simulation, recorded, fileOf);
     },

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { toHex } from '../../../shared/bytes.ts';
 import { DockError, hasCode } from '../../../shared/errors.ts';
+import { hasCrashed } from '../../../shared/model/applets.ts';
 import { type Crash, crashHeadline } from '../../../shared/model/crashes.ts';
 import { formatBytes } from '../../../shared/units.ts';
 import type { Install } from '../../devices/installs.ts';
@@ -71,16 +72,12 @@ export function endedBadly(
   );
 }
 
-export function hasCrashed(applet: Reported | null): applet is Reported & { status: 'trapped' | 'aborted' } {
-  return applet?.status === 'trapped' || applet?.status === 'aborted';
-}
-
 /** The device's answer to an install says nothing of whether the applet is valid. Its status afterwards says some. */
 export async function verify(talk: WasefireTalk, name: string, crashes: () => Promise<Crash[]>): Promise<Deployed> {
   await settle();
   // An applet may reboot the device as it starts.
   const installed = await currentApplet(await reconnected({ ...talk, wait: { timeoutMs: talk.wait.timeoutMs } }));
-  if (hasCrashed(installed)) {
+  if (installed && hasCrashed(installed)) {
     // A hang is reported just before the answer that it held up.
     if (hasLiveConsole(talk)) await settle();
     throw endedBadly('start-failed', installed, (await crashes())[0]);

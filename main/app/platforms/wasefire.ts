@@ -1,5 +1,6 @@
 import { NO_BYTES } from '../../../shared/bytes.ts';
 import { DockError } from '../../../shared/errors.ts';
+import { hasCrashed } from '../../../shared/model/applets.ts';
 import { type AppletResponse, describeBytes } from '../../../shared/model/messages.ts';
 import type { Inputs } from '../../../shared/schemas.ts';
 import { isRefusal } from '../../protocols/wasefire/caller.ts';
@@ -10,7 +11,6 @@ import {
   currentApplet,
   deploy,
   endedBadly,
-  hasCrashed,
   reconnected,
   uninstall,
   verify,
@@ -55,7 +55,7 @@ function request(talk: WasefireTalk, { url, payload, tunnel }: Inputs['applets.r
             .then(currentApplet)
             .catch(() => null)
         : null;
-      if (!hasCrashed(applet)) throw error;
+      if (!applet || !hasCrashed(applet)) throw error;
       device.appletsChanged.emit();
       if (hasLiveConsole(talk)) await settle();
       const [crash] = await crashes();

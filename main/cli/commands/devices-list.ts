@@ -3,7 +3,7 @@ import { sleep } from '../../../shared/async.ts';
 import type { Device, Discovered } from '../../../shared/model/devices.ts';
 import { withCore } from '../core.ts';
 import type { Invocation } from '../invocation.ts';
-import { note, print, printJsonLine, report, table, warn } from '../output.ts';
+import { note, print, printJsonLine, report, table, warnOf } from '../output.ts';
 
 type Listing = Invocation<{ watch?: boolean; mdns?: boolean }>;
 
@@ -50,7 +50,7 @@ async function watchDevices(api: Api, { options: { json }, signal }: Listing, md
     show();
   };
   const onFound = (next: Discovered): void => {
-    if (next.problem && !found?.problem) warn(`${next.problem.message} ${next.problem.hint}`);
+    if (next.problem && !found?.problem) warnOf(next.problem);
     found = next;
     show();
   };
@@ -83,7 +83,7 @@ export default function listDevices(invocation: Listing): Promise<void> {
     ]);
     report(json, { devices, ...found }, describe);
     for (const each of [problem, ...(json ? [] : devices.flatMap(({ links }) => links.map((link) => link.problem)))])
-      if (each) warn(`${each.message} ${each.hint}`);
+      if (each) warnOf(each);
     if (devices.length === 0 && !json)
       note(
         'No device is saved or plugged in. Use `wasmdock devices add NAME ADDRESS`, or `wasmdock sim create NAME --platform wasefire`.',

@@ -11,7 +11,7 @@ import { targetOf, withCore } from '../core.ts';
 import { inputName, isPipe, readChunks, STANDARD_INPUT } from '../input.ts';
 import { type Invocation, READER_LEFT } from '../invocation.ts';
 import { type LogOptions, LogPrinter } from '../log-printer.ts';
-import { note, warn } from '../output.ts';
+import { note, warnOf } from '../output.ts';
 
 type Logs = Invocation<LogOptions, [string | undefined]>;
 
@@ -35,7 +35,7 @@ async function printLive(
   const signal = AbortSignal.any([interrupted, over.signal]);
   let known: string[] = [];
   const onEvent = ({ problems }: LogState): void => {
-    for (const { message, hint } of problems) if (!known.includes(message)) warn(`${message} ${hint}`);
+    for (const problem of problems) if (!known.includes(problem.message)) warnOf(problem);
     known = problems.map(({ message }) => message);
     grew.emit();
   };

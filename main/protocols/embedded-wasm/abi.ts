@@ -1,5 +1,5 @@
 /** What an embedded-wasm program may import. The verdict and the simulator both go by this. */
-import { type Import, signature } from '../../wasm/module.ts';
+import { type Import, takes } from '../../wasm/module.ts';
 
 export const ENTRY = '_start';
 export const WASI = 'wasi_snapshot_preview1';
@@ -19,9 +19,7 @@ export type PeripheralCall = {
 
 const TYPES: ReadonlyMap<string, string> = new Map(
   Object.entries(PERIPHERALS).flatMap(([module, calls]) =>
-    Object.entries(calls).map(
-      ([name, count]) => [`${module}.${name}`, signature(Array(count).fill('i32'), ['i32'])] as const,
-    ),
+    Object.entries(calls).map(([name, count]) => [`${module}.${name}`, takes(count, 'i32')] as const),
   ),
 );
 

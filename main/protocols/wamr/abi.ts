@@ -1,9 +1,5 @@
 /** What WAMR 1.3.3's `simple` device offers an applet and calls in it. The verdict and the simulator both go by this. */
-import { type Import, signature, type WasmModule } from '../../wasm/module.ts';
-
-function takes(count: number, ...results: string[]): string {
-  return signature(Array(count).fill('i32'), results);
-}
+import { type Import, takes, type WasmModule } from '../../wasm/module.ts';
 
 function returns(count: number): string {
   return takes(count, 'i32');

@@ -1,6 +1,6 @@
 /** The applet API: every import's link name and number of parameters, by group. All take and return `i32`s, in `env`. */
 import type { ApiGroup } from '../../../shared/model/wasefire.ts';
-import { signature } from '../../wasm/module.ts';
+import { takes } from '../../wasm/module.ts';
 
 // biome-ignore format: a group to a line reads as the table that it is
 const GROUPS = {
@@ -34,10 +34,6 @@ const GROUPS = {
 export type ImportName<Group extends ApiGroup = ApiGroup> = Group extends ApiGroup
   ? keyof (typeof GROUPS)[Group]
   : never;
-
-function takes(count: number, ...results: string[]): string {
-  return signature(Array(count).fill('i32'), results);
-}
 
 export const IMPORTS: ReadonlyMap<string, { group: ApiGroup; type: string }> = new Map(
   Object.entries(GROUPS).flatMap(([group, imports]) =>
