@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { launch, wasmdock } from '../support/cli.ts';
@@ -48,11 +49,15 @@ it.each([
   ['simulated-nordic', () => simulated('nordic')],
 ])('the real CLI manages the %s, as recorded', async (name, boot) => {
   const [folder, { port, exchanges }] = [await bundled(), await recording(await boot())];
-  for (const [args, input, printed] of STEPS) {
-    const { code, stdout, stderr } = await upstream(folder, [...args, '--protocol', `tcp:127.0.0.1:${port}`], input);
+  for (const [step, [args, input, printed]] of STEPS.entries()) {
+    // It does not flush an RPC's answer to standard output, and at times exits without it.
+    const answer = args[0] === 'applet-rpc' ? join(folder, `answer-${step}`) : null;
+    const flags = ['--protocol', `tcp:127.0.0.1:${port}`, ...(answer ? ['--output', answer] : [])];
+    const { code, stdout, stderr } = await upstream(folder, [...args, ...flags], input);
     const mustFail = /NotFound/.test(printed.source);
     expect(code, `${args} ${stderr}`).toBe(Number(mustFail));
-    expect(mustFail ? stderr : stdout).toMatch(printed);
+    if (mustFail) expect(stderr).toMatch(printed);
+    else expect(answer ? readFileSync(answer, 'utf8') : stdout).toMatch(printed);
   }
   await expect(`${exchanges.join('\n')}\n`).toMatchFileSnapshot(fixture(`wasefire/real-cli-${name}.txt`));
 });
