@@ -7,6 +7,7 @@ import { Duplex, PassThrough, type Readable } from 'node:stream';
 import { commandWords } from '../../shared/command-words.ts';
 import { DockError, messageOf } from '../../shared/errors.ts';
 import { plainEnvironment } from '../system/environment.ts';
+import { guardProcessGroup } from '../system/orphan-guard.ts';
 import { type Link, StreamLink } from './link.ts';
 
 const HALF_LINE_MS = 50;
@@ -61,8 +62,14 @@ export async function openCommand(command: string): Promise<Link> {
       // It has just ended.
     }
   };
-  // What it leaves running would hold the probe, or keep its output open for ever.
-  child.once('exit', () => detached && signal('SIGKILL'));
+  if (detached) {
+    const dismissGuard = guardProcessGroup(child.pid as number, KILL_AFTER_MS);
+    child.once('exit', () => {
+      // What it leaves running would hold the probe, or keep its output open for ever.
+      signal('SIGKILL');
+      dismissGuard();
+    });
+  }
   const stop = (): void => {
     const force = setTimeout(() => signal('SIGKILL'), KILL_AFTER_MS);
     signal('SIGTERM');
