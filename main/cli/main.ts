@@ -4,16 +4,28 @@ import { DockError, EXIT_CODES, toErrorData } from '../../shared/errors.ts';
 import { READER_LEFT } from './invocation.ts';
 import { print, printFailure } from './output.ts';
 import { createProgram } from './program.ts';
+import { watchStandardOutput } from './standard-output.ts';
 
 const EXIT_INTERRUPTED = 130;
+
+/** Whatever else the command goes on to report, its result was lost. JSON could not be printed either. */
+function failAtExit(failure: DockError): void {
+  printFailure(failure, false);
+  process.once('exit', () => {
+    process.exitCode = EXIT_CODES[failure.code];
+  });
+}
 
 /** The first Ctrl-C cancels, and lets the command clean up. The second ends it at once. */
 function abortOnSignals(): AbortSignal {
   const abort = new AbortController();
   const interrupt = (): void => (abort.signal.aborted ? process.exit(EXIT_INTERRUPTED) : abort.abort());
   process.on('SIGINT', interrupt).on('SIGTERM', interrupt);
-  // The reader of a pipe has left, as `head` does.
-  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => abort.abort(READER_LEFT));
+  process.stderr.on('error', () => abort.abort(READER_LEFT));
+  watchStandardOutput((failure) => {
+    abort.abort(READER_LEFT);
+    if (failure) failAtExit(failure);
+  });
   return abort.signal;
 }
 
@@ -23,10 +35,11 @@ function usageError({ code, message }: CommanderError): DockError {
   return new DockError('bad-usage', problem.charAt(0).toUpperCase() + problem.slice(1), 'Add --help to see the usage.');
 }
 
+const signal = abortOnSignals();
 try {
   // Not one of commander's options, which would take it from `applet install --version` too.
   if (['--version', '-V'].includes(process.argv[2] ?? '')) print(version);
-  else await createProgram(abortOnSignals()).parseAsync();
+  else await createProgram(signal).parseAsync();
 } catch (error) {
   if (!(error instanceof CommanderError && error.exitCode === 0)) {
     const failure = toErrorData(error instanceof CommanderError ? usageError(error) : error);

@@ -11,8 +11,12 @@ export function paint(colour: Colour, text: string, stream: NodeJS.WriteStream =
   return stream.isTTY && stream.hasColors() ? styleText(colour, text) : text;
 }
 
-export function print(...lines: string[]): void {
+function printLines(lines: readonly string[]): void {
   if (lines.length > 0) process.stdout.write(`${printable(lines.join('\n'))}\n`);
+}
+
+export function print(...lines: string[]): void {
+  printLines(lines);
 }
 
 /** For output that can outrun its reader. The text must already be safe. */
@@ -31,7 +35,7 @@ export function printJsonLine(value: unknown): void {
 /** Prints a result as JSON, or as the lines that `describe` makes of it. */
 export function report<T>(json: boolean | undefined, result: T, describe: (result: T) => string[]): void {
   if (json) printJson(result);
-  else print(...describe(result));
+  else printLines(describe(result));
 }
 
 export function note(text: string): void {
@@ -50,7 +54,9 @@ export function warnOf({ message, hint }: Pick<ErrorData, 'message' | 'hint'>): 
 export function table(headings: string[], rows: string[][]): string[] {
   if (rows.length === 0) return [];
   const cells = [headings, ...rows].map((row) => row.map((cell) => printable(cell).replaceAll('\n', ' ')));
-  const widths = headings.map((_, column) => Math.max(...cells.map((row) => row[column]?.length ?? 0)));
+  const widths = headings.map((_, column) =>
+    cells.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), 0),
+  );
   return cells.map((row) =>
     row
       .map((cell, column) => cell.padEnd(widths[column] ?? 0))

@@ -34,7 +34,9 @@ function writeAndExit(text: string): void {
   let rest = Buffer.from(text);
   try {
     while (rest.length > 0) rest = rest.subarray(writeSync(1, rest));
-  } catch {
+  } catch (error) {
+    // `main.ts` reports any other failure.
+    if (!['EAGAIN', 'EPIPE'].includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
     process.stdout.on('error', () => {}).write(rest);
     return;
   }
