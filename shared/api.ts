@@ -1,4 +1,5 @@
 /** The operations that the window, the browser interface and the CLI all call. Their inputs are in `schemas.ts`. */
+import type { ErrorData } from './errors.ts';
 import type { Applet, Example, Inspection, InstallProgress, InstallResult, WatchEvent } from './model/applets.ts';
 import type { BoardState, Pixels } from './model/board.ts';
 import type {
@@ -63,7 +64,10 @@ interface Results {
 
   /** Keeps one device's links open until it is cancelled. It emits once, when it has begun. */
   'devices.hold': Streams<null>;
-  doctor: Gives<{ checks: Diagnosis[] }>;
+  /** With `repair`, it first mends the data folder, and the checks are of what is left. */
+  doctor: Gives<{ checks: Diagnosis[]; repairs: string[] }>;
+  /** What shows without reading every file, and that nothing else would tell the user. */
+  'dataFolder.problems': Gives<{ problems: ErrorData[] }>;
 
   'platform.info': Gives<PlatformInfo>;
   /** Ends when the device is back. */
@@ -156,8 +160,10 @@ interface Results {
   'console.reset': Gives<{ device: string }>;
 
   'crashes.list': Gives<{ crashes: CrashGroup[] }>;
+  /** The latest groups, up to the limit. */
   'crashes.watch': Streams<CrashGroup[]>;
-  'crashes.get': Gives<{ crash: Crash; occurrences: Occurrence[] }>;
+  /** `occurrences` are the latest of the `count` crashes in its group. */
+  'crashes.get': Gives<{ crash: Crash; occurrences: Occurrence[]; count: number }>;
   /** Removes a crash's whole group. */
   'crashes.remove': Gives<{ removed: number }>;
 

@@ -3,7 +3,7 @@ export const COMMANDS = {
   open: { label: 'Open a file…', key: 'O', menu: 'File' },
   'new-project': { label: 'New applet project…', menu: 'File' },
   'add-device': { label: 'Add a device…', menu: 'File' },
-  doctor: { label: 'Check connections…', menu: 'File' },
+  doctor: { label: 'Check connections and data…', menu: 'File' },
   settings: { label: 'Settings…', key: ',', menu: 'File' },
   palette: { label: 'All commands…', key: 'K', menu: 'Go' },
   applets: { label: 'Applets', key: '1', menu: 'Go' },

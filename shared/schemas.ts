@@ -219,7 +219,8 @@ export const INPUT_SCHEMAS = {
   'devices.remove': z.object({ name }),
   'devices.welcome': nothing,
   'devices.hold': onDevice,
-  doctor: onDevice,
+  doctor: onDevice.extend({ repair: z.boolean().optional() }),
+  'dataFolder.problems': nothing,
 
   'platform.info': talking,
   'platform.reboot': talking,
@@ -310,7 +311,7 @@ export const INPUT_SCHEMAS = {
   'console.reset': talking,
 
   'crashes.list': onDevice,
-  'crashes.watch': nothing,
+  'crashes.watch': z.object({ limit: count.optional() }),
   'crashes.get': z.object({ id: count }),
   'crashes.remove': z.object({ id: count }),
 

@@ -14,7 +14,7 @@ import { WasmSymbols } from '../symbols/wasm/wasm-symbols.ts';
 import { WasmModule } from '../wasm/module.ts';
 import { codeOf } from '../wasm/strip.ts';
 
-/** SQLite allows this beside a running core. Where SQLite does not load, the module's own names have to do. */
+/** SQLite allows this beside a running core. Where the database cannot be used, the module's own names have to do. */
 function keptBuildWithCode(databasePath: string, code: Uint8Array): Build | undefined {
   if (!existsSync(databasePath)) return undefined;
   let database: Database | undefined;
@@ -22,7 +22,7 @@ function keptBuildWithCode(databasePath: string, code: Uint8Array): Build | unde
     database = Database.open(databasePath);
     return new SymbolStore(database).bestWithCode(sha256(code));
   } catch (error) {
-    if (hasCode(error, 'native-module')) return undefined;
+    if (hasCode(error, 'native-module') || hasCode(error, 'store-unusable')) return undefined;
     throw error;
   } finally {
     database?.close();

@@ -11,7 +11,9 @@ import {
   withUsbProblem,
 } from '../devices/attached.ts';
 import { describeDevice } from '../devices/description.ts';
+import { keepRecordCopy } from '../devices/record-copy.ts';
 import { type Definition, type DeviceRecord, identified } from '../devices/registry.ts';
+import { deviceLayoutOf } from '../store/paths.ts';
 import { loadUsb } from '../system/native-modules.ts';
 import { isAt } from '../transports/usb-bus.ts';
 import { ManagedDevice } from './managed-device.ts';
@@ -72,7 +74,11 @@ export class Fleet {
   }
 
   get(record: DeviceRecord): ManagedDevice {
-    const device = this.managed.get(record.id) ?? new ManagedDevice(this.services, record, () => this.changed.emit());
+    const known = this.managed.get(record.id);
+    if (known) return known;
+    this.services.database.checkInPlace();
+    keepRecordCopy(this.services.home, record);
+    const device = new ManagedDevice(this.services, record, () => this.changed.emit());
     this.managed.set(record.id, device);
     return device;
   }
@@ -101,10 +107,10 @@ export class Fleet {
 
   remove(record: DeviceRecord): Promise<void> {
     return this.edits.run(async () => {
-      await this.get(record).retire();
+      await this.managed.get(record.id)?.retire();
       this.managed.delete(record.id);
       this.services.registry.remove(record);
-      rmSync(this.services.deviceFolder(record.id), { recursive: true, force: true });
+      rmSync(deviceLayoutOf(this.services.home, record.id).folder, { recursive: true, force: true });
     });
   }
 

@@ -1,4 +1,3 @@
-import { join } from 'node:path';
 import type { Endpoint } from '../../shared/address.ts';
 import { Emitter, TaskQueue } from '../../shared/async.ts';
 import { DockError } from '../../shared/errors.ts';
@@ -13,6 +12,8 @@ import { DeviceSession } from '../devices/session.ts';
 import { Journal } from '../firmware/journal.ts';
 import { DeviceLog } from '../logs/device-log.ts';
 import { Blobs } from '../store/blobs.ts';
+import { deviceLayoutOf } from '../store/paths.ts';
+import { sparesOfInstall } from './install-spares.ts';
 import { DeviceLocator } from './locator.ts';
 import { Recorder } from './recorder.ts';
 import type { Services } from './services.ts';
@@ -40,14 +41,15 @@ export class ManagedDevice {
     readonly record: DeviceRecord,
     private readonly onStatus: () => void,
   ) {
-    const folder = services.deviceFolder(record.id);
-    this.locator = new DeviceLocator(record, join(folder, 'state'));
-    this.installs = new Installs(services.database, services.blobs, record.id);
-    this.journal = new Journal(services.database, new Blobs(join(folder, 'firmware')), record.id);
+    const { database, blobs, home } = services;
     const { id, name, definition } = record;
+    const layout = deviceLayoutOf(home, id);
+    this.locator = new DeviceLocator(record, layout.state);
+    this.installs = new Installs(database, blobs, id, (install) => sparesOfInstall(services, install));
+    this.journal = new Journal(database, new Blobs(layout.firmware), id);
     const isFile = 'opened' in definition && !definition.live;
-    const place = { id, name, folder: join(folder, 'log'), isOrdered: !isFile };
-    const log = new DeviceLog(services.database, place, () => services.settings.get().logLines);
+    const place = { id, name, folder: layout.log };
+    const log = new DeviceLog(database, place, () => services.settings.get().logLines);
     if (!isFile) log.appended.on((batch) => services.forwarder.add(batch));
     this.recorder = new Recorder(services, record, log, () => [
       ...(this.installing ? [this.installing] : []),

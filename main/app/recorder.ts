@@ -3,7 +3,7 @@ import { NO_BYTES, toUtf8 } from '../../shared/bytes.ts';
 import { messageOf } from '../../shared/errors.ts';
 import { type Crash, crashHeadline, crashLines, heapFindingOf } from '../../shared/model/crashes.ts';
 import { stripEscapes } from '../../shared/text.ts';
-import type { InstalledBuild } from '../crashes/inbox.ts';
+import { fileAsDevice, type InstalledBuild } from '../crashes/inbox.ts';
 import type { Install } from '../devices/installs.ts';
 import type { DeviceRecord } from '../devices/registry.ts';
 import type { DeviceLog } from '../logs/device-log.ts';
@@ -99,7 +99,7 @@ export class Recorder {
     const install = installs.find((each) => each.applet === applet);
     const facts = {
       time: new Date(time).toISOString(),
-      device: this.file ? `${this.file.name} (file)` : this.record.name,
+      device: this.file ? fileAsDevice(this.file.name) : this.record.name,
       ...raw.origin,
       applet,
       version:

@@ -1,6 +1,6 @@
-import { join } from 'node:path';
 import { CrashInbox } from '../crashes/inbox.ts';
 import { SymbolStore } from '../crashes/symbol-store.ts';
+import { reserveFolderIds } from '../devices/folders.ts';
 import { DeviceRegistry } from '../devices/registry.ts';
 import { Journal } from '../firmware/journal.ts';
 import { Forwarder } from '../logs/forwarding/forwarder.ts';
@@ -27,11 +27,11 @@ export class Services {
   readonly forwarder = new Forwarder(this.http, (entry) => this.inbox.completeEntry(entry));
   readonly settings: SettingsStore;
   readonly symbolicator: Symbolicator;
+  private hasOpened = false;
 
   constructor(readonly home: string) {
     const layout = layoutOf(home);
-    this.database = Database.open(layout.database);
-    Journal.markInterrupted(this.database);
+    this.database = new Database(layout.database);
     this.blobs = new Blobs(layout.blobs);
     this.registry = new DeviceRegistry(this.database);
     this.symbols = new SymbolStore(this.database);
@@ -39,19 +39,26 @@ export class Services {
     this.analyst = new Thread('analysis-worker', { blobFolder: layout.blobs });
     this.settings = new SettingsStore(this.database);
     this.symbolicator = new Symbolicator(this);
-    const forward = (): void => this.forwarder.sendTo(this.settings.get().collectors);
-    this.settings.changed.on(forward);
-    forward();
-  }
-
-  /** Holds a device's log, and a simulated one's applets. */
-  deviceFolder(id: number): string {
-    return join(layoutOf(this.home).devices, String(id));
+    this.settings.changed.on(() => this.forward());
+    this.database.opened.on(() => this.prepareDatabase());
   }
 
   async close(): Promise<void> {
     await Promise.all([this.analyst.close(), this.logReader.close(), this.forwarder.close()]);
     this.http.close();
     this.database.close();
+  }
+
+  private forward(): void {
+    this.forwarder.sendTo(this.settings.get().collectors);
+  }
+
+  /** If this fails, the database stays closed, and the next use of it tries again. */
+  private prepareDatabase(): void {
+    reserveFolderIds(this.database, this.home);
+    // After a repair, an update may really be running.
+    if (!this.hasOpened) Journal.markInterrupted(this.database);
+    this.hasOpened = true;
+    this.forward();
   }
 }

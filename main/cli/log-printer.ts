@@ -2,14 +2,16 @@ import type { Api } from '../../shared/api.ts';
 import { TaskQueue } from '../../shared/async.ts';
 import {
   describeDropped,
+  describeGaps,
   type LogCursor,
   type LogFormat,
+  type LogGap,
   type LogLevel,
   linesBetween,
 } from '../../shared/model/logs.ts';
 import type { LogFilter, LogQuery, LogStyle } from '../../shared/schemas.ts';
 import type { Invocation } from './invocation.ts';
-import { note, stream } from './output.ts';
+import { note, stream, warnOf } from './output.ts';
 
 export interface LogOptions {
   follow?: boolean;
@@ -78,6 +80,7 @@ export class LogPrinter {
   printNew(): Promise<void> {
     return this.turns.run(async () => {
       const { devices, filter, style, invocation } = this;
+      const gaps: LogGap[] = [];
       for (let isDone = false; !isDone; isDone ||= invocation.signal.aborted) {
         const query = {
           devices,
@@ -88,12 +91,15 @@ export class LogPrinter {
           limit: PAGE_LINES,
           hex: invocation.options.hex,
         };
-        const { text, stored, scanned, done } = await this.api('logs.print', query, { signal: undefined });
+        const page = await this.api('logs.print', query, { signal: undefined });
+        const { text, stored, scanned, done } = page;
+        gaps.push(...page.gaps);
         this.noteDropped(linesBetween(this.from ?? [], stored.first));
         if (text) await stream(text);
         [this.from, style.heading, isDone] = [scanned.end, false, done];
         this.sawLines = linesBetween([], stored.end) > 0;
       }
+      if (gaps.length > 0) warnOf(describeGaps(gaps));
     });
   }
 

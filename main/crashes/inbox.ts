@@ -8,6 +8,8 @@ import type { RawTrace } from '../symbols/traces/raw-trace.ts';
 
 type NewCrash = Omit<Crash, 'id' | 'signature' | 'trace'>;
 
+type Details = Omit<NewCrash, 'time' | 'device' | 'version'>;
+
 /** What was on the device when it crashed. */
 export interface InstalledBuild {
   applet: string;
@@ -21,8 +23,8 @@ export interface Evidence {
   installed: InstalledBuild[];
 }
 
+const FILE_SUFFIX = ' (file)';
 const SIGNATURE_ROWS = 3;
-const MAX_GROUPS = 500;
 const MAX_OCCURRENCES = 200;
 
 /** Lines and other numbers are left out, so that a crash stays in its group as the code and the data change. */
@@ -39,6 +41,19 @@ function signatureOf(trace: DecodedTrace, applet: string | null): string {
 
 function stackIdOf({ raw, installed }: Evidence): string {
   return sha256(JSON.stringify([{ ...raw, lines: null }, installed]));
+}
+
+/** What stands for the device of a crash in an opened file. */
+export function fileAsDevice(fileName: string): string {
+  return `${fileName}${FILE_SUFFIX}`;
+}
+
+/**
+ * A log can be older than the database, whose ids then mean other crashes. A file's crash keeps the time at which the
+ * file was first opened.
+ */
+function standsFor({ line, time }: LogEntry, crash: Crash): boolean {
+  return crash.logLine === line && (crash.time === time || crash.device.endsWith(FILE_SUFFIX));
 }
 
 const IN_GROUP_OF =
@@ -71,8 +86,10 @@ export class CrashInbox {
   /** A log holds only a crash's id and headline, since its stack may be decoded again. */
   completeEntry(entry: LogEntry): LogEntry {
     if (entry.kind !== 'crash') return entry;
-    const [{ found: _, ...rest }, crash] = [entry, this.get(Number.parseInt(entry.text, 10) || 0)];
-    return { ...rest, text: entry.text.slice(entry.text.indexOf(' ') + 1), ...(crash && { crash }) };
+    const { found: _, ...rest } = entry;
+    const headline = entry.text.slice(entry.text.indexOf(' ') + 1);
+    const crash = this.get(Number.parseInt(entry.text, 10) || 0);
+    return { ...rest, text: headline, ...(crash && standsFor(entry, crash) && { crash }) };
   }
 
   /** Gives a better stack to every crash with this evidence. They may move to another group. */
@@ -86,7 +103,10 @@ export class CrashInbox {
     const rows = this.database.all<{ evidence: string; details: string }>(
       'SELECT evidence, details FROM stacks WHERE NOT settled',
     );
-    return rows.map(({ evidence, details }) => ({ evidence: JSON.parse(evidence), trace: JSON.parse(details) }));
+    return rows.map(({ evidence, details }) => ({
+      evidence: this.database.parse(evidence),
+      trace: this.database.parse(details),
+    }));
   }
 
   get(id: number): Crash | undefined {
@@ -99,7 +119,13 @@ export class CrashInbox {
     );
     if (!row) return undefined;
     const { time, details, stack, ...facts } = row;
-    return { id, ...facts, time: new Date(time).toISOString(), ...JSON.parse(details), trace: JSON.parse(stack) };
+    return {
+      id,
+      ...facts,
+      time: new Date(time).toISOString(),
+      ...this.database.parse<Details>(details),
+      trace: this.database.parse(stack),
+    };
   }
 
   /** The latest crashes in the same group as this one, latest first. */
@@ -108,6 +134,30 @@ export class CrashInbox {
     return this.database
       .all<Omit<Occurrence, 'time'> & { time: number }>(sql, id)
       .map((row) => ({ ...row, time: new Date(row.time).toISOString() }));
+  }
+
+  /** How many crashes are in the same group as this one. */
+  groupSize(id: number): number {
+    return (
+      this.database.get<{ size: number }>(`SELECT count(*) AS size FROM crashes WHERE ${IN_GROUP_OF}`, id)?.size ?? 0
+    );
+  }
+
+  /** One crash for each stack that was lost from the database. The trace as it was printed is still there. */
+  withoutStack(): { stackId: string; details: Details }[] {
+    const rows = this.database.all<{ stackId: string; details: string }>(
+      'SELECT stack_id AS stackId, details FROM crashes WHERE stack_id NOT IN (SELECT id FROM stacks) GROUP BY 1',
+    );
+    return rows.map(({ stackId, details }) => ({ stackId, details: this.database.parse(details) }));
+  }
+
+  /** Gives a stack to the crashes that had the lost one. */
+  replaceStack(lostId: string, evidence: Evidence, trace: DecodedTrace): void {
+    this.database.transaction(() => {
+      this.saveStack(evidence, trace);
+      this.database.run('UPDATE crashes SET stack_id = ? WHERE stack_id = ?', stackIdOf(evidence), lostId);
+    });
+    this.changed.emit();
   }
 
   /** Removes the whole group that a crash is in, and returns how many that was. */
@@ -122,13 +172,14 @@ export class CrashInbox {
   }
 
   /** Latest first. */
-  groups(device: string | null = null): CrashGroup[] {
+  groups(device: string | null, limit: number = Number.MAX_SAFE_INTEGER): CrashGroup[] {
     const rows = this.database.all<{ id: number; count: number; first: number; devices: string; versions: string }>(
       `SELECT max(crashes.id) AS id, count(*) AS count, min(time) AS first, json_group_array(DISTINCT device) AS devices,
               json_group_array(DISTINCT version) FILTER (WHERE version NOT NULL) AS versions
        FROM crashes JOIN stacks ON stacks.id = stack_id WHERE device = coalesce(?, device)
-       GROUP BY signature ORDER BY 1 DESC LIMIT ${MAX_GROUPS}`,
+       GROUP BY signature ORDER BY 1 DESC LIMIT CAST(? AS INTEGER)`,
       device,
+      limit,
     );
     return rows.map(({ id, count, first, devices, versions }) => {
       const { signature, time, applet, trace } = this.get(id) as Crash;

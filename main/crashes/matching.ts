@@ -1,3 +1,4 @@
+import { hasCode } from '../../shared/errors.ts';
 import { hasLines } from '../../shared/model/applets.ts';
 import type { BuildMatch, DecodedTrace } from '../../shared/model/crashes.ts';
 import type { Blobs } from '../store/blobs.ts';
@@ -5,6 +6,7 @@ import { decodeTrace, fitOf, undecoded } from '../symbols/decode.ts';
 import { openSymbols, type Symbols } from '../symbols/symbols.ts';
 import { codeKindOf, type RawTrace } from '../symbols/traces/raw-trace.ts';
 import type { DecodeOptions } from '../symbols/wasm/placement.ts';
+import { readBuildFile } from './kept-files.ts';
 import type { Build } from './symbol-store.ts';
 
 /** A build that a trace may have come from. */
@@ -47,12 +49,17 @@ export class Matcher {
 
   constructor(private readonly blobs: Blobs) {}
 
-  open({ id, sourceMap, debugFile }: Build): Symbols {
+  open(build: Build): Symbols {
+    const { id, sourceMap, debugFile } = build;
     const key = `${id} ${sourceMap} ${debugFile}`;
-    const read = (hash: string | null): Uint8Array | null => (hash ? this.blobs.get(hash) : null);
+    const read = (hash: string): Uint8Array => readBuildFile(this.blobs, build, hash);
     const symbols =
       this.opened.get(key) ??
-      openSymbols({ bytes: this.blobs.get(id), sourceMap: read(sourceMap), debugFile: read(debugFile) });
+      openSymbols({
+        bytes: read(id),
+        sourceMap: sourceMap ? read(sourceMap) : null,
+        debugFile: debugFile ? read(debugFile) : null,
+      });
     this.opened.delete(key);
     this.opened.set(key, symbols);
     if (this.opened.size > OPEN_BUILDS) this.opened.delete(this.opened.keys().next().value as string);
@@ -78,11 +85,12 @@ export class Matcher {
     const named = raw.origin.applet;
     const kind = codeKindOf(raw);
     const possible = raw.frames.length > 0 ? candidates.filter(({ build }) => build.kind === (kind ?? 'wasm')) : [];
+    const unusable = new Set<string>();
     for (const foundBy of SUREST_FIRST) {
       const group = possible.filter(
         (each) => each.foundBy === foundBy && [null, named ?? each.applet].includes(each.applet),
       );
-      const fits = group.map((candidate) => this.fit(raw, candidate, options));
+      const fits = group.map((candidate) => this.fit(raw, candidate, options, unusable));
       const bestFit = Math.max(1, ...fits);
       const best = group.filter((_, index) => fits[index] === bestFit);
       const chosen = best.find(({ build }) => hasLines(build) && build.codeHash === best[0]?.build.codeHash) ?? best[0];
@@ -100,16 +108,21 @@ export class Matcher {
         trace.warnings.unshift(`The trace fits ${rivals} kept builds. The latest, ${fileName}, was used.`);
       else if (evidence === 0)
         trace.warnings.unshift(`${fileName} was chosen only because nothing in the trace rules it out.`);
+      // The build that could not be tried may be the right one.
+      if (foundBy === 'fit') trace.warnings.push(...unusable);
       return { trace, applet: named ?? chosen.applet };
     }
-    return { trace: { ...undecoded(raw, NO_BUILD[kind ?? 'wasm']), build: null }, applet: named };
+    const trace = { ...undecoded(raw, NO_BUILD[kind ?? 'wasm']), build: null };
+    trace.warnings.push(...unusable);
+    return { trace, applet: named };
   }
 
   /** A build whose file has gone or is damaged fits nothing, and must not keep the crash from being recorded. */
-  private fit(raw: RawTrace, candidate: Candidate, options: DecodeOptions): number {
+  private fit(raw: RawTrace, candidate: Candidate, options: DecodeOptions, unusable?: Set<string>): number {
     try {
       return fitOf(raw, ...this.view(candidate, options));
-    } catch {
+    } catch (error) {
+      if (hasCode(error, 'store-unusable')) unusable?.add(error.message);
       return 0;
     }
   }

@@ -8,6 +8,7 @@ import type { Blobs } from '../store/blobs.ts';
 import { readUserFile } from '../store/files.ts';
 import { findRecordedFile, findRemappedFile } from '../symbols/nearby-files.ts';
 import type { Symbols } from '../symbols/symbols.ts';
+import { readBuildFile } from './kept-files.ts';
 import type { Build } from './symbol-store.ts';
 
 /** The build's own folder is searched too, and no other. */
@@ -27,7 +28,7 @@ export function findSource(
   if (!recorded)
     throw new DockError('no-symbols', `${build.fileName} was not built from ${file}.`, 'Choose a file from its stack.');
   const given = Object.hasOwn(build.sources, baseName(file)) ? build.sources[baseName(file)] : undefined;
-  const text = recorded.text ?? (given && decodeText(blobs.get(given)));
+  const text = recorded.text ?? (given && decodeText(readBuildFile(blobs, build, given)));
   if (text !== undefined) return { path: null, text, newerThanBuild: false };
   const remapped = pathMaps.map((map) => findRemappedFile(file, map)).find(Boolean);
   const path = remapped ?? findRecordedFile(file, build.folder ? [build.folder, ...sourceFolders] : sourceFolders);

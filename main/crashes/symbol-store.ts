@@ -65,6 +65,10 @@ export class SymbolStore {
     return this.select('WHERE id = ?', id)[0];
   }
 
+  all(): Build[] {
+    return this.recent(Number.MAX_SAFE_INTEGER);
+  }
+
   recent(count: number): Build[] {
     return this.select('ORDER BY kept_at DESC LIMIT ?', count);
   }
@@ -103,6 +107,6 @@ export class SymbolStore {
   private select(clauses: string, ...values: SqlValue[]): Build[] {
     return this.database
       .all<{ details: string }>(`SELECT details FROM builds ${clauses}`, ...values)
-      .map(({ details }) => JSON.parse(details));
+      .map(({ details }) => this.database.parse<Build>(details));
   }
 }

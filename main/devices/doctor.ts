@@ -69,7 +69,9 @@ export function checkUdevRule(folders?: readonly string[]): Diagnosis {
 }
 
 export function checkDisk(folder: string): Diagnosis {
-  const [subject, { bavail, bsize }] = ['Data folder', statfsSync(folder)];
+  const subject = 'Data folder';
+  if (!existsSync(folder)) return failed(subject, `${folder} has been deleted.`, 'Close wasmdock, and start it again.');
+  const { bavail, bsize } = statfsSync(folder);
   const message = `${folder} has ${formatBytes(bavail * bsize)} free.`;
   if (bavail * bsize >= LOW_DISK_BYTES) return passed(subject, message);
   return { subject, status: 'warning', message, fix: 'Make room, or set WASMDOCK_HOME to a folder on another disk.' };

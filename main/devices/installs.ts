@@ -1,7 +1,8 @@
+import { hasCode } from '../../shared/errors.ts';
 import type { ModuleReport } from '../../shared/model/applets.ts';
 import type { SideTableFormat } from '../../shared/model/wasefire.ts';
 import type { InstallOptions } from '../../shared/schemas.ts';
-import type { Blobs } from '../store/blobs.ts';
+import type { Blobs, Spare } from '../store/blobs.ts';
 import type { Database } from '../store/database.ts';
 
 /** What wasmdock last sent to a device under one name. */
@@ -27,20 +28,35 @@ export class Installs {
     private readonly database: Database,
     private readonly blobs: Blobs,
     private readonly deviceId: number,
+    private readonly sparesOf: (install: Install) => Iterable<Spare>,
   ) {}
 
   /** Newest first. */
   all(): Install[] {
     const sql = 'SELECT details FROM installs WHERE device_id = ? ORDER BY installed_at DESC';
-    return this.database.all<{ details: string }>(sql, this.deviceId).map(({ details }) => JSON.parse(details));
+    const rows = this.database.all<{ details: string }>(sql, this.deviceId);
+    return rows.map(({ details }) => this.database.parse<Install>(details));
   }
 
   find(applet: string): Install | undefined {
     return this.all().find((install) => install.applet === applet);
   }
 
-  bytesOf({ sent }: Install): Uint8Array {
-    return this.blobs.get(sent);
+  /** Checked against its hash. Read it before the device is touched. */
+  bytesOf(install: Install): Uint8Array {
+    return this.blobs.get(install.sent, install.applet, this.sparesOf(install));
+  }
+
+  /** The install under that name, if it can be sent again. */
+  restorable(applet: string): Install | undefined {
+    const install = this.find(applet);
+    try {
+      if (install) this.bytesOf(install);
+      return install;
+    } catch (error) {
+      if (hasCode(error, 'store-unusable')) return undefined;
+      throw error;
+    }
   }
 
   record(install: Install): void {

@@ -20,7 +20,8 @@ interface Row {
   details: string;
 }
 
-const HISTORY_LENGTH = 50;
+const NEWEST_FIRST = `SELECT id, started_at AS startedAt, outcome, phase, message, details
+  FROM firmware_updates WHERE device_id = ? ORDER BY id DESC`;
 const AFTER_UPLOADS: Phase[] = ['rebooting', 'confirming'];
 const SETTLED: UpdateOutcome[] = ['done', 'discarded'];
 
@@ -28,39 +29,35 @@ const SETTLED: UpdateOutcome[] = ['done', 'discarded'];
 export class Journal {
   /** There is one core to a data folder, so at its start nothing is really running. */
   static markInterrupted(database: Database): void {
+    // It asks first, so that a database that is read-only can still be read.
+    if (!database.get("SELECT id FROM firmware_updates WHERE outcome = 'running'")) return;
     database.run("UPDATE firmware_updates SET outcome = 'interrupted' WHERE outcome = 'running'");
   }
 
   constructor(
     private readonly database: Database,
-    private readonly copies: Blobs,
+    readonly copies: Blobs,
     private readonly deviceId: number,
   ) {}
 
   /** Newest first. */
   history(): UpdateRecord[] {
-    return this.rows().map(({ id, startedAt, outcome, phase, message, details }) => {
-      const { fileName, from, to }: Details = JSON.parse(details);
-      return {
-        id,
-        startedAt: new Date(startedAt).toISOString(),
-        fileName,
-        from,
-        to,
-        outcome,
-        phase,
-        message: JSON.parse(message),
-      };
-    });
+    return this.database.all<Row>(NEWEST_FIRST, this.deviceId).map((row) => this.describe(row));
   }
 
   unfinished(): UpdateRecord | null {
-    const [last] = this.history();
-    return last && last.outcome !== 'running' && !SETTLED.includes(last.outcome) ? last : null;
+    const row = this.unfinishedRow();
+    return row && this.describe(row);
+  }
+
+  /** The copies that the unfinished update needs. */
+  keptFiles(): Details['files'] {
+    return this.unfinishedDetails()?.files ?? [];
   }
 
   unfinishedFiles(): Upload[] | null {
-    return this.unfinishedDetails()?.files.map(({ name, hash }) => ({ name, bytes: this.copies.get(hash) })) ?? null;
+    const files = this.unfinishedDetails()?.files;
+    return files?.map(({ name, hash }) => ({ name, bytes: this.copies.get(hash, name) })) ?? null;
   }
 
   /** The unfinished update, as it bears on one with these files. */
@@ -100,13 +97,27 @@ export class Journal {
     if (SETTLED.includes(outcome)) this.copies.keepOnly([]);
   }
 
-  private unfinishedDetails(): Details | null {
-    return this.unfinished() && JSON.parse((this.rows()[0] as Row).details);
+  private describe({ id, startedAt, outcome, phase, message, details }: Row): UpdateRecord {
+    const { fileName, from, to } = this.database.parse<Details>(details);
+    return {
+      id,
+      startedAt: new Date(startedAt).toISOString(),
+      fileName,
+      from,
+      to,
+      outcome,
+      phase,
+      message: this.database.parse(message),
+    };
   }
 
-  private rows(): Row[] {
-    const sql =
-      'SELECT id, started_at AS startedAt, outcome, phase, message, details FROM firmware_updates WHERE device_id = ? ORDER BY id DESC LIMIT ?';
-    return this.database.all<Row>(sql, this.deviceId, HISTORY_LENGTH);
+  private unfinishedDetails(): Details | null {
+    const row = this.unfinishedRow();
+    return row && this.database.parse<Details>(row.details);
+  }
+
+  private unfinishedRow(): Row | null {
+    const last = this.database.get<Row>(`${NEWEST_FIRST} LIMIT 1`, this.deviceId);
+    return last && last.outcome !== 'running' && !SETTLED.includes(last.outcome) ? last : null;
   }
 }

@@ -1,27 +1,19 @@
-import { appendFileSync, mkdirSync, renameSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import { appendFileSync, existsSync, mkdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { Emitter } from '../../shared/async.ts';
 import { toUtf8 } from '../../shared/bytes.ts';
-import { type ErrorData, messageOf } from '../../shared/errors.ts';
+import { type ErrorData, hasCode, messageOf } from '../../shared/errors.ts';
 import { LIMITS } from '../../shared/limits.ts';
 import { formatBytes, plural } from '../../shared/units.ts';
 import type { Database } from '../store/database.ts';
-import { type EntryKind, encodeRecords, Records } from './segment.ts';
-import { readSegment, type StoredLog, segmentPath } from './stored-log.ts';
+import { type EntryKind, encodeRecords } from './segment.ts';
+import { SegmentIndex } from './segment-index.ts';
+import { type SegmentSummary, type StoredLog, segmentPath } from './stored-log.ts';
 
 /** A segment is read whole, so these bound the cost of reading one line. */
 const SEGMENT_LINES = 4096;
 const SEGMENT_BYTES = 1024 * 1024;
 const RETRY_MS = 1000;
-
-interface Segment {
-  start: number;
-  time: number;
-  lines: number;
-  bytes: number;
-  /** Its records, for as long as the disk refuses them. */
-  held: Buffer[] | null;
-}
 
 /** Records that were just added. */
 export interface Batch {
@@ -35,7 +27,6 @@ export interface LogPlace {
   id: number;
   name: string;
   folder: string;
-  isOrdered: boolean;
 }
 
 /** In memory that the reading thread shares, so that each read does not copy all that is held. */
@@ -44,8 +35,16 @@ function joinShared(pieces: Buffer[]): Buffer {
   return Buffer.from(new SharedArrayBuffer(whole.length)).fill(whole);
 }
 
+function sizeOf(path: string): number | null {
+  try {
+    return statSync(path).size;
+  } catch {
+    return null;
+  }
+}
+
 /**
- * One device's stored log: append-only segment files, which the database indexes by their first lines.
+ * One device's stored log: append-only segment files, named by their first lines.
  * Appending never fails. What the disk refuses is held in memory, where it can be read, until there is room again.
  */
 export class DeviceLog {
@@ -53,7 +52,10 @@ export class DeviceLog {
   /** It grew, or its problem changed. */
   readonly changed = new Emitter();
   problem: ErrorData | null = null;
-  private readonly segments: Segment[];
+  private readonly index: SegmentIndex;
+  private readonly segments: SegmentSummary[];
+  /** The records of the segments that the disk refuses, oldest first. */
+  private readonly held = new Map<SegmentSummary, Buffer[]>();
   private retry: NodeJS.Timeout | undefined;
   private lostLines = 0;
 
@@ -62,15 +64,8 @@ export class DeviceLog {
     private readonly place: LogPlace,
     private readonly maxLines: () => number = () => LIMITS.logLines,
   ) {
-    const sql = 'SELECT first_line AS start, first_time AS time FROM log_segments WHERE device_id = ? ORDER BY 1';
-    this.segments = database
-      .all<Pick<Segment, 'start' | 'time'>>(sql, place.id)
-      .map((row) => ({ ...row, lines: 0, bytes: 0, held: null }));
-    const last = this.segments.at(-1);
-    if (!last) return;
-    const { count, wholeBytes } = new Records(readSegment(place.folder, last.start));
-    [last.lines, last.bytes] = [count, wholeBytes];
-    this.cutToWhole(last);
+    this.index = new SegmentIndex(database, place.id, place.folder);
+    this.segments = this.index.load();
   }
 
   get first(): number {
@@ -83,27 +78,25 @@ export class DeviceLog {
   }
 
   get stored(): StoredLog {
-    const { segments, end } = this;
-    const { name: device, folder, isOrdered } = this.place;
     const held = new Map<number, Uint8Array>();
-    for (const segment of segments) {
-      if (segment.held && segment.held.length > 1) segment.held = [joinShared(segment.held)];
-      if (segment.held?.[0]) held.set(segment.start, segment.held[0]);
+    for (const [{ start }, pieces] of this.held) {
+      if (pieces.length > 1) pieces.splice(0, pieces.length, joinShared(pieces));
+      if (pieces[0]) held.set(start, pieces[0]);
     }
-    const [starts, times] = [segments.map(({ start }) => start), segments.map(({ time }) => time)];
-    return { device, folder, starts, times, end, isOrdered, held };
+    const segments = this.segments.map((segment) => ({ ...segment }));
+    return { device: this.place.name, folder: this.place.folder, segments, end: this.end, held };
   }
 
   /** A line feed may come only at the end of a line. */
   append(kind: EntryKind, lines: readonly Uint8Array[], time: number): void {
     for (let done = 0; done < lines.length; ) {
-      const [firstLine, segment] = [this.end, this.segmentWithRoom(time)];
-      const some = lines.slice(done, done + SEGMENT_LINES - segment.lines);
+      const firstLine = this.end;
+      const open = this.segmentWithRoom(time);
+      const some = lines.slice(done, done + SEGMENT_LINES - open.lines);
       const records = encodeRecords(time, kind, some);
-      const home = segment.held || this.write(segment, records) ? segment : this.holdFrom(segment, time);
-      home.held?.push(records);
-      home.lines += some.length;
-      home.bytes += records.length;
+      const segment = this.held.has(open) || this.write(open, records) ? open : this.holdFrom(open, time);
+      this.held.get(segment)?.push(records);
+      this.account(segment, some.length, records.length, time);
       done += some.length;
       this.appended.emit({ device: this.place.name, firstLine, count: some.length, records });
     }
@@ -114,103 +107,159 @@ export class DeviceLog {
     this.append('mark', [toUtf8(text.replace(/[\r\n]/g, ' '))], time);
   }
 
+  /**
+   * Takes damaged segments as they now are, and marks that in the log. The lines that follow keep their numbers, so a
+   * reader still finds the gaps.
+   */
+  acceptLoss(damaged: readonly SegmentSummary[], note: string): void {
+    const now = Date.now();
+    this.addSegment(now);
+    this.mark(note, now);
+    for (const { start, lines, bytes } of damaged) {
+      const segment = this.segments.find((each) => each.start === start);
+      if (segment) this.index.markChanged(Object.assign(segment, { lines, bytes }));
+    }
+    this.index.save();
+  }
+
   /** Gives all its lines to a log that has none. Neither object may be used afterwards. */
   handOver(heir: DeviceLog): void {
     rmSync(heir.place.folder, { recursive: true, force: true });
     mkdirSync(dirname(heir.place.folder), { recursive: true });
-    renameSync(this.place.folder, heir.place.folder);
-    this.database.run(
-      'UPDATE OR REPLACE log_segments SET device_id = ? WHERE device_id = ?',
-      heir.place.id,
-      this.place.id,
-    );
+    if (existsSync(this.place.folder)) renameSync(this.place.folder, heir.place.folder);
+    this.index.handOver(heir.place.id);
   }
 
   /** Gives what is held its last chance. */
   close(): void {
     clearInterval(this.retry);
     if (this.problem) this.storeHeld();
+    this.index.save();
   }
 
-  private write(segment: Segment, records: Buffer): boolean {
+  private pathOf({ start }: SegmentSummary): string {
+    return segmentPath(this.place.folder, start);
+  }
+
+  private account(segment: SegmentSummary, lines: number, bytes: number, time: number): void {
+    const isNew = segment.lines === 0;
+    segment.lines += lines;
+    segment.bytes += bytes;
+    segment.earliest = Math.min(segment.earliest, time);
+    segment.latest = Math.max(segment.latest, time);
+    if (this.held.has(segment)) return;
+    this.index.markChanged(segment);
+    if (isNew) this.noteNewSegment();
+  }
+
+  private write(segment: SegmentSummary, records: Buffer): boolean {
     try {
-      if (segment.bytes === 0) this.begin(segment, records);
-      else appendFileSync(segmentPath(this.place.folder, segment.start), records);
+      if (segment.bytes === 0) this.createFile(segment, records);
+      else appendFileSync(this.pathOf(segment), records);
       return true;
     } catch (error) {
       this.noteRefusal(error);
-      this.cutToWhole(segment);
       return false;
     }
   }
 
-  /** The file comes first, so that the index names no segment that the disk refused. */
-  private begin({ start, time }: Segment, records: Buffer): void {
-    const { id, folder } = this.place;
-    mkdirSync(folder, { recursive: true });
-    writeFileSync(segmentPath(folder, start), records);
-    this.database.run('INSERT OR REPLACE INTO log_segments VALUES (?, ?, ?)', id, start, time);
-    while (start - (this.segments[1]?.start ?? Infinity) >= this.maxLines()) {
-      const { start: oldest } = this.segments[0] as Segment;
-      this.database.run('DELETE FROM log_segments WHERE device_id = ? AND first_line = ?', id, oldest);
+  private createFile(segment: SegmentSummary, records: Buffer): void {
+    // Under another database, this folder may be another device's.
+    this.database.checkInPlace();
+    mkdirSync(this.place.folder, { recursive: true });
+    writeFileSync(this.pathOf(segment), records);
+  }
+
+  private noteNewSegment(): void {
+    this.index.save();
+    const newest = this.segments.at(-1) as SegmentSummary;
+    while (newest.start - (this.segments[1]?.start ?? Infinity) >= this.lineLimit()) {
+      const oldest = this.segments[0] as SegmentSummary;
+      if (!this.index.forget(oldest)) return;
       this.segments.shift();
-      rmSync(segmentPath(folder, oldest), { force: true });
+      try {
+        rmSync(this.pathOf(oldest), { force: true });
+      } catch {
+        // Windows refuses while a reader has it open. The next start finds it, and drops it then.
+      }
     }
   }
 
-  /** A full disk, or a power cut, can leave part of a record. If it cannot be cut off, nothing is put behind it. */
-  private cutToWhole(segment: Segment): void {
-    const path = segmentPath(this.place.folder, segment.start);
+  /** Nothing is dropped while the setting cannot be read. */
+  private lineLimit(): number {
     try {
-      if (statSync(path).size > segment.bytes) truncateSync(path, segment.bytes);
+      return this.maxLines();
     } catch {
-      if (segment.lines > 0) segment.bytes = SEGMENT_BYTES;
+      return Infinity;
     }
   }
 
-  private holdFrom(refused: Segment, time: number): Segment {
-    return Object.assign(refused.lines > 0 ? this.addSegment(time) : refused, { held: [] });
-  }
-
-  private segmentWithRoom(time: number): Segment {
-    const last = this.segments.at(-1);
-    return last && last.lines < SEGMENT_LINES && last.bytes < SEGMENT_BYTES ? last : this.addSegment(time);
-  }
-
-  private addSegment(time: number): Segment {
-    const segment = { start: this.end, time, lines: 0, bytes: 0, held: this.problem && [] };
-    const held = this.segments.filter((each) => each.held);
-    while (held.reduce((sum, { bytes }) => sum + bytes, 0) > LIMITS.heldLogBytes) {
-      const oldest = held.shift() as Segment;
-      this.segments.splice(this.segments.indexOf(oldest), 1);
-      this.lostLines += oldest.lines;
-    }
-    this.segments.push(segment);
+  private holdFrom(refused: SegmentSummary, time: number): SegmentSummary {
+    const segment = refused.lines > 0 ? this.addSegment(time) : refused;
+    this.held.set(segment, []);
     return segment;
   }
 
+  /** Nothing is put behind half a record, which a power cut or a full disk leaves, nor in a file that has been cut. */
+  private segmentWithRoom(time: number): SegmentSummary {
+    const last = this.segments.at(-1);
+    if (!last || last.lines >= SEGMENT_LINES || last.bytes >= SEGMENT_BYTES) return this.addSegment(time);
+    const isAsWritten = last.lines === 0 || this.held.has(last) || sizeOf(this.pathOf(last)) === last.bytes;
+    return isAsWritten ? last : this.addSegment(time);
+  }
+
+  private addSegment(time: number): SegmentSummary {
+    const segment = { start: this.end, lines: 0, bytes: 0, earliest: time, latest: time };
+    this.dropHeldPastLimit();
+    this.segments.push(segment);
+    if (this.problem) this.held.set(segment, []);
+    return segment;
+  }
+
+  private dropHeldPastLimit(): void {
+    let heldBytes = [...this.held.keys()].reduce((sum, { bytes }) => sum + bytes, 0);
+    for (const oldest of this.held.keys()) {
+      if (heldBytes <= LIMITS.heldLogBytes) return;
+      this.held.delete(oldest);
+      this.segments.splice(this.segments.indexOf(oldest), 1);
+      this.lostLines += oldest.lines;
+      heldBytes -= oldest.bytes;
+    }
+  }
+
   private noteRefusal(error: unknown): void {
-    const isFull = /ENOSPC|EDQUOT|disk is full/.test(messageOf(error));
-    this.problem = {
-      code: 'file-unwritable',
-      message: `The log of ${this.place.name} is not being stored: ${isFull ? 'the disk is full' : messageOf(error)}.`,
-      hint: `Make room for ${this.place.folder}. Until then the latest ${formatBytes(LIMITS.heldLogBytes)} are kept in memory.`,
-    };
+    const notStored = `The log of ${this.place.name} is not being stored`;
+    const meanwhile = `Until then the latest ${formatBytes(LIMITS.heldLogBytes)} are kept in memory.`;
+    if (hasCode(error, 'store-unusable')) {
+      this.problem = { code: error.code, message: `${notStored}. ${error.message}`, hint: error.hint };
+    } else {
+      const isFull = /ENOSPC|EDQUOT/.test(messageOf(error));
+      const remedy = isFull ? 'Make room for' : 'Check that you may write to';
+      this.problem = {
+        code: 'file-unwritable',
+        message: `${notStored}: ${isFull ? 'the disk is full' : messageOf(error)}.`,
+        hint: `${remedy} ${this.place.folder}. ${meanwhile}`,
+      };
+    }
     this.retry ??= setInterval(() => this.storeHeld(), RETRY_MS).unref();
   }
 
   private storeHeld(): void {
     try {
-      for (const segment of this.segments.filter(({ held }) => held)) {
-        this.begin(segment, Buffer.concat(segment.held ?? []));
-        segment.held = null;
+      for (const [segment, pieces] of this.held) {
+        this.createFile(segment, Buffer.concat(pieces));
+        this.held.delete(segment);
+        this.index.markChanged(segment);
       }
     } catch {
       return;
     }
+    this.noteNewSegment();
     const { lostLines } = this;
     clearInterval(this.retry);
-    [this.retry, this.problem, this.lostLines] = [undefined, null, 0];
+    this.retry = undefined;
+    this.problem = null;
+    this.lostLines = 0;
     if (lostLines > 0) this.mark(`${plural(lostLines, 'line')} could not be stored, for want of room`, Date.now());
     this.changed.emit();
   }

@@ -51,9 +51,10 @@ export class Sieve {
     return this.pattern ? matchBounded(this.pattern, work) : work();
   }
 
-  hasTime(time: number): boolean {
+  /** Whether any time in that span is wanted. */
+  hasTime(earliest: number, latest: number = earliest): boolean {
     const { since = -Infinity, until = Infinity } = this.filter;
-    return time >= since && time <= until;
+    return latest >= since && earliest <= until;
   }
 
   /** Notes in the entry where it matched. */

@@ -1,23 +1,48 @@
-import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readdirSync, readSync } from 'node:fs';
 import { join } from 'node:path';
 import { unreadable } from '../store/files.ts';
+
+const SEGMENT_NAME = /^\d{12}\.log$/;
+
+/** What a segment should hold. Its file may hold less, if it was damaged. */
+export interface SegmentSummary {
+  /** The number of its first line. */
+  start: number;
+  lines: number;
+  bytes: number;
+  /** The span of its times. They are in no order, since a clock can step back and a file states its own. */
+  earliest: number;
+  latest: number;
+}
 
 /** All that a reader needs of one device's log. It is plain data, so that it can go to another thread. */
 export interface StoredLog {
   device: string;
   folder: string;
-  /** The first line of each segment, in order, and its time. */
-  starts: number[];
-  times: number[];
+  /** In order. */
+  segments: SegmentSummary[];
   end: number;
-  /** False for an opened file, whose times are its own and may go back. */
-  isOrdered: boolean;
   /** The segments that the disk had no room for, by their first lines. */
   held: Map<number, Uint8Array>;
 }
 
+function isAbsent(error: unknown): boolean {
+  return ['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? '');
+}
+
 export function segmentPath(folder: string, start: number): string {
   return join(folder, `${String(start).padStart(12, '0')}.log`);
+}
+
+/** The first lines of the segments that are in a folder. */
+export function listSegments(folder: string): number[] {
+  try {
+    const files = readdirSync(folder, { withFileTypes: true }).filter((entry) => entry.isFile());
+    return files.filter(({ name }) => SEGMENT_NAME.test(name)).map(({ name }) => Number.parseInt(name, 10));
+  } catch (error) {
+    if (isAbsent(error)) return [];
+    throw unreadable(folder, error);
+  }
 }
 
 /** A segment that has been deleted reads as empty. The bytes lie in `room` if they fit, which saves a search much time. */
@@ -30,7 +55,7 @@ export function readSegment(folder: string, start: number, room: Buffer = Buffer
     const buffer = size <= room.length ? room : Buffer.allocUnsafe(size);
     return buffer.subarray(0, readSync(file, buffer, 0, size, 0));
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return Buffer.alloc(0);
+    if (isAbsent(error)) return Buffer.alloc(0);
     throw unreadable(path, error);
   } finally {
     if (file !== undefined) closeSync(file);

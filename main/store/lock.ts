@@ -1,6 +1,33 @@
+import { accessSync, constants, truncateSync } from 'node:fs';
+import { DockError, messageOf } from '../../shared/errors.ts';
 import { loadSqlite } from '../system/native-modules.ts';
+import { SQLITE, sqliteCodeOf } from './sqlite-errors.ts';
 
-const SQLITE_BUSY = 5;
+function lock(path: string): () => void {
+  const { DatabaseSync } = loadSqlite();
+  const sqlite = new DatabaseSync(path);
+  try {
+    // On a file that is read-only, SQLite would go on and take no lock.
+    accessSync(path, constants.W_OK);
+    sqlite.exec('PRAGMA busy_timeout = 100; BEGIN IMMEDIATE');
+    return () => sqlite.close();
+  } catch (error) {
+    sqlite.close();
+    throw error;
+  }
+}
+
+/** The file's contents mean nothing, so whatever has got into it is removed. */
+function lockEmptied(path: string): () => void {
+  try {
+    return lock(path);
+  } catch (error) {
+    const code = sqliteCodeOf(error);
+    if (code !== SQLITE.notADatabase && code !== SQLITE.corrupt) throw error;
+    truncateSync(path);
+    return lock(path);
+  }
+}
 
 /**
  * Takes a lock between processes, and returns the function that releases it; null if another process holds it.
@@ -8,16 +35,12 @@ const SQLITE_BUSY = 5;
  * locks the same bytes, so it also excludes a release that has another binding.
  */
 export function tryLock(path: string): (() => void) | null {
-  const { DatabaseSync } = loadSqlite();
-  const sqlite = new DatabaseSync(path);
   try {
-    sqlite.exec('PRAGMA busy_timeout = 100; BEGIN IMMEDIATE');
-    return () => sqlite.close();
+    return lockEmptied(path);
   } catch (error) {
-    sqlite.close();
-    // The package and Node's own module differ in this name.
-    const { sqliteCode, errcode } = error as { sqliteCode?: number; errcode?: number };
-    if ((sqliteCode ?? errcode) === SQLITE_BUSY) return null;
-    throw error;
+    if (sqliteCodeOf(error) === SQLITE.busy) return null;
+    if (error instanceof DockError) throw error;
+    const hint = 'Check that you may write to it and its folder, or set WASMDOCK_HOME to another folder.';
+    throw new DockError('store-unusable', `${path} cannot be locked (${messageOf(error)}).`, hint);
   }
 }

@@ -1,6 +1,7 @@
 /**
  * Entry N takes the schema from version N to N + 1. Append only: a released entry never changes.
  * Times are milliseconds since 1970. Text that comes from a device is stored as JSON, which escapes NULs.
+ * A repair tells a row's table by its types, so no two tables may have the same types in the same order.
  */
 export const MIGRATIONS: readonly string[] = [
   `
@@ -69,5 +70,17 @@ export const MIGRATIONS: readonly string[] = [
     message TEXT NOT NULL,
     details TEXT NOT NULL
   );
+  `,
+  `
+  -- What a segment held when it was last noted: as the next one began, or as the log was closed. Its size shows that it
+  -- has been cut, and its times which segments a search has to read. They are null until it has been measured.
+  ALTER TABLE log_segments ADD COLUMN lines INTEGER;
+  ALTER TABLE log_segments ADD COLUMN bytes INTEGER;
+  ALTER TABLE log_segments ADD COLUMN earliest INTEGER;
+  ALTER TABLE log_segments ADD COLUMN latest INTEGER;
+
+  CREATE INDEX crashes_by_place ON crashes (device, details ->> 'logLine');
+  CREATE INDEX crashes_by_stack ON crashes (stack_id, device, version, time);
+  CREATE INDEX stacks_by_signature ON stacks (signature, id);
   `,
 ];

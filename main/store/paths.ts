@@ -24,14 +24,29 @@ export function homeFolder(): string {
 /** What is where in the data folder. */
 export function layoutOf(
   home: string,
-): Record<'database' | 'blobs' | 'devices' | 'lock' | 'pipeKey' | 'coreLog', string> {
+): Record<'database' | 'blobs' | 'devices' | 'setAside' | 'lock' | 'pipeKey' | 'coreLog', string> {
   return {
     database: join(home, 'wasmdock.db'),
     blobs: join(home, 'blobs'),
     devices: join(home, 'devices'),
+    setAside: join(home, 'set-aside'),
     lock: join(home, 'core.lock'),
     pipeKey: join(home, 'core.key'),
     coreLog: join(home, 'core.log'),
+  };
+}
+
+export type DeviceLayout = Record<'folder' | 'record' | 'log' | 'state' | 'firmware', string>;
+
+/** What is where in one device's folder. */
+export function deviceLayoutOf(home: string, id: number): DeviceLayout {
+  const folder = join(layoutOf(home).devices, String(id));
+  return {
+    folder,
+    record: join(folder, 'device.json'),
+    log: join(folder, 'log'),
+    state: join(folder, 'state'),
+    firmware: join(folder, 'firmware'),
   };
 }
 

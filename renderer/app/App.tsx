@@ -1,7 +1,6 @@
 import './app.css';
 import { Cpu, Plus, X } from 'lucide-react';
-import { type ReactNode, useEffect, useState } from 'react';
-import type { CrashGroup } from '../../shared/model/crashes.ts';
+import { type ReactNode, useEffect } from 'react';
 import type { Device } from '../../shared/model/devices.ts';
 import { useQuery, useStream } from '../api/hooks.ts';
 import { NewProjectDialog } from '../applets/NewProjectDialog.tsx';
@@ -10,12 +9,14 @@ import { Empty, Loading } from '../components/Empty.tsx';
 import { ErrorNotice } from '../components/Notice.tsx';
 import { useDrop } from '../components/use-drop.ts';
 import { CrashesScreen } from '../crashes/CrashesScreen.tsx';
+import { useInbox } from '../crashes/use-inbox.ts';
 import { DeviceDialog } from '../device/DeviceDialog.tsx';
 import { DeviceScreen } from '../device/DeviceScreen.tsx';
 import { DoctorDialog } from '../device/DoctorDialog.tsx';
 import { SettingsDialog } from '../settings/SettingsDialog.tsx';
 import { refreshSettings, useSettings } from '../settings/settings.ts';
 import { Sidebar } from '../sidebar/Sidebar.tsx';
+import { CoreProblem } from './CoreProblem.tsx';
 import { ACTIONS, useCommands } from './commands.ts';
 import { currentDevice, useDevices } from './devices.ts';
 import { navigate, useNavigation } from './navigation.ts';
@@ -49,11 +50,10 @@ export function App(): ReactNode {
   const { screen, problem: fileProblem } = useNavigation();
   const theme = usePreferences((preferences) => preferences.theme);
   const [{ devices }, { settings }] = [useDevices(), useSettings()];
-  const [crashes, setCrashes] = useState<CrashGroup[]>();
   const welcome = useQuery('devices.welcome', {});
   const problem = useStream('devices.watch', {}, (next) => useDevices.setState({ devices: next }));
   useStream('devices.discover', { mdns: settings?.mdns ?? false }, (found) => useDevices.setState({ found }));
-  useStream('crashes.watch', {}, setCrashes);
+  const inbox = useInbox();
   const device = currentDevice();
   const drop = useDrop(openFiles);
   useCommands();
@@ -61,21 +61,17 @@ export function App(): ReactNode {
   useEffect(() => document.documentElement.setAttribute('data-theme', theme), [theme]);
 
   const content = (): ReactNode => {
-    if (screen === 'crashes') return <CrashesScreen groups={crashes} />;
+    if (screen === 'crashes') return <CrashesScreen inbox={inbox} />;
     if (device) return <DeviceScreen key={device.name} device={device} screen={screen} />;
     if (problem) return null;
-    return devices && welcome.data !== undefined ? <NoDevices /> : <Loading text="Starting…" />;
+    return devices && (welcome.data !== undefined || welcome.error) ? <NoDevices /> : <Loading text="Starting…" />;
   };
 
   return (
     <div className="app" {...drop}>
-      <Sidebar
-        devices={devices ?? []}
-        current={screen === 'crashes' ? null : (device ?? null)}
-        crashes={crashes ?? []}
-      />
+      <Sidebar devices={devices ?? []} current={screen === 'crashes' ? null : (device ?? null)} inbox={inbox} />
       <main className="app-main">
-        {problem && <ErrorNotice error={problem} banner />}
+        <CoreProblem failures={[problem, inbox.error]} />
         {fileProblem && (
           <ErrorNotice error={fileProblem} banner>
             <IconButton icon={X} label="Dismiss" onClick={() => navigate({ problem: null })} />

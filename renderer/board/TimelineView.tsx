@@ -89,6 +89,9 @@ export function TimelineView({ device }: { device: string }): ReactNode {
       )}
       {data && data.events.length > 0 && (
         <>
+          {data.events.length === EVENTS_SHOWN && (
+            <p className="muted">{`These are the latest ${EVENTS_SHOWN} events. The exported trace has earlier ones too.`}</p>
+          )}
           <TimelineLanes
             events={data.events}
             onPick={({ number }) => {

@@ -4,6 +4,7 @@ import { type ReactNode, useEffect, useState } from 'react';
 import type { CrashGroup, DecodedTrace } from '../../shared/model/crashes.ts';
 import { culprit } from '../../shared/model/traces.ts';
 import { baseName, printable } from '../../shared/text.ts';
+import { plural } from '../../shared/units.ts';
 import { kindOf } from '../api/files.ts';
 import { useOnChange, useQuery } from '../api/hooks.ts';
 import { navigate, useNavigation } from '../app/navigation.ts';
@@ -17,6 +18,7 @@ import { DecodeDialog, type TraceDraft } from './DecodeDialog.tsx';
 import { RecordedCrash } from './RecordedCrash.tsx';
 import { SymbolsPanel } from './SymbolsPanel.tsx';
 import { TraceView } from './TraceView.tsx';
+import type { Inbox } from './use-inbox.ts';
 
 /** A log can hold thousands. The CLI prints them all. */
 const MAX_PASTED = 100;
@@ -66,12 +68,14 @@ function usePastedText(onText: (draft: TraceDraft) => void): void {
   }, [onText]);
 }
 
-export function CrashesScreen({ groups }: { groups: CrashGroup[] | undefined }): ReactNode {
+export function CrashesScreen({ inbox }: { inbox: Inbox }): ReactNode {
+  const { groups } = inbox;
   const chosen = useNavigation(({ crash }) => crash);
   const tab = useNavigation(({ crashesTab }) => crashesTab);
   const [removed, setRemoved] = useState<string>();
   const [draft, setDraft] = useState<TraceDraft | null>(null);
   const [pasted, setPasted] = useState<DecodedTrace[]>([]);
+  const [unlisted, setUnlisted] = useState(0);
   const [shown, setShown] = useState<DecodedTrace | null>(null);
   const drop = useDrop(
     (files) => setDraft({ text: '', files }),
@@ -102,12 +106,14 @@ export function CrashesScreen({ groups }: { groups: CrashGroup[] | undefined }):
   };
 
   const onDecoded = (traces: DecodedTrace[]): void => {
-    setPasted([...traces, ...pasted].slice(0, MAX_PASTED));
+    const all = [...traces, ...pasted];
+    setPasted(all.slice(0, MAX_PASTED));
+    setUnlisted(unlisted + Math.max(0, all.length - MAX_PASTED));
     setShown(traces[0] ?? null);
     navigate({ crashesTab: 'inbox' });
   };
 
-  const inbox = (all: CrashGroup[]): ReactNode => (
+  const list = (all: CrashGroup[]): ReactNode => (
     <div className="crashes-body">
       <ul className="inbox" aria-label="Crash inbox">
         {pasted.map((trace, index) => (
@@ -121,6 +127,11 @@ export function CrashesScreen({ groups }: { groups: CrashGroup[] | undefined }):
             onClick={() => setShown(trace)}
           />
         ))}
+        {unlisted > 0 && (
+          <li className="inbox-note muted">
+            {`${plural(unlisted, 'more trace is', 'more traces are')} not listed. Open the file as a log to keep them all.`}
+          </li>
+        )}
         {all.map((group) => (
           <InboxItem
             key={group.signature}
@@ -139,6 +150,11 @@ export function CrashesScreen({ groups }: { groups: CrashGroup[] | undefined }):
             }}
           />
         ))}
+        {inbox.hasOlder && (
+          <li className="inbox-note">
+            <Button onClick={inbox.showOlder}>Show older crashes</Button>
+          </li>
+        )}
       </ul>
       <div className="crash-detail">{detail()}</div>
     </div>
@@ -158,9 +174,9 @@ export function CrashesScreen({ groups }: { groups: CrashGroup[] | undefined }):
       {tab === 'symbols' ? (
         <SymbolsPanel />
       ) : !groups ? (
-        <Loading text="Opening the inbox…" />
+        !inbox.error && <Loading text="Opening the inbox…" />
       ) : groups.length + pasted.length > 0 ? (
-        inbox(groups)
+        list(groups)
       ) : (
         <Empty
           icon={BugOff}

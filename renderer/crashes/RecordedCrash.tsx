@@ -40,6 +40,7 @@ export function RecordedCrash({ crash, occurrences, group, onRemoved }: Recorded
           <span className="muted">
             {`${plural(group.count, 'time')} since ${dateAndTime(group.firstSeen)}, on ${plural(group.devices.length, 'device')}`}
             {group.versions.length > 1 && `, in ${plural(group.versions.length, 'version')}`}
+            {group.count > occurrences.length && `. The latest ${occurrences.length} are listed.`}
           </span>
         </div>
       )}

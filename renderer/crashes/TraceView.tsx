@@ -4,6 +4,7 @@ import { crashFacts, crashMarkdown, type Reportable } from '../../shared/model/c
 import { crashHeadline } from '../../shared/model/crashes.ts';
 import { culprit, machineryDepth, type StackRow, stackRows } from '../../shared/model/traces.ts';
 import { printable } from '../../shared/text.ts';
+import { plural } from '../../shared/units.ts';
 import { navigate } from '../app/navigation.ts';
 import { Button } from '../components/Button.tsx';
 import { CopyButton } from '../components/CopyButton.tsx';
@@ -82,7 +83,8 @@ export function TraceView({
   children?: ReactNode;
 }): ReactNode {
   const { trace } = crash;
-  const rows = stackRows(trace).slice(0, MAX_ROWS);
+  const allRows = stackRows(trace);
+  const rows = allRows.slice(0, MAX_ROWS);
   const [picked, setPicked] = useState<number>();
   const own = culprit(trace)?.location;
   const chosen =
@@ -119,6 +121,13 @@ export function TraceView({
         {trace.warnings.map((warning) => (
           <Notice key={warning} tone="warn" title={warning} />
         ))}
+        {allRows.length > rows.length && (
+          <Notice
+            tone="neutral"
+            title={`The innermost ${plural(rows.length, 'frame')} of ${allRows.length.toLocaleString('en')} are shown.`}
+            hint="Copy it as JSON to get them all."
+          />
+        )}
       </header>
       <div className="trace-body">
         <div className="trace-stack">

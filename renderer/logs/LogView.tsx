@@ -1,6 +1,6 @@
 import { ArrowDown, ScrollText, SearchX } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { linesBetween } from '../../shared/model/logs.ts';
+import { describeGaps, linesBetween } from '../../shared/model/logs.ts';
 import { plural } from '../../shared/units.ts';
 import { Button } from '../components/Button.tsx';
 import { Empty, Loading } from '../components/Empty.tsx';
@@ -45,9 +45,11 @@ function Content(props: LinesProps): ReactNode {
 
 /** Logs, live. It follows their end until the user scrolls up. */
 export function LogView(props: LinesProps): ReactNode {
+  const { state, snapshot } = props.log;
+  const losses = snapshot?.gaps.length ? [describeGaps(snapshot.gaps)] : [];
   return (
     <>
-      {props.log.state?.problems.map(({ message, hint }) => (
+      {[...(state?.problems ?? []), ...losses].map(({ message, hint }) => (
         <Notice key={message} tone="warn" banner title={message} hint={hint} />
       ))}
       <Content {...props} />

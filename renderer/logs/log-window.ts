@@ -1,5 +1,13 @@
 import { TaskQueue } from '../../shared/async.ts';
-import { type LogCursor, type LogEntry, type LogPage, type LogSpan, linesBetween } from '../../shared/model/logs.ts';
+import {
+  distinctGaps,
+  type LogCursor,
+  type LogEntry,
+  type LogGap,
+  type LogPage,
+  type LogSpan,
+  linesBetween,
+} from '../../shared/model/logs.ts';
 import type { LogQuery } from '../../shared/schemas.ts';
 
 const PAGE_LINES = 400;
@@ -11,13 +19,15 @@ export interface LogSnapshot {
   /** What `entries` was filtered from. */
   scanned: LogSpan;
   stored: LogSpan;
+  gaps: LogGap[];
 }
 
 type Read = (query: Pick<LogQuery, 'first' | 'end' | 'backward' | 'limit'>) => Promise<LogPage>;
 
 function join(pages: readonly LogSnapshot[], stored: LogSpan): LogSnapshot {
   const scanned = { first: pages[0]?.scanned.first ?? [], end: pages.at(-1)?.scanned.end ?? [] };
-  return { entries: pages.flatMap(({ entries }) => entries), scanned, stored };
+  const gaps = distinctGaps(pages.flatMap((page) => page.gaps));
+  return { entries: pages.flatMap(({ entries }) => entries), scanned, stored, gaps };
 }
 
 /** The part of the logs that the page holds. It reads only what it is about to show, so a flood costs little. */

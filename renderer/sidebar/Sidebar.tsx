@@ -14,7 +14,6 @@ import {
 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import logo from '../../resources/icons/wasmdock.svg';
-import type { CrashGroup } from '../../shared/model/crashes.ts';
 import { type Device, PLATFORM_NAMES } from '../../shared/model/devices.ts';
 import { ACTIONS, shortcutText } from '../app/commands.ts';
 import { showDevice, useNavigation } from '../app/navigation.ts';
@@ -24,6 +23,7 @@ import { Badge, STATUS_TEXT, StatusDot } from '../components/Badge.tsx';
 import { IconButton } from '../components/Button.tsx';
 import { Segmented } from '../components/Field.tsx';
 import { useDrop } from '../components/use-drop.ts';
+import type { Inbox } from '../crashes/use-inbox.ts';
 import { Found } from './Found.tsx';
 
 const THEMES: { value: Theme; label: string; icon: ReactNode }[] = [
@@ -65,10 +65,11 @@ function DeviceItem({ device, current }: { device: Device; current: boolean }): 
 interface SidebarProps {
   devices: Device[];
   current: Device | null;
-  crashes: CrashGroup[];
+  inbox: Inbox;
 }
 
-export function Sidebar({ devices, current, crashes }: SidebarProps): ReactNode {
+export function Sidebar({ devices, current, inbox }: SidebarProps): ReactNode {
+  const groupCount = inbox.groups?.length ?? 0;
   const onCrashes = useNavigation(({ screen }) => screen === 'crashes');
   const theme = usePreferences((preferences) => preferences.theme);
   return (
@@ -91,7 +92,7 @@ export function Sidebar({ devices, current, crashes }: SidebarProps): ReactNode 
       <button type="button" className="sidebar-item" aria-current={onCrashes && 'page'} onClick={ACTIONS.crashes}>
         <Bug size={14} />
         <span className="sidebar-name grow">Crashes</span>
-        {crashes.length > 0 && <Badge tone="bad">{crashes.length}</Badge>}
+        {groupCount > 0 && <Badge tone="bad">{`${groupCount}${inbox.hasOlder ? '+' : ''}`}</Badge>}
       </button>
       <span className="grow" />
       <button type="button" className="sidebar-item muted" onClick={ACTIONS['new-project']}>
@@ -111,7 +112,7 @@ export function Sidebar({ devices, current, crashes }: SidebarProps): ReactNode 
           onChange={(next) => usePreferences.setState({ theme: next })}
         />
         <span className="grow" />
-        <IconButton icon={Stethoscope} label="Check connections" onClick={ACTIONS.doctor} />
+        <IconButton icon={Stethoscope} label="Check connections and data" onClick={ACTIONS.doctor} />
         <IconButton icon={Settings} label="Settings" onClick={ACTIONS.settings} />
       </footer>
     </nav>

@@ -98,4 +98,6 @@ export interface Diagnosis {
   status: 'ok' | 'warning' | 'problem';
   message: string;
   fix: string | null;
+  /** `doctor --repair` takes it on. */
+  repairable?: boolean;
 }

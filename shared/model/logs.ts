@@ -52,7 +52,17 @@ export interface LogSpan {
   end: LogCursor;
 }
 
+/** Lines that were stored, and are no longer in their file. */
+export interface LogGap {
+  device: string;
+  /** The first of them. */
+  line: number;
+  count: number;
+}
+
 export interface LogProgress {
+  /** Those that touch what was scanned, whatever the filter: a line that is gone may have matched. */
+  gaps: LogGap[];
   stored: LogSpan;
   /** What was looked at. Go on from `scanned.end`, or back from `scanned.first`. */
   scanned: LogSpan;
@@ -93,4 +103,19 @@ export function linesBetween(first: LogCursor, end: LogCursor): number {
 
 export function describeDropped(lines: number): string {
   return `The log has passed its limit, and dropped ${plural(lines, 'older line')}.`;
+}
+
+/** Pages that meet inside a gap each report it. */
+export function distinctGaps(gaps: readonly LogGap[]): LogGap[] {
+  return [...new Map(gaps.map((gap) => [`${gap.line} ${gap.device}`, gap])).values()];
+}
+
+/** One sentence for each log. */
+export function describeGaps(gaps: readonly LogGap[]): Pick<ErrorData, 'message' | 'hint'> {
+  const missing = new Map<string, number>();
+  for (const { device, count } of distinctGaps(gaps)) missing.set(device, (missing.get(device) ?? 0) + count);
+  const sentences = [...missing].map(
+    ([device, count]) => `${plural(count, 'line is', 'lines are')} missing from the stored log of ${device}.`,
+  );
+  return { message: sentences.join(' '), hint: '`wasmdock doctor` names any file that was deleted or damaged.' };
 }

@@ -1,4 +1,6 @@
 /** What happened inside a simulated device, and what its applets hold. */
+
+import { plural } from '../units.ts';
 import type { Tier } from './simulation.ts';
 
 export const TIMELINE_KINDS = [
@@ -86,4 +88,8 @@ export function toChromeTrace({ events, forgotten }: Timeline): string {
   }));
   const lines = [...names, ...marks].map((event) => JSON.stringify(event)).join(',\n');
   return `{"otherData":{"forgotten":${forgotten}},"traceEvents":[\n${lines}\n]}\n`;
+}
+
+export function describeForgotten(count: number): string {
+  return `The timeline had no room for ${plural(count, 'earlier event')}.`;
 }

@@ -1,51 +1,14 @@
 import { appendFileSync, mkdirSync, readdirSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { describe, expect, it, onTestFinished } from 'vitest';
-import { DeviceRegistry } from '../../main/devices/registry.ts';
-import { DeviceLog } from '../../main/logs/device-log.ts';
+import { describe, expect, it } from 'vitest';
 import { formatEntries } from '../../main/logs/formats.ts';
-import { cursorAt, readLogs } from '../../main/logs/reading.ts';
+import { cursorAt } from '../../main/logs/reading.ts';
 import { segmentPath } from '../../main/logs/stored-log.ts';
 import { Database } from '../../main/store/database.ts';
 import { LogWindow } from '../../renderer/logs/log-window.ts';
 import { tempFolder } from '../support/files.ts';
-
-function newLog(maxLines = Infinity, name = 'a', database = Database.open(join(tempFolder(), 'db'))) {
-  const folder = join(tempFolder(), 'log');
-  const { id } = new DeviceRegistry(database).save(name, { addresses: [] });
-  const open = () => new DeviceLog(database, { id, name, folder, isOrdered: true }, () => maxLines);
-  const log = open();
-  onTestFinished(() => log.close());
-  const add = (time, ...lines) =>
-    log.append(
-      'output',
-      lines.map((line) => Buffer.from(line)),
-      time,
-    );
-  const fill = (count, tail = '') =>
-    log.append(
-      'output',
-      Array.from({ length: count }, (_, index) => Buffer.from(`line ${log.end + index}${tail}\n`)),
-      1000,
-    );
-  return { log, open, add, fill, folder };
-}
-
-const read = (logs, query = {}) =>
-  readLogs(
-    [logs].flat().map(({ stored }) => stored),
-    { limit: 1000, ...query },
-  );
-const texts = ({ entries }) => entries.map(({ text }) => text);
-const run = (from, to) => Array.from({ length: to - from }, (_, index) => from + index);
-
-function readAll(logs, query) {
-  const pages = [read(logs, query)];
-  for (let last = pages[0]; !last.done; pages.push(last))
-    last = read(logs, { ...query, ...(query.backward ? { end: last.scanned.first } : { first: last.scanned.end }) });
-  return (query.backward ? pages.reverse() : pages).flatMap(({ entries }) => entries);
-}
+import { newLog, read, readAll, run, texts } from '../support/stored-log.ts';
 
 describe('the stored log', () => {
   it('reads forwards and backwards across segments, after a restart too', () => {

@@ -35,7 +35,7 @@ it('runs only the migrations that a file lacks, and keeps its contents', () => {
 
 it('undoes a migration that fails halfway', () => {
   const path = saved();
-  expect(() => Database.open(path, [...MIGRATIONS, 'DELETE FROM settings; NOT SQL'])).toThrow('cannot be opened');
+  expect(() => Database.open(path, [...MIGRATIONS, 'DELETE FROM settings; NOT SQL'])).toThrow('syntax error');
   expect(Database.open(path).setting('kept', null)).toEqual(['a\0b', true]);
 });
 

@@ -12,7 +12,12 @@ const RELEASED_LOCK = `
   console.log('locked');
   process.stdin.resume().on('end', () => sqlite.close());`;
 
-it('reads all of a data folder of release 0.1.0', () => expectReleasedDataWhole(wasmdock()));
+it('reads all of a data folder of release 0.1.0, and finishes its update', async () => {
+  const cli = wasmdock();
+  await expectReleasedDataWhole(cli);
+  const { checks } = await cli.run('doctor', '--json').then(({ stdout }) => JSON.parse(stdout));
+  expect(checks).toContainEqual(expect.objectContaining({ subject: 'Stored data', status: 'ok' }));
+});
 
 it('is kept out by the lock of release 0.1.0, and keeps that release out', async () => {
   const path = join(tempFolder(), 'core.lock');

@@ -69,6 +69,6 @@ export async function visitEveryScreen(page: Page, look: (page: Page, name: stri
     button('Plot numeric fields'),
     button('Source, time and other devices'),
   );
-  for (const name of ['Add device', 'Check connections', 'Settings', 'New applet…', /^Commands/])
+  for (const name of ['Add device', 'Check connections and data', 'Settings', 'New applet…', /^Commands/])
     await seeDialog(String(name), button(name));
 }

@@ -3,7 +3,6 @@ import { DockError } from '../../../shared/errors.ts';
 import { LIMITS } from '../../../shared/limits.ts';
 import { blockersOf, type Finding, finding, hasLines, type ModuleReport } from '../../../shared/model/applets.ts';
 import { aDeviceOf, PLATFORM_NAMES, type Platform } from '../../../shared/model/devices.ts';
-import { TIER_SECTION, type Tier } from '../../../shared/model/simulation.ts';
 import type { SideTableFormat } from '../../../shared/model/wasefire.ts';
 import type { ModuleFiles } from '../../../shared/schemas.ts';
 import { fileStem } from '../../../shared/text.ts';
@@ -13,7 +12,6 @@ import { isAot, readAot } from '../../wasm/aot.ts';
 import { WasmModule } from '../../wasm/module.ts';
 import { compile, reading } from '../../wasm/open.ts';
 import { FormatError } from '../../wasm/reader.ts';
-import { withCustomSection } from '../../wasm/sections.ts';
 import { codeOf, stripDebugSections } from '../../wasm/strip.ts';
 import { type LoadedFile, loadFile, openWasmBuild, unbundle, type WasmBuild } from './files.ts';
 import { type JudgeFor, judge, platformOf } from './judge.ts';
@@ -180,11 +178,6 @@ export function prepareModule(files: ModuleFiles, target: JudgeFor = UNKNOWN_TAR
   };
   const stem = fileStem(file.name).replace(platform !== 'wasefire' ? /[&\p{Cc}]/gu : /[^!-~]/gu, '_');
   return { report, defaultName: bundle?.name || stem, ...prepared };
-}
-
-/** The copy to send, with the running mode that the user chose for it. */
-export function withTier(sent: Uint8Array, tier: Tier | undefined): Uint8Array {
-  return tier ? withCustomSection(sent, TIER_SECTION, tier) : sent;
 }
 
 export function refuseIfBlocked(report: ModuleReport): void {

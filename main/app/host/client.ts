@@ -16,8 +16,8 @@ const FIRST_RETRY_MS = 50;
 const LONGEST_RETRY_MS = 1000;
 const RESTART_DELAY_MS = 1000;
 
-/** These pass when a core ends: this build's, another build's, or one with other rights. */
-const PASSING_FAILURES: readonly ErrorCode[] = ['core-lost', 'unsupported', 'no-permission'];
+/** These pass when a core ends: this build's, another build's, or one with other rights. The last passes with a repair. */
+const PASSING_FAILURES: readonly ErrorCode[] = ['core-lost', 'unsupported', 'no-permission', 'store-unusable'];
 
 async function attachOrStart(home: string, signal: AbortSignal): Promise<Attachment> {
   const deadline = performance.now() + START_TIMEOUT_MS;

@@ -7,6 +7,7 @@ import { createServer, type Socket } from 'node:net';
 import { deferred } from '../../../shared/async.ts';
 import { type ErrorData, toErrorData } from '../../../shared/errors.ts';
 import { Callee } from '../../../shared/rpc/callee.ts';
+import { identityOf } from '../../store/file-identity.ts';
 import { tryLock } from '../../store/lock.ts';
 import { layoutOf } from '../../store/paths.ts';
 import { openCore } from '../core.ts';
@@ -22,11 +23,16 @@ const FIRST_CLIENT_TIMEOUT_MS = 10_000;
 async function serve(home: string, unlock: () => void): Promise<void> {
   const core = openCore(home);
   const hello = greeting();
+  const lockIdentity = identityOf(layoutOf(home).lock);
   let clients = 0;
+  let isStopping = false;
 
   const stop = async (): Promise<void> => {
-    if (!server.listening) return;
-    server.close();
+    if (isStopping) return;
+    isStopping = true;
+    // Closing removes the socket's file by name. If the folder was deleted, that may be a later core's.
+    if (identityOf(layoutOf(home).lock) === lockIdentity) server.close();
+    else server.off('connection', attend).on('connection', (socket) => socket.destroy());
     await core.close();
     unlock();
     // The last client waits for its socket to close, which this does.

@@ -7,6 +7,7 @@ import type { Services } from '../services.ts';
 import type { HandlersFor } from './common.ts';
 
 const INBOX_INTERVAL_MS = 250;
+const WATCHED_GROUPS = 500;
 
 export function crashOperations(
   { inbox, symbols, analyst, symbolicator }: Services,
@@ -23,12 +24,16 @@ export function crashOperations(
       crashes: inbox.groups(device === undefined ? null : (await fleet.select(device)).record.name),
     }),
 
-    async 'crashes.watch'(_, { signal, emit }) {
-      await follow(inbox.changed, INBOX_INTERVAL_MS, signal, () => emit(inbox.groups()));
+    async 'crashes.watch'({ limit = WATCHED_GROUPS }, { signal, emit }) {
+      await follow(inbox.changed, INBOX_INTERVAL_MS, signal, () => emit(inbox.groups(null, limit)));
       return null;
     },
 
-    'crashes.get': ({ id }) => ({ crash: recorded(id), occurrences: inbox.occurrences(id) }),
+    'crashes.get': ({ id }) => ({
+      crash: recorded(id),
+      occurrences: inbox.occurrences(id),
+      count: inbox.groupSize(id),
+    }),
     'crashes.remove': ({ id }) => ({ removed: inbox.removeGroup(recorded(id).id) }),
 
     async 'traces.decode'({ trace, module, companions, device, buildId, ...decoding }, { signal }) {

@@ -1,5 +1,5 @@
 import { Emitter, follow, untilAborted } from '../../../shared/async.ts';
-import { DockError } from '../../../shared/errors.ts';
+import { DockError, fromErrorData } from '../../../shared/errors.ts';
 import { DEFAULT_TIMEOUT_MS } from '../../../shared/limits.ts';
 import type { LogPage, LogState } from '../../../shared/model/logs.ts';
 import type { LogQuery } from '../../../shared/schemas.ts';
@@ -87,7 +87,11 @@ export function logOperations(services: Services, fleet: Fleet): HandlersFor<`${
     },
 
     async 'logs.feed'({ device, feed, bytes }) {
-      await (await fleet.select(device)).recorder.feed(feed, bytes);
+      const { recorder, isOpenedLog } = await fleet.select(device);
+      await recorder.feed(feed, bytes);
+      // What was given to a device's log was given to be kept.
+      const { problem } = recorder.log;
+      if (bytes === null && problem && !isOpenedLog) throw fromErrorData(problem);
       return null;
     },
 

@@ -38,6 +38,6 @@ export function symbolOperations({ symbols, analyst, symbolicator }: Services): 
         : { builds: [symbols.keep(await analyst.call('keepBuild', files))], skipped: [] };
       return { builds: builds.map(describe), skipped, decoded: await symbolicator.decodeEarlierCrashes() };
     },
-    'symbols.list': () => ({ builds: symbols.recent(Number.MAX_SAFE_INTEGER).map(describe) }),
+    'symbols.list': () => ({ builds: symbols.all().map(describe) }),
   };
 }

@@ -23,13 +23,9 @@ export function embeddedWasmDriver(talk: Talk<WamrClient>): Driver {
       const { applet: name } = install;
       if (dryRun)
         throw new DockError('unsupported', 'There is no dry run here.', '`wasmdock inspect FILE` checks a module.');
+      const bytes = device.installs.bytesOf(install);
       await recordInstall(talk, install, 'Install it again.', () =>
-        client.install(
-          name,
-          device.installs.bytesOf(install),
-          {},
-          { timeoutMs: wait.timeoutMs, onProgress: throttled(report) },
-        ),
+        client.install(name, bytes, {}, { timeoutMs: wait.timeoutMs, onProgress: throttled(report) }),
       );
       device.installs.forgetAllBut(name);
       report({ phase: 'verifying' });

@@ -32,12 +32,10 @@ export async function uninstall({ device, client, wait }: WamrTalk, name: string
 }
 
 /** Once begun, it is not cancelled: the frame has to be finished, and then the device will act on it. */
-function send(talk: WamrTalk, install: Install, onProgress?: OnProgress): Promise<void> {
-  const { device, client, wait } = talk;
+function send(talk: WamrTalk, install: Install, bytes: Uint8Array, onProgress?: OnProgress): Promise<void> {
+  const { client, wait } = talk;
   const options = { timeoutMs: wait.timeoutMs, onProgress };
-  return recordInstall(talk, install, LOST_HINT, () =>
-    client.install(install.applet, device.installs.bytesOf(install), install.options, options),
-  );
+  return recordInstall(talk, install, LOST_HINT, () => client.install(install.applet, bytes, install.options, options));
 }
 
 async function verify(talk: WamrTalk, name: string, crashes: () => Promise<Crash[]>): Promise<Deployed> {
@@ -75,9 +73,10 @@ export async function deploy(
       "WAMR's protocol has no dry run.",
       '`wasmdock inspect FILE` checks a module without a device.',
     );
+  const bytes = device.installs.bytesOf(install);
   const regardless = { ...talk, wait: { timeoutMs: wait.timeoutMs } };
   const replacing = replace && (await client.list(wait)).some((applet) => applet.name === name);
-  const previous = device.installs.find(name);
+  const previous = device.installs.restorable(name);
   throwIfCancelled(wait.signal);
   if (replacing) {
     report({ phase: 'replacing' });
@@ -85,7 +84,7 @@ export async function deploy(
   }
   return watchingCrashes(talk, async (crashes) => {
     try {
-      await send(talk, install, throttled(report));
+      await send(talk, install, bytes, throttled(report));
       if (wait.signal?.aborted) {
         await uninstall(regardless, name);
         throw cancelled();
@@ -93,7 +92,7 @@ export async function deploy(
     } catch (error) {
       if (!replacing || !(hasCode(error, 'device-refused') || hasCode(error, 'cancelled'))) throw error;
       if (!previous) throw withLoss(error, name);
-      await send(talk, previous);
+      await send(talk, previous, device.installs.bytesOf(previous));
       throw error;
     }
     report({ phase: 'verifying' });

@@ -143,7 +143,7 @@ export async function deploy(talk: WasefireTalk, install: Install, options: Depl
     throw new DockError('bad-usage', 'The type, heap, timers and watchdog are WAMR’s.', 'Leave them out for Wasefire.');
   await talk.client.installService(talk.wait);
   const before = await currentApplet(talk);
-  const previous = before && talk.device.installs.find(before.name);
+  const previous = before && talk.device.installs.restorable(before.name);
   let started = false;
   return watchingCrashes(talk, async (crashes) => {
     try {

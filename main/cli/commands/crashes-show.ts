@@ -46,10 +46,12 @@ interface Shown {
   crash: Crash;
   source: Excerpt | null;
   occurrences: Occurrence[];
+  count: number;
 }
 
-function describe({ crash, source, occurrences }: Shown, full: boolean | undefined): string[] {
+function describe({ crash, source, occurrences, count }: Shown, full: boolean | undefined): string[] {
   const others = occurrences.map(({ id }) => id).filter((id) => id !== crash.id);
+  const unnamed = count - 1 - OTHERS_NAMED;
   const excerpt = source?.lines.map(
     ({ line, text }) => `${line === source.line ? '>' : ' '} ${String(line).padStart(4)} | ${text}`,
   );
@@ -57,7 +59,9 @@ function describe({ crash, source, occurrences }: Shown, full: boolean | undefin
     `Crash ${crash.id}`,
     ...crashFacts(crash).map(([label, value]) => `  ${label}: ${value}`),
     ...(others.length > 0
-      ? [`  Like it: ${others.slice(0, OTHERS_NAMED).join(', ')}${others.length > OTHERS_NAMED ? ' and more' : ''}`]
+      ? [
+          `  Like it: ${others.slice(0, OTHERS_NAMED).join(', ')}${unnamed > 0 ? ` and ${unnamed.toLocaleString('en')} more` : ''}`,
+        ]
       : []),
     ...(crash.logBefore.length > 0 ? ['', 'The log before it:', ...crash.logBefore.map((line) => `  ${line}`)] : []),
     '',

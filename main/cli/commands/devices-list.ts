@@ -77,12 +77,17 @@ export default function listDevices(invocation: Listing): Promise<void> {
   return withCore(invocation, async (api) => {
     const mdns = invocation.options.mdns ?? (await api('settings.get', {})).mdns;
     if (watch) return watchDevices(api, invocation, mdns);
-    const [{ devices }, { problem, ...found }] = await Promise.all([
+    const [{ devices }, { problem, ...found }, { problems }] = await Promise.all([
       api('devices.list', {}),
       lookOnce(api, invocation, mdns),
+      api('dataFolder.problems', {}),
     ]);
     report(json, { devices, ...found }, describe);
-    for (const each of [problem, ...(json ? [] : devices.flatMap(({ links }) => links.map((link) => link.problem)))])
+    for (const each of [
+      ...problems,
+      problem,
+      ...(json ? [] : devices.flatMap(({ links }) => links.map((link) => link.problem))),
+    ])
       if (each) warnOf(each);
     if (devices.length === 0 && !json)
       note(

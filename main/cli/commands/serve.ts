@@ -7,8 +7,8 @@ import { note, print, printJsonLine } from '../output.ts';
 export default async function serve({ options, signal }: Invocation<{ port?: number; open?: boolean }>): Promise<void> {
   const core = new CoreClient();
   try {
-    // A data folder that cannot be used is reported here, and not in a page.
-    await core.call('devices.list', {});
+    // A core that cannot start is reported here, and not in a page. This call works without the database.
+    await core.call('modules.examples', {});
     const server = await serveInterface(core.relay, options.port ?? 0);
     try {
       const connected = core.keepDevicesConnected(signal);

@@ -1,5 +1,6 @@
 import { sleep } from '../../../shared/async.ts';
 import {
+  describeForgotten,
   formatDeviceTime,
   formatMicroseconds,
   type TimelineEvent,
@@ -7,7 +8,7 @@ import {
 } from '../../../shared/model/timeline.ts';
 import { holding, targetOf, withCore } from '../core.ts';
 import type { Invocation } from '../invocation.ts';
-import { print, printJsonLine } from '../output.ts';
+import { print, printJsonLine, warn } from '../output.ts';
 import { saveTrace } from '../simulator-flags.ts';
 
 const POLL_MS = 100;
@@ -26,7 +27,9 @@ export default function showTimeline(
       let query = { device, kinds: options.kind, limit: options.last, after: 0 };
       if (options.trace) return saveTrace(options.trace, await api('board.timeline', query));
       do {
-        const { events } = await api('board.timeline', query, { signal: undefined });
+        const { events, forgotten } = await api('board.timeline', query, { signal: undefined });
+        const wantsEarlier = query.after === 0 && events.length < (query.limit ?? Infinity);
+        if (wantsEarlier && events.length > 0 && forgotten > 0) warn(describeForgotten(forgotten));
         for (const event of events) options.json ? printJsonLine(event) : print(describe(event));
         query = { ...query, limit: undefined, after: events.at(-1)?.number ?? query.after };
         if (options.follow) await sleep(POLL_MS, signal);

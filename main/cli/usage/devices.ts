@@ -19,9 +19,9 @@ export function declareDevices(program: Command, declare: Declare): void {
   declare(
     program,
     'doctor',
-    'find out why a port does not open, and how to fix it',
+    'find out why a port does not open, and check the data folder',
     () => import('../commands/doctor.ts'),
-  );
+  ).option('--repair', 'save what can be saved of a damaged data folder, and keep the originals');
   declare(
     devices,
     'add <name> <address...>',

@@ -1,13 +1,14 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { DockError } from '../../../shared/errors.ts';
+import { LIMITS } from '../../../shared/limits.ts';
 import { decodeText } from '../../../shared/text.ts';
 import { Blobs } from '../../store/blobs.ts';
-import { writeAtomically } from '../../store/files.ts';
+import { readUserFile, writeAtomically } from '../../store/files.ts';
 
 const FORMAT_VERSION = 1;
 
-interface Entry {
+export interface Entry {
   name: string;
   /** What the platform needs to install it again. */
   settings: string;
@@ -26,6 +27,29 @@ function isEntry(entry: Partial<Entry> | null): entry is Entry {
   );
 }
 
+function parseOrNothing(text: string): Partial<Index & { version: unknown }> {
+  try {
+    return JSON.parse(text) ?? {};
+  } catch {
+    return {};
+  }
+}
+
+export class DamagedFlash extends DockError {
+  constructor(indexPath: string) {
+    super(
+      'malformed-file',
+      `${indexPath} is damaged.`,
+      'Move the file away to start with no applets. For a saved device, `wasmdock doctor --repair` does that.',
+    );
+  }
+}
+
+/** The modules of the applets in a state folder. */
+export function modulesOf(folder: string): Blobs {
+  return new Blobs(join(folder, 'applet-modules'));
+}
+
 /** What a saved device keeps: its applets in install order, and named records. A change is written whole or not at all. */
 export class Flash {
   private readonly indexPath: string;
@@ -34,12 +58,19 @@ export class Flash {
 
   constructor(folder: string) {
     this.indexPath = join(folder, 'applets.json');
-    this.modules = new Blobs(join(folder, 'applet-modules'));
+    this.modules = modulesOf(folder);
     this.index = existsSync(this.indexPath) ? this.readIndex() : { applets: [], records: {} };
   }
 
+  get entries(): readonly Entry[] {
+    return this.index.applets;
+  }
+
   applets(): { settings: string; bytes: Uint8Array }[] {
-    return this.index.applets.map(({ settings, module }) => ({ settings, bytes: this.modules.get(module) }));
+    return this.index.applets.map(({ name, settings, module }) => ({
+      settings,
+      bytes: this.modules.get(module, name),
+    }));
   }
 
   save(name: string, settings: string, bytes: Uint8Array): void {
@@ -60,17 +91,12 @@ export class Flash {
   }
 
   private readIndex(): Index {
-    try {
-      const { version, applets, records = {} } = JSON.parse(decodeText(readFileSync(this.indexPath)));
-      if (version === FORMAT_VERSION && applets.every(isEntry)) return { applets, records };
-    } catch {
-      // Reported below, together with contents of the wrong shape.
-    }
-    throw new DockError(
-      'malformed-file',
-      `${this.indexPath} is damaged, or was written by a newer wasmdock.`,
-      'Update wasmdock, or move the file away to start with no applets.',
-    );
+    const text = decodeText(readUserFile(this.indexPath, LIMITS.moduleBytes));
+    const { version, applets, records = {} } = parseOrNothing(text);
+    if (typeof version === 'number' && version > FORMAT_VERSION)
+      throw new DockError('malformed-file', `${this.indexPath} was written by a newer wasmdock.`, 'Update wasmdock.');
+    if (version === FORMAT_VERSION && Array.isArray(applets) && applets.every(isEntry)) return { applets, records };
+    throw new DamagedFlash(this.indexPath);
   }
 
   private writeApplets(applets: Entry[]): void {

@@ -103,8 +103,13 @@ export class CheckedHeap implements Heap {
       blocks,
       bytes: blocks.reduce((sum, { size }) => sum + size, 0),
     }));
-    for (const { blocks, bytes } of leaks.sort((a, b) => b.bytes - a.bytes).slice(0, MAX_LEAK_SITES)) {
-      const detail = `${plural(bytes, 'byte')} in ${plural(blocks.length, 'block')}, not freed ${when}`;
+    const largest = leaks.sort((a, b) => b.bytes - a.bytes).slice(0, MAX_LEAK_SITES);
+    const unlisted = leaks.length - largest.length;
+    for (const leak of largest) {
+      const { blocks, bytes } = leak;
+      const isCutAfter = unlisted > 0 && leak === largest.at(-1);
+      const rest = isCutAfter ? `; ${plural(unlisted, 'smaller leak is', 'smaller leaks are')} not listed` : '';
+      const detail = `${plural(bytes, 'byte')} in ${plural(blocks.length, 'block')}, not freed ${when}${rest}`;
       this.report({ severity: 'warning', kind: 'leak', detail, sites: [['allocated', blocks[0]?.allocated ?? null]] });
     }
   }

@@ -1,0 +1,16 @@
+import { onTestFinished } from 'vitest';
+import { openCore } from '../../main/app/core.ts';
+
+/** A core in this process, which is closed when the test ends if not before. */
+export function coreAt(home: string) {
+  const core = openCore(home);
+  const ending = new AbortController();
+  const call = async (name, input = {}) => core.dispatch(name, input, { signal: ending.signal, emit: () => {} });
+  const close = async () => {
+    if (ending.signal.aborted) return;
+    ending.abort();
+    await core.close();
+  };
+  onTestFinished(close);
+  return { call, close };
+}
