@@ -41,7 +41,7 @@ import type {
 import type { AppletMemory, Timeline } from './model/timeline.ts';
 import type { PlatformInfo } from './model/wasefire.ts';
 import type { Call, Gives, Streams } from './rpc/contract.ts';
-import type { Inputs, Settings, Simulation, TextFile, Upload } from './schemas.ts';
+import type { CsvSummary, Inputs, Settings, Simulation, TextFile, Upload } from './schemas.ts';
 
 interface Results {
   'devices.list': Gives<{ devices: Device[] }>;
@@ -53,10 +53,13 @@ interface Results {
   'devices.add': Gives<Device>;
   /** Replaces a real device's links, and keeps its log and installs. */
   'devices.link': Gives<Device>;
-  'devices.simulate': Gives<Device>;
+  /** It emits the warnings on its sensors' CSV files, as `devices.configure` does. */
+  'devices.simulate': Gives<Device, string>;
   'devices.simulation': Gives<Simulation>;
   /** Changes how a simulated device is set up, which restarts it. It keeps its applets, store and log. */
-  'devices.configure': Gives<Device>;
+  'devices.configure': Gives<Device, string>;
+  /** What a sensor would make of a CSV file. Nothing is saved. */
+  'devices.checkCsv': Gives<CsvSummary>;
   'devices.remove': Gives<{ name: string }>;
   /** Saves simulated devices if this is the interface's first start. */
   'devices.welcome': Gives<null>;
@@ -85,7 +88,7 @@ interface Results {
   /** What was done to a simulated device since its applets started, and the data files that it names. */
   'scenarios.record': Gives<{ scenario: TextFile; files: TextFile[] }>;
   /** On a fresh device that is set up like this one, with the applets that wasmdock installed on it. */
-  'scenarios.run': Gives<{ result: ScenarioResult; junit: string }>;
+  'scenarios.run': Gives<{ result: ScenarioResult; junit: string; warnings: string[] }>;
 
   'firmware.status': Gives<FirmwareStatus>;
   /** Writes nothing, and refuses whatever `firmware.update` would, except for want of `noWayBack`. */

@@ -75,8 +75,30 @@ const payload = z.object({
 
 const textFile = z.object({ name, text: z.string().max(LIMITS.textFileBytes) });
 
-/** With `csv`, the source is the name of that file. */
-const sensor = z.object({ name, source: name, csv: textFile.shape.text.optional() });
+const blobHash = z.string().regex(/^[0-9a-f]{64}$/);
+
+/** A CSV file that the core has read and filed away. A caller only hands it back. */
+const keptCsv = z.object({
+  textHash: blobHash,
+  numbersHash: blobHash,
+  columns: z.array(name).min(1),
+  rows: z.int().positive(),
+  hasTimes: z.boolean(),
+  warnings: z.array(z.string()),
+});
+
+/** For one that follows a CSV file, the source is that file's name, and the first of the other three counts. */
+const sensor = z.object({
+  name,
+  source: name,
+  /** The file's full path, which spares each process on the way a copy of its text. */
+  csvPath: name.optional(),
+  csv: textFile.shape.text.optional(),
+  kept: keptCsv.optional(),
+});
+
+/** Leaves out the text of the sensors' CSV files, which may be megabytes. */
+const withoutCsv = z.boolean().optional();
 
 /** What a simulated device is. `simulator/setup/check.ts` knows which platform has which. */
 const simulation = z.object({
@@ -214,7 +236,8 @@ export const INPUT_SCHEMAS = {
   'devices.add': z.object({ name, addresses: z.array(name).min(1) }),
   'devices.link': z.object({ name, addresses: z.array(name).min(1) }),
   'devices.simulate': simulation.extend({ name }),
-  'devices.simulation': onDevice,
+  'devices.simulation': onDevice.extend({ withoutCsv }),
+  'devices.checkCsv': textFile,
   'devices.configure': onDevice.extend({ simulation }),
   'devices.remove': z.object({ name }),
   'devices.welcome': nothing,
@@ -234,7 +257,7 @@ export const INPUT_SCHEMAS = {
   'board.memory': onDevice,
   'board.fault': onDevice.extend({ fault: z.object({ kind: z.enum(FAULT_KINDS), after: count }).nullish() }),
 
-  'scenarios.record': onDevice.extend({ fileName: name.optional() }),
+  'scenarios.record': onDevice.extend({ fileName: name.optional(), withoutCsv }),
   /** `files` are the CSV and mock files that an uploaded scenario names. */
   'scenarios.run': onDevice.extend({ scenario: file, files: z.array(upload).optional() }),
 
@@ -344,6 +367,8 @@ export type InstallOptions = z.infer<typeof installOptions>;
 export type PayloadInput = z.infer<typeof payload>;
 export type Simulation = z.infer<typeof simulation>;
 export type SensorSetup = z.infer<typeof sensor>;
+export type KeptCsv = z.infer<typeof keptCsv>;
+export type CsvSummary = Omit<KeptCsv, 'textHash' | 'numbersHash'>;
 export type TextFile = z.infer<typeof textFile>;
 export type TimelineQuery = z.infer<typeof timelineQuery>;
 export type BoardAction = z.infer<typeof boardAction>;

@@ -22,6 +22,7 @@ export class DeviceLocator implements Locator {
   constructor(
     private readonly record: DeviceRecord,
     private readonly stateFolder: string,
+    private readonly blobFolder: string,
   ) {}
 
   get defaultTimeoutMs(): number {
@@ -51,8 +52,9 @@ export class DeviceLocator implements Locator {
 
   async simulator(): Promise<Simulator> {
     if (!this.running) {
+      const { stateFolder, blobFolder } = this;
       // A seed that is known lets a recording repeat the same random bytes.
-      const own = { stateFolder: this.stateFolder, seed: randomInt(SEEDS), timelineLength: TIMELINE_LENGTH };
+      const own = { stateFolder, blobFolder, seed: randomInt(SEEDS), timelineLength: TIMELINE_LENGTH };
       const starting = startSimulator({ ...this.simulation, ...own });
       const forget = (): void => {
         if (this.running === starting) this.running = null;

@@ -13,6 +13,7 @@ import { DeviceSession } from '../devices/session.ts';
 import { Journal } from '../firmware/journal.ts';
 import { DeviceLog } from '../logs/device-log.ts';
 import { Blobs } from '../store/blobs.ts';
+import { layoutOf } from '../store/paths.ts';
 import { DeviceLocator } from './locator.ts';
 import { Recorder } from './recorder.ts';
 import type { Services } from './services.ts';
@@ -41,7 +42,7 @@ export class ManagedDevice {
     private readonly onStatus: () => void,
   ) {
     const folder = services.deviceFolder(record.id);
-    this.locator = new DeviceLocator(record, join(folder, 'state'));
+    this.locator = new DeviceLocator(record, join(folder, 'state'), layoutOf(services.home).blobs);
     this.installs = new Installs(services.database, services.blobs, record.id);
     this.journal = new Journal(services.database, new Blobs(join(folder, 'firmware')), record.id);
     const { id, name, definition } = record;

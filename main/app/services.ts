@@ -10,6 +10,7 @@ import { Blobs } from '../store/blobs.ts';
 import { Database } from '../store/database.ts';
 import { layoutOf } from '../store/paths.ts';
 import type { AnalysisOperations } from './analysis/contract.ts';
+import { moveReleasedCsvFiles } from './sensor-files.ts';
 import { SettingsStore } from './settings.ts';
 import { Symbolicator } from './symbolicator.ts';
 import { Thread } from './thread.ts';
@@ -34,6 +35,7 @@ export class Services {
     Journal.markInterrupted(this.database);
     this.blobs = new Blobs(layout.blobs);
     this.registry = new DeviceRegistry(this.database);
+    moveReleasedCsvFiles(this.registry, this.blobs);
     this.symbols = new SymbolStore(this.database);
     this.inbox = new CrashInbox(this.database);
     this.analyst = new Thread('analysis-worker', { blobFolder: layout.blobs });

@@ -5,7 +5,7 @@ import { isExampleExtension } from '../../shared/model/simulation.ts';
 import { type Timeline, toChromeTrace } from '../../shared/model/timeline.ts';
 import type { SensorSetup, Simulation } from '../../shared/schemas.ts';
 import { plural } from '../../shared/units.ts';
-import { type DeviceSection, sensorFrom } from '../app/scenarios/device-section.ts';
+import { type DeviceSection, isCsvName } from '../app/scenarios/device-section.ts';
 import { readTextFile, writeAtomically } from '../store/files.ts';
 import { warn } from './output.ts';
 
@@ -37,7 +37,7 @@ export interface SimulatorFlags
 
 function sensorOf(text: string): SensorSetup {
   const [, name, source] = /^([^=]+)=(.+)$/s.exec(text) ?? [];
-  if (name && source) return sensorFrom(name, source, readTextFile);
+  if (name && source) return isCsvName(source) ? { name, source, csvPath: resolve(source) } : { name, source };
   throw new DockError(
     'bad-usage',
     `"${text}" is not NAME=SOURCE.`,
@@ -55,7 +55,7 @@ function mcubootOf(flags: SimulatorFlags): McubootSetup | undefined {
   return Object.keys(given).length > 0 ? given : undefined;
 }
 
-/** Only what the flags give. The files that they name are read here, since the core has another working folder. */
+/** Only what the flags give. The files that they name are found here, since the core has another working folder. */
 export function simulationOf(flags: SimulatorFlags): Omit<Simulation, 'platform'> {
   const { board, apiVersion, sideTable, deny, wire, tier, heapCheck, positiveErrors } = flags;
   return givenIn({

@@ -38,6 +38,12 @@ export function addressesOf({ definition }: Pick<DeviceRecord, 'definition'>): A
   return 'addresses' in definition ? definition.addresses.map(parseAddress) : [];
 }
 
+/** The hashes of the blobs that a device needs: for each CSV file of its sensors, the text and the numbers. */
+export function blobsOfDefinition(definition: Definition): string[] {
+  const sensors = 'simulates' in definition ? (definition.simulates.sensors ?? []) : [];
+  return sensors.flatMap(({ kept }) => (kept ? [kept.textHash, kept.numbersHash] : []));
+}
+
 /** Whatever the spelling. Two adapters that are each known by their identity may have had one path in turn. */
 export function isSamePort(a: Endpoint, b: Endpoint): boolean {
   const [one, other] = [a, b].map((each) => each.kind === 'serial' && each.usb !== ANY_ADAPTER && each.usb);

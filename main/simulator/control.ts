@@ -21,6 +21,8 @@ export interface DeviceSettings extends Simulation {
   verbose: boolean;
   /** Where installed applets are kept. With none, they end with the process. */
   stateFolder: string | null;
+  /** Where the sensors' kept CSV files are. */
+  blobFolder: string | null;
   /** What the store holds at the start, on a device that keeps none. */
   store: StoredEntries;
   watchdogMs: number;
@@ -77,8 +79,8 @@ export interface DeviceOperations {
 }
 
 export interface ControlOperations extends DeviceOperations {
-  /** Boots the device, and gives the ports as they were really bound. */
-  start: Gives<DevicePorts> & { input: { settings: DeviceSettings; ports: DevicePorts } };
+  /** Boots the device, and gives the ports as they were really bound, with the warnings on its CSV files. */
+  start: Gives<DevicePorts & { warnings: string[] }> & { input: { settings: DeviceSettings; ports: DevicePorts } };
   /** The latest modules that the device was sent, newest first, for decoding their crashes. */
   modules: Gives<LoadedModule[]> & { input: null };
   'board.watch': Streams<BoardState> & { input: null };

@@ -23,6 +23,7 @@ const DEFAULT_SETTINGS: Omit<DeviceSettings, 'platform'> = {
   held: false,
   verbose: true,
   stateFolder: null,
+  blobFolder: null,
   watchdogMs: LIMITS.watchdogMs,
   memoryLimitBytes: null,
   seed: null,
@@ -37,6 +38,8 @@ export type SimulatorOptions = Pick<DeviceSettings, 'platform'> & Partial<Device
 export interface Simulator {
   addresses: [applets: Address, console: Address, ...firmware: Address[]];
   control: Call<ControlOperations>;
+  /** On its sensors' CSV files. Those of a saved device had theirs when they were given. */
+  warnings: string[];
   /** Resolves when the process has ended, for whatever reason. */
   exited: Promise<void>;
   /** Its console is delivered to the end before the link closes. */
@@ -102,7 +105,7 @@ export async function startSimulator(options: SimulatorOptions, listenOn?: Devic
       { protocol: 'console', endpoint: bound.console },
       ...(options.platform === 'zephyr' ? smpAddresses(bound, options) : []),
     ];
-    return { addresses, control: caller.call, exited: exited.promise, stop };
+    return { addresses, control: caller.call, warnings: bound.warnings, exited: exited.promise, stop };
   } catch (error) {
     await stop();
     throw error;

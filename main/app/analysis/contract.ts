@@ -3,7 +3,15 @@ import type { Inspection } from '../../../shared/model/applets.ts';
 import type { DecodedTrace, SourceFile } from '../../../shared/model/crashes.ts';
 import type { Tier } from '../../../shared/model/simulation.ts';
 import type { Gives } from '../../../shared/rpc/contract.ts';
-import type { FileInput, ModuleFiles, Upload } from '../../../shared/schemas.ts';
+import type {
+  CsvSummary,
+  FileInput,
+  KeptCsv,
+  ModuleFiles,
+  SensorSetup,
+  TextFile,
+  Upload,
+} from '../../../shared/schemas.ts';
 import type { Candidate, Match } from '../../crashes/matching.ts';
 import type { SourceQuery } from '../../crashes/sources.ts';
 import type { Build } from '../../crashes/symbol-store.ts';
@@ -29,6 +37,8 @@ export interface AnalysisOperations {
   keepBuild: Gives<Build> & { input: ModuleFiles & { onlyWithSymbols?: boolean } };
   findBuilds: Gives<string[]> & { input: string };
   keepSources: Gives<Build['sources']> & { input: Upload[] };
+  checkCsv: Gives<CsvSummary> & { input: TextFile };
+  keepCsv: Gives<KeptCsv> & { input: SensorSetup };
   scan: Gives<RawTrace[]> & { input: FileInput };
   match: Gives<Match> & { input: { raw: RawTrace; candidates: Candidate[]; options: DecodeOptions } };
   /** `build` has the lines of `ran`, which may be a stripped copy of it. */

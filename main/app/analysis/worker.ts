@@ -3,6 +3,8 @@ import { DockError } from '../../../shared/errors.ts';
 import { Callee, dispatchTo } from '../../../shared/rpc/callee.ts';
 import { Matcher } from '../../crashes/matching.ts';
 import { findSource } from '../../crashes/sources.ts';
+import { givenCsvOf, keepCsv } from '../../simulator/setup/kept-csv.ts';
+import { readSamples } from '../../simulator/setup/samples.ts';
 import { Blobs } from '../../store/blobs.ts';
 import type { AnalysisOperations } from './contract.ts';
 import { loadFile, openBuild } from './files.ts';
@@ -36,6 +38,14 @@ const dispatch = dispatchTo<AnalysisOperations>({
   },
   findBuilds,
   keepSources: (files) => keepSources(blobs, files),
+  checkCsv({ name, text }) {
+    const { numbers: _, ...summary } = readSamples(name, text);
+    return summary;
+  },
+  keepCsv(sensor) {
+    const text = givenCsvOf(sensor) ?? '';
+    return keepCsv(blobs, text, readSamples(sensor.source, text));
+  },
   scan: readTraces,
   match: ({ raw, candidates, options }) => matcher.match(raw, candidates, options),
   decodeAs({ raw, build, ran, options }) {

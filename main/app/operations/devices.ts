@@ -5,43 +5,57 @@ import { discover } from '../../devices/discovery.ts';
 import { type Definition, defineLinks, identified } from '../../devices/registry.ts';
 import { checkSimulation } from '../../simulator/setup/check.ts';
 import { startSimulator } from '../../simulator/simulator.ts';
+import { layoutOf } from '../../store/paths.ts';
 import { watchUsb } from '../../transports/usb-bus.ts';
 import type { Fleet } from '../fleet.ts';
 import type { ManagedDevice } from '../managed-device.ts';
+import { withCsvKept, withCsvText } from '../sensor-files.ts';
 import type { Services } from '../services.ts';
 import type { HandlersFor } from './common.ts';
 
 const STATUS_INTERVAL_MS = 50;
 
-/** Only loading an extension shows what is wrong with it. */
-async function tryOut(simulation: Simulation): Promise<void> {
-  checkSimulation(simulation);
-  if (simulation.extensions?.length) await (await startSimulator(simulation)).stop();
+/** Checks the settings, and gives them as they are saved. */
+async function define(services: Services, given: Simulation, onWarning: (text: string) => void): Promise<Definition> {
+  checkSimulation(given);
+  const simulates = await withCsvKept(services.analyst, given, onWarning);
+  // Only loading an extension shows what is wrong with it.
+  if (simulates.extensions?.length) {
+    const simulator = await startSimulator({ ...simulates, blobFolder: layoutOf(services.home).blobs });
+    await simulator.stop();
+  }
+  return { simulates };
 }
 
 async function linksAt(addresses: string[]): Promise<Definition> {
   return defineLinks(await Promise.all(addresses.map(identified)));
 }
 
-export function deviceOperations({ registry, database }: Services, fleet: Fleet): HandlersFor<`devices.${string}`> {
+export function deviceOperations(services: Services, fleet: Fleet): HandlersFor<`devices.${string}`> {
+  const { registry, database, blobs, analyst } = services;
   return {
     'devices.list': async () => ({ devices: await fleet.list() }),
     'devices.discover': ({ mdns }, { signal, emit }) => discover(mdns, signal, emit).then(() => null),
     'devices.add': async ({ name, addresses }) => fleet.save(name, await linksAt(addresses)),
-    async 'devices.simulate'({ name, ...simulates }) {
-      await tryOut(simulates);
-      return fleet.save(name, { simulates });
+    async 'devices.simulate'({ name, ...simulates }, { emit }) {
+      // A name that is taken should leave no blobs behind.
+      registry.check(name, { simulates });
+      return fleet.save(name, await define(services, simulates, emit));
     },
 
-    'devices.simulation': async ({ device }) => (await fleet.select(device)).locator.simulation,
+    async 'devices.simulation'({ device, withoutCsv }) {
+      const { simulation } = (await fleet.select(device)).locator;
+      return withoutCsv ? simulation : withCsvText(blobs, simulation);
+    },
 
-    async 'devices.configure'({ device, simulation }) {
+    'devices.checkCsv': (file) => analyst.call('checkCsv', file),
+
+    async 'devices.configure'({ device, simulation }, { emit }) {
       const { record, locator } = await fleet.select(device);
       // What it has stored is of its platform, board and version.
       const { platform, board, apiVersion, sideTable } = locator.simulation;
       const simulates = { ...simulation, platform, board, apiVersion, sideTable };
-      await tryOut(simulates);
-      return fleet.save(record.name, { simulates }, record);
+      return fleet.save(record.name, await define(services, simulates, emit), record);
     },
 
     async 'devices.link'({ name, addresses }) {

@@ -4,14 +4,17 @@ import { checkSize, LIMITS } from '../../../shared/limits.ts';
 import { appletPlatformOf } from '../../../shared/model/devices.ts';
 import type { TextFile, Upload } from '../../../shared/schemas.ts';
 import { baseName, decodeText } from '../../../shared/text.ts';
+import { csvTextOf } from '../../simulator/setup/kept-csv.ts';
 import { readTextFile } from '../../store/files.ts';
+import { layoutOf } from '../../store/paths.ts';
 import type { Fleet } from '../fleet.ts';
 import { installedBuilds } from '../recorder.ts';
 import { runApplets } from '../run/run.ts';
 import { mergeSettings } from '../scenarios/device-section.ts';
-import { scenarioFrom } from '../scenarios/from-recording.ts';
+import { csvFileNames, scenarioFrom } from '../scenarios/from-recording.ts';
 import { toJunit } from '../scenarios/junit.ts';
 import { readScenario } from '../scenarios/scenario.ts';
+import { withCsvText } from '../sensor-files.ts';
 import type { Services } from '../services.ts';
 import { askBoard } from './board.ts';
 import type { HandlersFor } from './common.ts';
@@ -22,7 +25,7 @@ function textOf({ name, bytes }: Upload): TextFile {
 }
 
 export function scenarioOperations(
-  { symbols, symbolicator }: Services,
+  { home, blobs, symbols, symbolicator }: Services,
   fleet: Fleet,
 ): HandlersFor<`scenarios.${string}`> {
   return {
@@ -33,7 +36,8 @@ export function scenarioOperations(
         const { build } = (applet === undefined ? installs.all()[0] : installs.find(applet)) ?? {};
         return (build && symbols.withLines(build)?.fileName) || `${applet ?? 'applet'}.wasm`;
       };
-      return scenarioFrom(input.fileName ?? `${record.name}.yaml`, locator.simulation, recorded, fileOf);
+      const simulation = input.withoutCsv ? locator.simulation : withCsvText(blobs, locator.simulation);
+      return scenarioFrom(input.fileName ?? `${record.name}.yaml`, simulation, recorded, fileOf);
     },
 
     async 'scenarios.run'({ device, scenario: given, files = [] }, { signal }) {
@@ -42,13 +46,15 @@ export function scenarioOperations(
       const all = installs.all().reverse();
       if (all.length === 0)
         throw new DockError('not-found', `No applet is installed on ${record.name}.`, 'Install the ones to test.');
-      const own = [
-        simulation.mock ?? [],
-        ...(simulation.sensors ?? []).map(({ source, csv }) => (csv ? { name: source, text: csv } : [])),
-      ];
+      const ownFile = (name: string): TextFile | undefined => {
+        if (simulation.mock && baseName(simulation.mock.name) === name) return simulation.mock;
+        const [sensor] = [...csvFileNames(simulation)].find(([, fileName]) => fileName === name) ?? [];
+        return sensor && { name, text: csvTextOf(blobs, sensor) ?? '' };
+      };
       const open = (name: string): TextFile => {
         if ('path' in given) return readTextFile(resolve(dirname(given.path), name));
-        const file = [...files.map(textOf), ...own.flat()].find((each) => baseName(each.name) === baseName(name));
+        const uploaded = files.find((each) => baseName(each.name) === baseName(name));
+        const file = uploaded ? textOf(uploaded) : ownFile(baseName(name));
         if (!file)
           throw new DockError(
             'file-unreadable',
@@ -62,11 +68,13 @@ export function scenarioOperations(
         appletPlatformOf(simulation.platform),
         open,
       );
+      const warnings: string[] = [];
       const { scenario: result } = await runApplets(
         {
           settings: {
             ...mergeSettings({ seed: 0 }, simulation, scenario.device),
             platform: simulation.platform,
+            blobFolder: layoutOf(home).blobs,
             clock: 'virtual',
             verbose: false,
           },
@@ -74,6 +82,7 @@ export function scenarioOperations(
           heapOf: (applet) => installs.find(applet)?.options.heap,
           forMs: null,
           scenario,
+          onWarning: (warning) => warnings.push(warning),
           signal,
         },
         {
@@ -84,7 +93,7 @@ export function scenarioOperations(
         },
       );
       if (!result) throw new Error('the scenario was not played');
-      return { result, junit: toJunit([result]) };
+      return { result, junit: toJunit([result]), warnings };
     },
   };
 }

@@ -22,6 +22,8 @@ export interface RunPlan {
   /** How long to run for, or to run on for after a scenario. Null for no limit. */
   forMs: number | null;
   scenario: Scenario | null;
+  /** For what there is to say of the sensors' CSV files. */
+  onWarning(text: string): void;
   signal: AbortSignal;
 }
 
@@ -87,6 +89,7 @@ export async function runApplets(plan: RunPlan, listener: ConsoleListener): Prom
   const ending: Ending = { crashes: seen.crashes, startFailure: null, mock: null, exitCode: null };
   const simulator = await startSimulator({ ...plan.settings, held: true });
   const { control } = simulator;
+  for (const warning of simulator.warnings) plan.onWarning(warning);
   const observing: ConsoleListener = {
     ...listener,
     onLines(lines) {

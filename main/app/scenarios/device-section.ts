@@ -14,8 +14,13 @@ export type DeviceSection = Omit<SimulatorOptions, 'platform'>;
 
 type Open = (name: string) => TextFile;
 
-export function sensorFrom(name: string, source: string, open: Open): SensorSetup {
-  return /\.(csv|tsv|txt)$/i.test(source) ? { name, source, csv: open(source).text } : { name, source };
+/** Whether a sensor's source names a file. Campbell's loggers save theirs as `.dat`. */
+export function isCsvName(source: string): boolean {
+  return /\.(csv|tsv|txt|dat|log)$/i.test(source);
+}
+
+function sensorFrom(name: string, source: string, open: Open): SensorSetup {
+  return isCsvName(source) ? { name, source, csv: open(source).text } : { name, source };
 }
 
 function pinIn(field: Field): number {

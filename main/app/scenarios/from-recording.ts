@@ -6,11 +6,12 @@ import { fromUtf8OrNull, toHex } from '../../../shared/bytes.ts';
 import { shellWord } from '../../../shared/command-words.ts';
 import { pinName } from '../../../shared/model/board.ts';
 import { isExampleExtension } from '../../../shared/model/simulation.ts';
-import type { Simulation, TextFile } from '../../../shared/schemas.ts';
+import type { SensorSetup, Simulation, TextFile } from '../../../shared/schemas.ts';
 import { baseName, printable } from '../../../shared/text.ts';
 import { decodeContainer, encodeContainer } from '../../protocols/wamr/container.ts';
 import { actionName, Format } from '../../protocols/wamr/packets.ts';
 import type { Deed, Recorded } from '../../simulator/board/recording.ts';
+import { isCsvName } from './device-section.ts';
 
 function bodyOf(bytes: Uint8Array): { data: string } | { hex: string } {
   const text = fromUtf8OrNull(bytes);
@@ -41,8 +42,29 @@ function stepOf(deed: Deed): unknown {
   return rest ? { [verb]: /^\d+$/.test(rest) ? Number(rest) : rest } : verb;
 }
 
+/**
+ * For each sensor that follows a CSV, the name that its file has beside a recorded scenario. Files from different
+ * folders may have had one name, and one that was chosen in the interface may have any ending.
+ */
+export function csvFileNames({ sensors = [] }: Simulation): Map<SensorSetup, string> {
+  const fileNames = new Map<SensorSetup, string>();
+  const contentsOf = ({ csv, kept }: SensorSetup): string | undefined => kept?.textHash ?? csv;
+  for (const sensor of sensors.filter((each) => contentsOf(each) !== undefined)) {
+    const isTaken = (wanted: string): boolean =>
+      [...fileNames].some(
+        ([other, name]) => name.toLowerCase() === wanted.toLowerCase() && contentsOf(other) !== contentsOf(sensor),
+      );
+    let fileName = baseName(sensor.source);
+    if (!isCsvName(fileName)) fileName += '.csv';
+    while (isTaken(fileName)) fileName = `${sensor.name}-${fileName}`;
+    fileNames.set(sensor, fileName);
+  }
+  return fileNames;
+}
+
 function deviceOf(simulation: Simulation, { store }: Recorded): object {
   const { board, deny, wire, tier, heapCheck, parts, mock, positiveErrors, sensors = [], extensions = [] } = simulation;
+  const fileNames = csvFileNames(simulation);
   const section = {
     board,
     deny,
@@ -52,7 +74,7 @@ function deviceOf(simulation: Simulation, { store }: Recorded): object {
     parts: parts?.length === 0 ? 'none' : parts,
     mock: mock && baseName(mock.name),
     'positive-errors': positiveErrors,
-    sensors: Object.fromEntries(sensors.map(({ name, source }) => [name, baseName(source)])),
+    sensors: Object.fromEntries(sensors.map((sensor) => [sensor.name, fileNames.get(sensor) ?? sensor.source])),
     extensions: extensions.filter(isExampleExtension),
     store: new Map(store.map(({ key, hex }) => [key, hex])),
   };
@@ -82,7 +104,7 @@ export function scenarioFrom(
     ...(Object.keys(device).length > 0 && { device }),
     steps: [...steps, { at: `${lengthMs}ms` }, { expect: { crash: 'none' } }],
   });
-  const { extensions = [], grants = [], sensors = [], mock } = simulation;
+  const { extensions = [], grants = [], mock } = simulation;
   const words = [
     ...(applets.length > 0 ? applets.map(fileOf) : [fileOf()]),
     ...['--scenario', fileName],
@@ -92,7 +114,7 @@ export function scenarioFrom(
   const cut = isCut ? '\n The recording was full, so what was done after its last step is missing.' : '';
   document.commentBefore = ` wasmdock run ${words.map(shellWord).join(' ')}${cut}`;
   const data = [
-    ...sensors.flatMap(({ source, csv }) => (csv === undefined ? [] : [{ name: source, text: csv }])),
+    ...[...csvFileNames(simulation)].flatMap(([{ csv }, name]) => (csv === undefined ? [] : [{ name, text: csv }])),
     ...(mock ? [mock] : []),
   ];
   return {

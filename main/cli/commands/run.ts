@@ -15,7 +15,7 @@ import type { ClockKind } from '../../simulator/scheduler/clock.ts';
 import { readTextFile, writeAtomically } from '../../store/files.ts';
 import { consolePrinter } from '../console-printer.ts';
 import type { Invocation } from '../invocation.ts';
-import { note, printJsonLine } from '../output.ts';
+import { note, printJsonLine, warn } from '../output.ts';
 import { decoderFor, prepareApplets, readApplets } from '../run-applets.ts';
 import { type SimulatorFlags, saveTrace, settingsOf } from '../simulator-flags.ts';
 
@@ -87,6 +87,7 @@ async function runOnce(
       heapOf: () => options.heap,
       forMs: options.for ?? (clock === 'virtual' && !scenario ? DEFAULT_VIRTUAL_MS : null),
       scenario,
+      onWarning: warn,
       signal,
     },
     consolePrinter(json, decoderFor(applets)),

@@ -1,7 +1,7 @@
 import type { SimulatedPlatform } from '../../../shared/model/devices.ts';
 import { withCore } from '../core.ts';
 import type { Invocation } from '../invocation.ts';
-import { report } from '../output.ts';
+import { report, warn } from '../output.ts';
 import { type SimulatorFlags, simulationOf } from '../simulator-flags.ts';
 
 export default async function createSimulated(
@@ -12,6 +12,6 @@ export default async function createSimulated(
     options,
   } = invocation;
   const input = { name, platform: options.platform, ...simulationOf(options) };
-  const device = await withCore(invocation, (api) => api('devices.simulate', input));
+  const device = await withCore(invocation, (api) => api('devices.simulate', input, { onEvent: warn }));
   report(options.json, { device }, () => [`Saved the simulated device ${device.name}.`]);
 }

@@ -70,6 +70,7 @@ export default async function startSimulated({ options, signal }: Invocation<Opt
   const stateFolder = options.state ? resolve(options.state) : null;
   const release = stateFolder ? claim(stateFolder) : undefined;
   const simulator = await startSimulator({ ...settingsOf(options), platform, stateFolder, mirrorBoard: true }, ports);
+  for (const warning of simulator.warnings) warn(warning);
   const announce = (): void => {
     for (const address of simulator.addresses.map(formatAddress)) {
       if (json) printJsonLine({ kind: 'listening', address });

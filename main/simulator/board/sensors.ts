@@ -1,17 +1,22 @@
 import { DockError } from '../../../shared/errors.ts';
 import type { Sensor } from '../../../shared/model/board.ts';
 import type { SensorSetup } from '../../../shared/schemas.ts';
+import type { Blobs } from '../../store/blobs.ts';
 import type { Clock } from '../scheduler/clock.ts';
-import { parseSignal, type Signal } from '../setup/signals.ts';
+import { givenCsvOf, keptSamples } from '../setup/kept-csv.ts';
+import { readSamples } from '../setup/samples.ts';
+import { parseSignal, recordedSignal, type Signal } from '../setup/signals.ts';
 import type { Panel } from './panel.ts';
 import type { Random } from './random.ts';
 
 /** The user's own sensors. Each follows its source until a value is set. */
 export class Sensors {
+  readonly warnings: string[] = [];
   private readonly sensors = new Map<string, Sensor & { signal: Signal; readings: number; firstReadAt: number }>();
 
   constructor(
     setups: readonly SensorSetup[],
+    private readonly blobs: Blobs | null,
     private readonly clock: Clock,
     private readonly random: Random,
     private readonly panel: Panel,
@@ -37,8 +42,9 @@ export class Sensors {
 
   /** One that the user has set up under the same name stays. */
   add(setup: SensorSetup): void {
-    const [{ name, source }, signal] = [setup, parseSignal(setup)];
+    const { name, source } = setup;
     if (this.sensors.has(name)) return;
+    const signal = this.signalOf(setup);
     const values = signal.at({ ms: 0, readings: 0, random: () => 0.5 });
     this.sensors.set(name, {
       name,
@@ -67,6 +73,17 @@ export class Sensors {
   /** Starts each signal over. */
   rewind(): void {
     for (const sensor of this.sensors.values()) sensor.readings = 0;
+  }
+
+  private signalOf(setup: SensorSetup): Signal {
+    const { source, kept } = setup;
+    const csv = givenCsvOf(setup);
+    if (csv !== undefined) {
+      const samples = readSamples(source, csv);
+      this.warnings.push(...samples.warnings);
+      return recordedSignal(samples);
+    }
+    return kept && this.blobs ? recordedSignal(keptSamples(this.blobs, setup, kept)) : parseSignal(setup);
   }
 
   private set(name: string, value: number): void {

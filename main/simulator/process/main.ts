@@ -73,8 +73,9 @@ async function deliverConsole(bytes: Uint8Array, backlog: Int32Array): Promise<v
   Atomics.notify(backlog, 0);
 }
 
-function boot(settings: DeviceSettings): Promise<void> {
-  const booted = deferred();
+/** Resolves to the warnings on its settings. */
+function boot(settings: DeviceSettings): Promise<string[]> {
+  const booted = deferred<string[]>();
   const heartbeat = new Heartbeat();
   const consoleBacklog = new Int32Array(new SharedArrayBuffer(4));
   const workerData: WorkerSetup = {
@@ -92,7 +93,7 @@ function boot(settings: DeviceSettings): Promise<void> {
     else if (message.type === 'module') modules = [message.module, ...modules].slice(0, MODULES_REMEMBERED);
     else if (message.type === 'outside') void serveOutside(message.request);
     else if (message.type === 'boot-failed') booted.reject(fromErrorData(message.error));
-    else if (message.type === 'booted') booted.resolve();
+    else if (message.type === 'booted') booted.resolve(message.warnings);
     else if (message.type === 'board-changed') boardChanged.emit();
     else if ('result' in message.outcome) questions.get(message.id)?.resolve(message.outcome.result);
     else questions.get(message.id)?.reject(fromErrorData(message.outcome.error));
@@ -106,8 +107,9 @@ function boot(settings: DeviceSettings): Promise<void> {
 const control = new Callee(
   dispatchTo<ControlOperations>({
     async start({ settings, ports }) {
-      await boot(settings);
+      const warnings = await boot(settings);
       return {
+        warnings,
         applets: await listen(appletPort.server, ports.applets),
         console: await listen(consolePort.server, ports.console),
         udp: ports.udp && (await udpPort.bind(ports.udp)),

@@ -30,7 +30,7 @@ export type ToWorker =
   | { type: 'interrupted'; stack: number[] };
 
 export type FromWorker =
-  | { type: 'booted' }
+  | { type: 'booted'; warnings: string[] }
   | { type: 'boot-failed'; error: ErrorData }
   | { type: 'console'; bytes: Uint8Array }
   | { type: 'frame'; bytes: Uint8Array; host: number | null }

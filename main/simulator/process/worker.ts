@@ -2,6 +2,7 @@
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { toErrorData } from '../../../shared/errors.ts';
 import type { SimulatedPlatform } from '../../../shared/model/devices.ts';
+import { Blobs } from '../../store/blobs.ts';
 import type { Board, Firmware } from '../board/board.ts';
 import { BoardConsole } from '../board/console.ts';
 import { Faults } from '../board/faults.ts';
@@ -72,7 +73,8 @@ class Device {
     });
     const flash = settings.stateFolder === null ? null : new Flash(settings.stateFolder);
     const [panel, random] = [new Panel(), new Randomness(settings.seed)];
-    const sensors = new Sensors(settings.sensors ?? [], clock, random.bytes, panel);
+    const blobs = settings.blobFolder === null ? null : new Blobs(settings.blobFolder);
+    const sensors = new Sensors(settings.sensors ?? [], blobs, clock, random.bytes, panel);
     const ask = (request: OutsideRequest): string | null => {
       post({ type: 'outside', request });
       return supervisor.whileWaiting(() => new Outcome(outcome).wait());
@@ -105,7 +107,8 @@ class Device {
     };
   }
 
-  async boot(): Promise<void> {
+  /** Resolves to the warnings on its settings. */
+  async boot(): Promise<string[]> {
     const { board } = this;
     await board.extensions.load(board);
     const firmware = FIRMWARE[board.settings.platform](board);
@@ -116,6 +119,7 @@ class Device {
     this.running = { firmware, answers };
     if (!board.settings.held) board.scheduler.run();
     this.pump.start();
+    return board.sensors.warnings;
   }
 
   private flush(): void {
@@ -162,8 +166,8 @@ class Device {
 // The host's own frames count against the limit too.
 Error.stackTraceLimit = MAX_STACK_FRAMES + 16;
 try {
-  await new Device(workerData, parentPort as MessagePort).boot();
-  post({ type: 'booted' });
+  const warnings = await new Device(workerData, parentPort as MessagePort).boot();
+  post({ type: 'booted', warnings });
 } catch (error) {
   post({ type: 'boot-failed', error: toErrorData(error) });
   // The main thread takes the end of this one for a crash, so it stays until the process is stopped.

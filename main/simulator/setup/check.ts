@@ -26,7 +26,10 @@ const ONLY_FOR: [keyof Simulation, what: string, ...Platform[]][] = [
   ['positiveErrors', 'choice of error statuses', 'embedded-wasm'],
 ];
 
-/** Refuses settings that are malformed, or that the platform or the board cannot have. */
+/**
+ * Refuses settings that are malformed, or that the platform or the board cannot have. A sensor's CSV may be large, so
+ * it is checked where it is read, once: as the device is saved, or else as it boots.
+ */
 export function checkSimulation(simulation: Simulation): void {
   const { board, wire, sensors = [], grants = [], parts, mock, extensions = [] } = simulation;
   const platform = appletPlatformOf(simulation.platform);
@@ -48,7 +51,8 @@ export function checkSimulation(simulation: Simulation): void {
       const hint = 'Give each a name of its own, of letters, digits, dots, dashes and underscores.';
       throw new DockError('bad-usage', `"${sensor.name}" cannot be the name of this sensor.`, hint);
     }
-    parseSignal(sensor);
+    const followsFile = (sensor.csvPath ?? sensor.csv ?? sensor.kept) !== undefined;
+    if (!followsFile) parseSignal(sensor);
   }
   const unknown = extensions.find((name) => !isExampleExtension(name) && !isAbsolute(name));
   if (unknown)

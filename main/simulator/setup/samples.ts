@@ -1,116 +1,113 @@
-/** Reads a sensor's recorded values from CSV, as loggers and spreadsheets save it. */
-import { CsvError, parse } from 'csv-parse/sync';
-import { faultAt } from '../../../shared/errors.ts';
+/**
+ * Reads a sensor's recorded values from CSV, as loggers, spreadsheets and pandas save it.
+ *
+ * How numbers and times are written is decided for a whole column, from all that the file shows. What stays open is
+ * refused, with its line. A column that cannot reach the applet is named in a warning. `csv/` has the steps.
+ */
+import { DockError } from '../../../shared/errors.ts';
 import { stripEscapes } from '../../../shared/text.ts';
-import { parseDuration, parseNumber, plural } from '../../../shared/units.ts';
+import { plural } from '../../../shared/units.ts';
+import { checkOneSeries, chooseAttributes } from './csv/attributes.ts';
+import { decideDecimalMarks } from './csv/decimal-marks.ts';
+import { findLayout } from './csv/layout.ts';
+import { quoted } from './csv/records.ts';
+import type { Table } from './csv/rows.ts';
+import { type Column, type Survey, surveyTable } from './csv/survey.ts';
+import { isPlainTimeHeading, mentionsTime } from './csv/time-headings.ts';
+import { chooseTimeSource } from './csv/time-source.ts';
+import { readTimes, type Times } from './csv/times.ts';
+import type { DecimalMark } from './csv/value-cells.ts';
+import { readValues, type Series } from './csv/values.ts';
 
 export interface Samples {
   columns: string[];
-  /** Of each row, in milliseconds from the first. Null if the file has none, and each reading takes the next row. */
-  times: number[] | null;
-  rows: number[][];
+  rows: number;
+  /** Without them, each reading takes the next row. */
+  hasTimes: boolean;
+  /** One column after another, and last the times, in milliseconds from the first. */
+  numbers: Float64Array;
+  warnings: string[];
 }
 
-interface Row {
-  line: number;
-  cells: string[];
+/** The column at that position. The times come after the last of `columns`. */
+export function columnOf({ numbers, rows }: Pick<Samples, 'numbers' | 'rows'>, position: number): Float64Array {
+  return numbers.subarray(position * rows, (position + 1) * rows);
 }
 
-const TIME_HEADING = /^(?:t|time|timestamp|elapsed)(?:[\s_([]+(ms|s)[)\]]?)?$|^(ms|milliseconds|seconds)$/i;
-const ISO_TIME = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(Z|[+-]\d\d:?\d\d)?$/i;
-const MAX_COLUMNS = 64;
+/** Without colour codes, and without the Ctrl-Z or the zeros with which a card's last sector may be filled. */
+function cleaned(text: string): string {
+  let end = text.length;
+  while (text[end - 1] === '\0' || text[end - 1] === '\x1a') end--;
+  return stripEscapes(text.slice(0, end));
+}
 
-function splitRows(fileName: string, text: string): { rows: Row[]; delimiter: string } {
-  const [declaration = '', declared] = /^"?sep=(.)"?(?=[\r\n])/i.exec(text) ?? [];
-  const data = text.slice(declaration.length).replace(/\r\n?/g, '\n');
-  const unquoted = data.replace(/"[^"]*"|^#.*/gm, '');
-  const lastLine = unquoted.trimEnd().slice(unquoted.trimEnd().lastIndexOf('\n') + 1);
-  const delimiter = declared ?? ['\t', ';', '|'].find((candidate) => lastLine.includes(candidate)) ?? ',';
-  const rows: Row[] = [];
-  const keep = (record: string[], { lines }: { lines: number }): null => {
-    const cells = record.map((cell) => cell.trim());
-    while (cells.at(-1) === '') cells.pop();
-    if (cells.length > 0) rows.push({ line: lines, cells });
-    return null;
+/** A reading takes the last of the rows that share a time. */
+function warnOfSharedTimes({ fileName, headingLine }: Table, { ms }: Times): string[] {
+  const hidden = ms.reduce((count, time, row) => count + Number(time === ms[row + 1]), 0);
+  if (hidden * 2 < ms.length) return [];
+  const problem = `The applet never gets ${plural(hidden, 'row')} of ${ms.length.toLocaleString('en')}, since the next has the same time, to the millisecond.`;
+  return [`${fileName}:${headingLine}: ${problem} Without a column of times, each reading takes the next row.`];
+}
+
+/** For a file with no times: one of its values may be a clock under a name that is not known. */
+function warnOfUnknownClock({ fileName, headingLine }: Table, allSeries: readonly Series[]): string[] {
+  const rises = (values: Float64Array): boolean =>
+    values.at(-1) !== values[0] && values.every((value, row) => value >= (values[row - 1] ?? value));
+  const suspect = allSeries.find(
+    ({ column, values }) => mentionsTime(column.heading) && (column.timeHeading || rises(values)),
+  );
+  if (!suspect) return [];
+  const problem = `${quoted(suspect.column.heading)} is taken for a value, and each reading takes the next row.`;
+  return [`${fileName}:${headingLine}: ${problem} If it is the time, name it time_ms or time_s.`];
+}
+
+/** With `asFirstRelease`, only the plainest headings name the time, and a doubtful mark is a decimal one. */
+function samplesOf(survey: Survey, asFirstRelease: boolean): Samples {
+  const { table, columns } = survey;
+  if (!asFirstRelease) checkOneSeries(table, columns);
+  const mayBeClock = ({ heading }: Column): boolean => !asFirstRelease || isPlainTimeHeading(heading);
+  const source = chooseTimeSource(table, columns.filter(mayBeClock));
+  const others = columns.filter((column) => column !== source?.column && column !== source?.dateColumn);
+  const chosen = chooseAttributes(table, others);
+
+  const numeric = chosen.attributes.map(({ column }) => column);
+  if (source) numeric.push(source.column);
+  const marks = decideDecimalMarks(table, numeric, asFirstRelease);
+  const markOf = (column: Column): DecimalMark => marks.byColumn.get(column) ?? '.';
+
+  const times = source && readTimes(table, source, markOf(source.column));
+  const rows = table.rowCount;
+  const numbers = new Float64Array(rows * numeric.length);
+  if (times) numbers.set(times.ms, rows * chosen.attributes.length);
+  const allSeries = chosen.attributes.map(({ column }, position) => ({
+    column,
+    mark: markOf(column),
+    values: columnOf({ numbers, rows }, position),
+  }));
+  const gapWarnings = readValues(table, allSeries, times?.isReversed ?? false);
+  const timeWarnings = times ? warnOfSharedTimes(table, times) : warnOfUnknownClock(table, allSeries);
+  return {
+    columns: chosen.attributes.map(({ name }) => name),
+    rows,
+    hasTimes: times !== null,
+    numbers,
+    warnings: [table.warnings, chosen.warnings, marks.warnings, timeWarnings, gapWarnings, survey.warnings].flat(),
   };
-  try {
-    parse(data, {
-      delimiter,
-      relax_column_count: true,
-      trim: true,
-      comment: '#',
-      comment_no_infix: true,
-      on_record: keep,
-    });
-  } catch (error) {
-    if (!(error instanceof CsvError)) throw error;
-    throw faultAt(fileName, Number(error.lines), 'A quote is out of place, or is not closed.', 'Correct it.');
-  }
-  return { rows, delimiter };
 }
 
 export function readSamples(fileName: string, text: string): Samples {
-  const { rows: all, delimiter } = splitRows(fileName, stripEscapes(text));
-  // `1,234` could be either of two numbers, unless commas are not what parts the cells.
-  const numberIn = (cell: string): number | null =>
-    parseNumber(delimiter !== ',' || !/^-?[1-9]\d{0,2},\d{3}$/.test(cell) ? cell.replace(',', '.') : cell);
-  const isTitle = ({ cells }: Row): boolean => cells.length === 1 && numberIn(cells[0] as string) === null;
-  const start = (all.at(-1)?.cells.length ?? 0) > 1 ? all.findIndex((row) => !isTitle(row)) : 0;
-  const first = all[start];
-  const hasHeading = first?.cells.every((cell) => numberIn(cell) === null);
-  const body = all.slice(start + Number(hasHeading));
-  if (!first || body.length === 0)
-    throw faultAt(fileName, first?.line ?? 1, 'It holds no values.', 'Give a heading, then a row for each reading.');
+  return samplesOf(surveyTable(findLayout(fileName, cleaned(text))), false);
+}
 
-  const named = hasHeading ? first.cells : first.cells.length === 1 ? ['value'] : [];
-  // A column of remarks is passed over, where there is another of values.
-  const hasNumber = named.map((_, column) => body.some(({ cells }) => /^\W*\d/.test(cells[column] ?? '')));
-  const isTime = named.map((heading) => TIME_HEADING.test(heading));
-  const hasValues = hasNumber.some((has, column) => has && !isTime[column]);
-  const isKept = (_: string, column: number): boolean =>
-    !hasValues || hasNumber[column] !== false || Boolean(isTime[column]);
-  const [headings, data] = [
-    named.filter(isKept),
-    body.map(({ line, cells }) => ({ line, cells: cells.filter(isKept) })),
-  ];
-  const timeColumn = headings.findIndex((heading) => TIME_HEADING.test(heading));
-  const columns = headings.filter((_, column) => column !== timeColumn);
-  if (
-    columns.length === 0 ||
-    columns.length > MAX_COLUMNS ||
-    new Set(columns).size < columns.length ||
-    columns.some((name) => !/^[^\0]{1,64}$/.test(name))
-  ) {
-    const problem = `It needs a heading that names each of 1 to ${MAX_COLUMNS} columns of values, all differently.`;
-    throw faultAt(fileName, first.line, problem, 'Start with a line such as time_ms,temperature.');
+/** For a file that release 0.1.0 accepted. Its device must still start, so what is refused today is a warning. */
+export function readReleasedSamples(fileName: string, text: string): Samples {
+  const survey = surveyTable(findLayout(fileName, cleaned(text)));
+  try {
+    return samplesOf(survey, false);
+  } catch (error) {
+    if (!(error instanceof DockError)) throw error;
+    const samples = samplesOf(survey, true);
+    const warning = `${error.message} The file is read as it was when the device was saved. ${error.hint}`;
+    return { ...samples, warnings: [warning, ...samples.warnings] };
   }
-
-  const [, suffix, word] = TIME_HEADING.exec(headings[timeColumn] ?? '') ?? [];
-  const unit = suffix ?? word;
-  const timeIn = (cell: string, line: number): number => {
-    const [iso, number] = [ISO_TIME.exec(cell), numberIn(cell)];
-    const counted = unit && number !== null ? Math.round(number * (/^m/i.test(unit) ? 1 : 1000)) : parseDuration(cell);
-    const ms = iso ? Date.parse(iso[1] ? cell : `${cell}Z`) : counted;
-    if (ms !== null && !Number.isNaN(ms)) return ms;
-    const hint = 'Name the column time_ms or time_s, or write times as in 500ms or 2026-03-01T14:30:00.';
-    throw faultAt(fileName, line, `"${cell}" is not a time with a unit.`, hint);
-  };
-
-  const times: number[] = [];
-  const rows = data.map(({ line, cells }) => {
-    if (cells.length !== headings.length) {
-      const problem = `It has ${plural(cells.length, 'value')}, and should have ${headings.length}.`;
-      throw faultAt(fileName, line, problem, 'Give one for each column, with a point for decimals.');
-    }
-    if (timeColumn >= 0) times.push(timeIn(cells[timeColumn] as string, line));
-    if ((times.at(-1) ?? 0) < (times.at(-2) ?? -Infinity))
-      throw faultAt(fileName, line, 'Its time is before that of the row above.', 'Sort the rows by time.');
-    return cells.flatMap((cell, column) => {
-      const value = column === timeColumn ? [] : numberIn(cell);
-      if (value === null) throw faultAt(fileName, line, `"${cell}" is not a number.`, 'Write it as in -12.5.');
-      return value;
-    });
-  });
-  const [origin = 0] = times;
-  return { columns, times: timeColumn >= 0 ? times.map((time) => time - origin) : null, rows };
 }

@@ -4,7 +4,7 @@ import { SENSOR_FORMS } from '../../../shared/model/simulation.ts';
 import type { SensorSetup } from '../../../shared/schemas.ts';
 import { countLeading } from '../../../shared/search.ts';
 import { parseDuration, parseNumber } from '../../../shared/units.ts';
-import { readSamples } from './samples.ts';
+import { columnOf, type Samples } from './samples.ts';
 
 interface Moment {
   /** Since the first reading. */
@@ -32,14 +32,16 @@ const WAVES = new Map<string, (phase: number) => number>([
 /** Engines differ in the last digits of a sine, and a run must not. */
 const SIGNIFICANT_DIGITS = 9;
 
-function recorded(fileName: string, csv: string): Signal {
-  const { columns, times, rows } = readSamples(fileName, csv);
+export function recordedSignal(samples: Samples): Signal {
+  const { columns, rows, hasTimes } = samples;
+  const values = columns.map((_, position) => columnOf(samples, position));
+  const times = hasTimes ? columnOf(samples, columns.length) : null;
   return {
     range: null,
     at({ ms, readings }) {
-      const index = times ? countLeading(times.length, (row) => (times[row] as number) <= ms) - 1 : readings;
-      const row = rows[Math.min(Math.max(index, 0), rows.length - 1)] as number[];
-      return Object.fromEntries(columns.map((column, position) => [column, row[position] as number]));
+      const index = times ? countLeading(rows, (row) => (times[row] as number) <= ms) - 1 : readings;
+      const row = Math.min(Math.max(index, 0), rows - 1);
+      return Object.fromEntries(columns.map((column, position) => [column, values[position]?.[row] as number]));
     },
   };
 }
@@ -60,8 +62,9 @@ function generated(source: string): Signal | null {
   return wave && periodMs ? { range: null, at: ({ ms }) => scaled(wave((ms % periodMs) / periodMs)) } : null;
 }
 
-export function parseSignal({ name, source, csv }: SensorSetup): Signal {
-  const signal = csv === undefined ? generated(source.trim()) : recorded(source, csv);
+/** For a sensor that follows no file. */
+export function parseSignal({ name, source }: SensorSetup): Signal {
+  const signal = generated(source.trim());
   if (signal) return signal;
   throw new DockError(
     'bad-usage',

@@ -1,0 +1,117 @@
+/** Decides for each column whether `1,200` and `1.200` are 1.2 or 1200, from all that the file shows. */
+import { type DockError, faultAt } from '../../../../shared/errors.ts';
+import { type Delimiter, quoted } from './records.ts';
+import type { Table } from './rows.ts';
+import type { Cell, Column } from './survey.ts';
+import { type DecimalMark, numberIn } from './value-cells.ts';
+
+export interface DecimalMarks {
+  /** Only of the columns that have a doubtful number. */
+  byColumn: Map<Column, DecimalMark>;
+  warnings: string[];
+}
+
+function otherMark(mark: DecimalMark): DecimalMark {
+  return mark === '.' ? ',' : '.';
+}
+
+function doubtfulCell({ shapes }: Column): Cell | undefined {
+  return shapes.get('doubtful-comma') ?? shapes.get('doubtful-point');
+}
+
+function markIn({ text }: Cell): DecimalMark {
+  return text.includes(',') ? ',' : '.';
+}
+
+/** As 950 beside 1,200. With decimals, a program would have written 950,000 or else 1,2. */
+function looksGrouped({ hasHundreds, hasTrailingZero }: Column): boolean {
+  return hasHundreds && hasTrailingZero;
+}
+
+/** The marks that a column's own numbers show to be decimal. */
+function provenMarks(column: Column, delimiter: Delimiter): DecimalMark[] {
+  const marks: DecimalMark[] = [];
+  if (column.shapes.has('point')) marks.push('.');
+  if (column.shapes.has('comma')) marks.push(',');
+  const doubtful = doubtfulCell(column);
+  if (marks.length > 0 || !doubtful || !looksGrouped(column)) return marks;
+  // Semicolons are used where commas are decimal, and that is where points part the thousands.
+  const usualSeparator = delimiter === ';' ? '.' : ',';
+  return markIn(doubtful) === usualSeparator ? [otherMark(usualSeparator)] : [];
+}
+
+/** Whether, with no proof either way, the mark is decimal by the custom of files with this delimiter. */
+function isDecimalByCustom(column: Column, mark: DecimalMark, delimiter: Delimiter): boolean {
+  if (delimiter === ',') return mark === '.';
+  if (looksGrouped(column)) return false;
+  if (delimiter !== ';') return mark === '.';
+  const hintsAtThousands = column.hasHundreds || (column.hasTrailingZero && column.shapes.has('whole'));
+  return mark === ',' || !hintsAtThousands;
+}
+
+function asThousands({ text }: Cell): string {
+  return text.replace(/[.,]/, '');
+}
+
+function asFraction(cell: Cell): number {
+  return numberIn(cell.text, markIn(cell));
+}
+
+function fixFor({ text }: Cell): string {
+  return `Save the file without thousands separators, or if these are decimals, write this one as ${text}0.`;
+}
+
+function ambiguous({ fileName }: Table, cell: Cell): DockError {
+  const readings = `${asFraction(cell)} or ${asThousands(cell)}`;
+  const problem = `${quoted(cell.text)} may be ${readings}, and the other numbers do not tell which.`;
+  return faultAt(fileName, cell.line, problem, fixFor(cell));
+}
+
+function warningOn({ fileName }: Table, cell: Cell, mark: DecimalMark): string {
+  const isFraction = mark === markIn(cell);
+  const taken = isFraction ? asFraction(cell) : asThousands(cell);
+  const other = isFraction ? asThousands(cell) : asFraction(cell);
+  return `${fileName}:${cell.line}: ${quoted(cell.text)} is read as ${taken}, not as ${other}. ${fixFor(cell)}`;
+}
+
+interface Decision {
+  mark: DecimalMark;
+  /** The user should be told how the column was read. */
+  isWeak: boolean;
+}
+
+/** Goes by the column's own numbers, then by those of the other columns, and last by the delimiter. */
+function decide(table: Table, column: Column, doubtful: Cell, inFile: readonly DecimalMark[]): Decision {
+  const { delimiter } = table;
+  const written = markIn(doubtful);
+  const own = provenMarks(column, delimiter);
+  const proven = own.length > 0 ? own : inFile;
+  if (proven.length === 1) {
+    const mark = proven[0] as DecimalMark;
+    // A sketch may print its columns in different styles, and then the others prove nothing of this one.
+    const restsOnOthers = own.length === 0 && !column.shapes.has('whole');
+    const isUsual = written === mark || (delimiter === ',' && written === ',');
+    return { mark, isWeak: restsOnOthers && !isUsual };
+  }
+  const hasBothMarks = column.shapes.has('doubtful-point') && column.shapes.has('doubtful-comma');
+  const isContradicted = proven.length > 1 && !(delimiter === ',' && written === '.');
+  if (hasBothMarks || isContradicted || !isDecimalByCustom(column, written, delimiter))
+    throw ambiguous(table, doubtful);
+  return { mark: written, isWeak: delimiter === ';' };
+}
+
+/** With `assumeDecimal`, a doubtful mark is decimal whatever the file shows. */
+export function decideDecimalMarks(table: Table, columns: readonly Column[], assumeDecimal: boolean): DecimalMarks {
+  const inFile = new Set(columns.flatMap((column) => provenMarks(column, table.delimiter)));
+  const byColumn = new Map<Column, DecimalMark>();
+  const warnings: string[] = [];
+  for (const column of columns) {
+    const doubtful = doubtfulCell(column);
+    if (!doubtful) continue;
+    const assumed: Decision = { mark: markIn(doubtful), isWeak: false };
+    const { mark, isWeak } = assumeDecimal ? assumed : decide(table, column, doubtful, [...inFile]);
+    byColumn.set(column, mark);
+    if (isWeak) warnings.push(warningOn(table, doubtful, mark));
+  }
+  return { byColumn, warnings };
+}
