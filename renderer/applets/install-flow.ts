@@ -96,7 +96,7 @@ function replacedBy(
 /** Gives the device what an example needs and it lacks, which restarts it. */
 export async function prepareFor(device: string, { path, needs }: Example): Promise<ModuleFiles> {
   if (needs) {
-    const simulation = await api('devices.simulation', { device });
+    const simulation = await api('devices.simulation', { device, withoutCsv: true });
     const { sensors = [], extensions = [] } = simulation;
     const added = {
       sensors: needs.sensors?.filter(({ name }) => !sensors.some((sensor) => sensor.name === name)) ?? [],

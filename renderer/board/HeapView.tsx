@@ -72,7 +72,8 @@ function AppletHeap({ applet: { name, tier, memoryBytes, heap } }: { applet: App
 
 export function HeapView({ device, act }: { device: string } & Pick<PanelProps, 'act'>): ReactNode {
   const { data, error } = usePolled('board.memory', { device }, POLL_MS);
-  const level = usePolled('devices.simulation', { device }, 4 * POLL_MS).data?.heapCheck ?? DEFAULT_HEAP_CHECK;
+  const simulation = usePolled('devices.simulation', { device, withoutCsv: true }, 4 * POLL_MS);
+  const level = simulation.data?.heapCheck ?? DEFAULT_HEAP_CHECK;
   if (data?.applets.length === 0)
     return <Empty icon={MemoryStick} title="No applet is running" text="Install one, and its memory shows here." />;
   return (

@@ -1,10 +1,11 @@
 import { CircleCheck, CircleMinus, CircleX, Download, Play, RefreshCw } from 'lucide-react';
 import { type ReactNode, useEffect, useEffectEvent, useRef, useState } from 'react';
+import type { Operations } from '../../shared/api.ts';
 import { toUtf8 } from '../../shared/bytes.ts';
 import { crashHeadline } from '../../shared/model/crashes.ts';
 import type { ScenarioResult } from '../../shared/model/scenarios.ts';
 import { formatStack } from '../../shared/model/traces.ts';
-import type { Inputs } from '../../shared/schemas.ts';
+import type { Inputs, TextFile } from '../../shared/schemas.ts';
 import { printable } from '../../shared/text.ts';
 import { formatDuration } from '../../shared/units.ts';
 import { api } from '../api/api.ts';
@@ -20,6 +21,8 @@ const STEP_LOOKS = {
   failed: [CircleX, 'bad'],
   skipped: [CircleMinus, 'neutral'],
 } as const;
+
+import { CsvWarnings } from './CsvReport.tsx';
 
 type Source = Omit<Inputs['scenarios.run'], 'device'>;
 
@@ -74,8 +77,8 @@ function Result({
 }
 
 export function ScenarioView({ device }: { device: string }): ReactNode {
-  const recorded = useQuery('scenarios.record', { device });
-  const [outcome, setOutcome] = useState<{ result: ScenarioResult; junit: string }>();
+  const recorded = useQuery('scenarios.record', { device, withoutCsv: true });
+  const [outcome, setOutcome] = useState<Operations['scenarios.run']['output']>();
   const [running, abort] = [useAction(), useRef(new AbortController())];
   const run = (source: Promise<Source | null>): Promise<void> =>
     running.run(async () => {
@@ -92,7 +95,13 @@ export function ScenarioView({ device }: { device: string }): ReactNode {
     void run(sourceOf(files));
   });
   useEffect(() => void (dropped && takeDropped(dropped)), [dropped]);
-  const { scenario, files = [] } = recorded.data ?? {};
+  const scenario = recorded.data?.scenario;
+  const saving = useAction();
+  const save = (shown: TextFile): Promise<void> =>
+    saving.run(async () => {
+      const { files } = await api('scenarios.record', { device });
+      for (const file of [shown, ...files]) downloadText(file);
+    });
   return (
     <div className="columns">
       <section className="column" aria-label="Recording">
@@ -109,13 +118,14 @@ export function ScenarioView({ device }: { device: string }): ReactNode {
               >
                 Replay
               </Button>
-              <Button icon={Download} onClick={() => [scenario, ...files].forEach(downloadText)}>
+              <Button icon={Download} busy={saving.busy} onClick={() => save(scenario)}>
                 Save as scenario
               </Button>
             </>
           )}
         </div>
         {recorded.error && <ErrorNotice error={recorded.error} />}
+        {saving.error && <ErrorNotice error={saving.error} />}
         {scenario && (
           // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls
           <pre className="card response recording" tabIndex={0}>
@@ -132,6 +142,7 @@ export function ScenarioView({ device }: { device: string }): ReactNode {
           </Button>
         </div>
         {running.error && running.error.code !== 'cancelled' && <ErrorNotice error={running.error} />}
+        <CsvWarnings warnings={outcome?.warnings ?? []} />
         {outcome ? (
           <Result {...outcome} />
         ) : (

@@ -1,5 +1,5 @@
 import { FileUp, Plus, X } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import { Fragment, type ReactNode, useState } from 'react';
 import { appletPlatformOf } from '../../shared/model/devices.ts';
 import { layoutOf, mcubootBuildOf } from '../../shared/model/mcuboot-setup.ts';
 import {
@@ -22,6 +22,7 @@ import { Checkbox, Choice, LinesField } from '../components/Field.tsx';
 import { FormDialog } from '../components/FormDialog.tsx';
 import { ErrorNotice, Notice } from '../components/Notice.tsx';
 import { McubootFields } from '../device/McubootFields.tsx';
+import { CsvReport } from './CsvReport.tsx';
 import { numbered } from './panel.ts';
 
 interface FieldsProps {
@@ -38,27 +39,30 @@ function SensorFields({ simulation: { sensors = [] }, change, withFile }: Fields
     <fieldset className="field">
       <legend>Sensors</legend>
       {numbered(sensors).map(({ index, item: sensor }) => (
-        <div key={index} className="row">
-          <input
-            aria-label="Sensor name"
-            required
-            value={sensor.name}
-            onChange={({ target }) => put(index, { ...sensor, name: target.value })}
-          />
-          <input
-            aria-label="Sensor source"
-            className="grow mono"
-            required
-            value={sensor.source}
-            onChange={({ target }) => put(index, { name: sensor.name, source: target.value })}
-          />
-          <IconButton
-            icon={FileUp}
-            label="Follow a CSV file"
-            onClick={() => withFile(({ name, text }) => put(index, { name: sensor.name, source: name, csv: text }))}
-          />
-          <IconButton icon={X} label="Remove sensor" onClick={() => put(index)} />
-        </div>
+        <Fragment key={index}>
+          <div className="row">
+            <input
+              aria-label="Sensor name"
+              required
+              value={sensor.name}
+              onChange={({ target }) => put(index, { ...sensor, name: target.value })}
+            />
+            <input
+              aria-label="Sensor source"
+              className="grow mono"
+              required
+              value={sensor.source}
+              onChange={({ target }) => put(index, { name: sensor.name, source: target.value })}
+            />
+            <IconButton
+              icon={FileUp}
+              label="Follow a CSV file"
+              onClick={() => withFile(({ name, text }) => put(index, { name: sensor.name, source: name, csv: text }))}
+            />
+            <IconButton icon={X} label="Remove sensor" onClick={() => put(index)} />
+          </div>
+          <CsvReport sensor={sensor} />
+        </Fragment>
       ))}
       <div className="row">
         <Button
@@ -97,7 +101,7 @@ function BusFields({ simulation: { parts, mock, positiveErrors }, change, withFi
 }
 
 export function SetupDialog({ device, onClose }: { device: string; onClose(): void }): ReactNode {
-  const { data: saved, error } = useQuery('devices.simulation', { device });
+  const { data: saved, error } = useQuery('devices.simulation', { device, withoutCsv: true });
   const [changes, setChanges] = useState<Partial<Simulation>>({});
   const picking = useAction();
   if (!saved) return error && <ErrorNotice error={error} />;

@@ -73,8 +73,11 @@ it('decodes bus traffic, and sets up a CSV sensor and a mock', async () => {
   await button('Add a sensor').click();
   await choose('Follow a CSV file', tempFile('t.csv', 'x\nwarm\n'));
   await expect.poll(() => page.getByLabel('Sensor source').inputValue()).toBe('t.csv');
-  await button('Save').click();
   await textOf(page.getByRole('alert')).toContain('t.csv:2: "warm" is not a number.');
+  await choose('Follow a CSV file', tempFile('u.csv', 'note,x\nwarm,31\n'));
+  await textOf(page.getByRole('dialog')).toContain(
+    'The applet gets x from 1 row, one for each reading. u.csv:1: The applet does not get the column "note" (text).',
+  );
   await page.getByLabel('Sensor source').fill('-4');
   await button('Save').click();
   await textOf(region('Bus traffic')).toContain('reading -4 °C');
