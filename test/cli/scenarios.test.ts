@@ -99,11 +99,12 @@ it.each([
 
 it.each(SAVED_FORMS)('reads a scenario and its CSV that were saved %s', async (_, save) => {
   const text = readFileSync(THERMOSTAT, 'utf8').replace('temperature: 22', 'temperature: t.csv');
-  const { code, error } = await run([example('thermostat'), '--scenario', 's.yaml'], {
+  const { code, error, stderr } = await run([example('thermostat'), '--scenario', 's.yaml'], {
     's.yaml': save(text),
-    't.csv': save('°C\n22\n'),
+    't.csv': save('°C,note\n22,mild\n'),
   });
   expect([code, error]).toEqual([0, undefined]);
+  expect(stderr).toContain('warning: t.csv:1: The applet does not get the column "note" (text).');
 });
 
 it('writes JUnit for several scenarios, with each failure at its line and its text as text', async () => {

@@ -62,6 +62,11 @@ function isNumberedHeading({ cells }: CsvRecord, reading: CsvRecord): boolean {
   return first === '' ? rest.every((cell, index) => cell === String(index)) : readTimeHeading(first) !== null;
 }
 
+/** A single column may be named after the day on which it was measured. */
+function isDateAboveNumber({ cells: [first = ''] }: CsvRecord, reading: CsvRecord): boolean {
+  return readTimeCell(first) !== null && shapeOf(reading.cells[0] ?? '') !== null;
+}
+
 function candidateOf(record: CsvRecord, reading: CsvRecord): Candidate {
   const overValues = record.cells.filter((cell, index) => cell !== '' && isSurelyValue(reading.cells[index] ?? ''));
   const namesTime = overValues.some((cell) => readTimeHeading(cell) !== null);
@@ -85,9 +90,15 @@ function startsReadings({ cells: [first = ''] }: CsvRecord, width: number): bool
   return isSurelyValue(first) && (width > 1 || readTimeCell(first) === null);
 }
 
+/** The last column may have no name. A title that is padded with empty cells spans nothing. */
+function spansTable({ cells }: CsvRecord, width: number): boolean {
+  const named = filledWidth(cells);
+  return named >= width || (named >= 2 && named === width - 1 && cells.length >= width);
+}
+
 /** Of the file's first records, the one that best names the cells below it. Null if none is as wide as the table. */
 export function findHeading(records: readonly CsvRecord[], width: number): CsvRecord | null {
-  const wideEnough = (record: CsvRecord): boolean => filledWidth(record.cells) >= width;
+  const wideEnough = (record: CsvRecord): boolean => spansTable(record, width);
   const readings = records.filter(hasValues);
   if (readings.length === 0) return records.find(wideEnough) ?? null;
   let best: Candidate | null = null;
@@ -96,7 +107,7 @@ export function findHeading(records: readonly CsvRecord[], width: number): CsvRe
     if (!reading) break;
     if (!wideEnough(record)) continue;
     const isText = best ? !isReading(record) : !hasValues(record) && !record.cells.every((cell) => /^nan$/i.test(cell));
-    if (isText || isNumberedHeading(record, reading)) {
+    if (isText || isNumberedHeading(record, reading) || (!best && width === 1 && isDateAboveNumber(record, reading))) {
       const candidate = candidateOf(record, reading);
       if (!best || isBetter(candidate, best)) best = candidate;
     } else if (startsReadings(record, width)) {
