@@ -12,7 +12,7 @@ import { DeviceSession } from '../devices/session.ts';
 import { Journal } from '../firmware/journal.ts';
 import { DeviceLog } from '../logs/device-log.ts';
 import { Blobs } from '../store/blobs.ts';
-import { deviceLayoutOf } from '../store/paths.ts';
+import { deviceLayoutOf, layoutOf } from '../store/paths.ts';
 import { sparesOfInstall } from './install-spares.ts';
 import { DeviceLocator } from './locator.ts';
 import { Recorder } from './recorder.ts';
@@ -44,7 +44,7 @@ export class ManagedDevice {
     const { database, blobs, home } = services;
     const { id, name, definition } = record;
     const layout = deviceLayoutOf(home, id);
-    this.locator = new DeviceLocator(record, layout.state);
+    this.locator = new DeviceLocator(record, layout.state, layoutOf(home).blobs);
     this.installs = new Installs(database, blobs, id, (install) => sparesOfInstall(services, install));
     this.journal = new Journal(database, new Blobs(layout.firmware), id);
     const isFile = 'opened' in definition && !definition.live;

@@ -10,6 +10,7 @@ import { Blobs } from '../store/blobs.ts';
 import { Database } from '../store/database.ts';
 import { layoutOf } from '../store/paths.ts';
 import type { AnalysisOperations } from './analysis/contract.ts';
+import { moveReleasedCsvFiles } from './sensor-files.ts';
 import { SettingsStore } from './settings.ts';
 import { Symbolicator } from './symbolicator.ts';
 import { Thread } from './thread.ts';
@@ -59,6 +60,7 @@ export class Services {
     // After a repair, an update may really be running.
     if (!this.hasOpened) Journal.markInterrupted(this.database);
     this.hasOpened = true;
+    moveReleasedCsvFiles(this.registry, this.blobs);
     this.forward();
   }
 }

@@ -223,6 +223,6 @@ export class DeviceRegistry {
   private select(condition: string, ...values: string[]): DeviceRecord[] {
     const sql = `SELECT id, name, definition FROM devices WHERE ${condition} ORDER BY id`;
     const rows = this.database.all<{ id: number; name: string; definition: string }>(sql, ...values);
-    return rows.map(({ id, name, definition }) => ({ id, name, definition: JSON.parse(definition) }));
+    return rows.map(({ id, name, definition }) => ({ id, name, definition: this.database.parse(definition) }));
   }
 }

@@ -22,7 +22,7 @@ it('opens on a damaged data folder, repairs it, and says what is lost and what i
   const dialog = page.getByRole('dialog');
   await textOf(dialog).toContain('Repair rebuilds it');
   await button('Repair').click();
-  await textOf(dialog).toMatch(/1 device, 510 crashes.*Marked the loss of 44 lines.*Stored data: .* are whole/);
+  await textOf(dialog).toMatch(/1 device, 510 crashes.*Marked the loss of 44 lines.*Stored data: .* need no repair/);
   await dialog.getByRole('button', { name: 'Close' }).last().click();
 
   await tab('Logs').click();

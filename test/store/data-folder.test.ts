@@ -254,6 +254,17 @@ describe('a damaged kept file', () => {
     expect((await decode()).warnings).toContainEqual(expect.stringMatching(/^The kept copy of mine.wasm is damaged/));
   });
 
+  it('of a sensor’s values is read again from its text', async () => {
+    const { home, path } = await usedFolder();
+    const core = coreAt(home);
+    const { sensors } = await core.call('devices.simulation', { device: 'demo' });
+    rmSync(path('blobs', sensors[0].kept.numbersHash));
+    expect(await findings(core)).toEqual([expect.stringContaining('the values in room.csv is missing')]);
+    await repair(core);
+    const board = await core.call('board.act', { device: 'demo', action: null });
+    expect(board.sensors).toMatchObject([{ values: { temperature: 21.5 } }]);
+  });
+
   it('of an unfinished update is never sent, and stays a warning after a repair', async () => {
     const { home, path } = await usedFolder();
     const [hash] = readdirSync(path('devices/3/firmware'));

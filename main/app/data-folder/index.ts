@@ -46,7 +46,7 @@ export async function checkDataFolder(services: Services, fleet: Fleet): Promise
   for (const inspect of INSPECTIONS) faults.push(...(await faultsFoundBy(inspect, services, fleet)));
   const distinct = new Map(faults.map((fault) => [fault.message, fault]));
   if (distinct.size > 0) return [...distinct.values()].map(asDiagnosis);
-  return [passed('Stored data', 'The database, the logs, the kept files and the simulated devices are whole.')];
+  return [passed('Stored data', 'The database, the logs, the kept files and the simulated devices need no repair.')];
 }
 
 /** Says what it did, and what it could not. */

@@ -1,8 +1,11 @@
-/** Builds, the copies that were sent to devices, and the files of unfinished updates. */
+/** Builds, the copies that were sent to devices, sensors' CSV files, and the files of unfinished updates. */
 import { rmSync } from 'node:fs';
 import { hasCode } from '../../../shared/errors.ts';
 import { filesOfBuild, type KeptFile } from '../../crashes/kept-files.ts';
 import { knownDevices } from '../../devices/folders.ts';
+import type { DeviceRecord } from '../../devices/registry.ts';
+import { bytesOfNumbers, csvTextOf } from '../../simulator/setup/kept-csv.ts';
+import { readReleasedSamples } from '../../simulator/setup/samples.ts';
 import type { Blobs, Spare } from '../../store/blobs.ts';
 import type { SetAside } from '../../store/set-aside.ts';
 import type { Fleet } from '../fleet.ts';
@@ -21,12 +24,27 @@ export interface NeededFile extends Omit<KeptFile, 'spares'> {
   remedy: string;
 }
 
+function filesOfSensors(blobs: Blobs, { name: device, definition }: DeviceRecord): NeededFile[] {
+  const sensors = 'simulates' in definition ? (definition.simulates.sensors ?? []) : [];
+  return sensors.flatMap((sensor) => {
+    const { kept, source } = sensor;
+    if (!kept) return [];
+    const remedy = `Give the file to the sensor ${sensor.name} of ${device} again.`;
+    const readAgain: Spare = () => bytesOfNumbers(readReleasedSamples(source, csvTextOf(blobs, sensor) ?? '').numbers);
+    return [
+      { blobs, hash: kept.textHash, name: source, spares: [], remedy },
+      { blobs, hash: kept.numbersHash, name: `the values in ${source}`, spares: [readAgain], remedy },
+    ];
+  });
+}
+
 /** Builds come first, since the copy that was sent can be made again from its build. */
 export function neededFiles(services: Services, fleet: Fleet): NeededFile[] {
   const { blobs, symbols, database } = services;
   const builds = symbols.all().flatMap(filesOfBuild);
   const files: NeededFile[] = builds.map((file) => ({ ...file, blobs, remedy: 'Add it to the symbols again.' }));
   for (const record of knownDevices(database)) {
+    files.push(...filesOfSensors(blobs, record));
     const { installs, journal } = fleet.get(record);
     for (const install of installs.all()) {
       const name = `${install.applet} as installed on ${record.name}`;
