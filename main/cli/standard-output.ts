@@ -7,12 +7,21 @@ const STDOUT = 1;
 /** What a write gives once the reader has left, as `head` does: on a pipe, on a socket, and on Windows. */
 const READER_LEFT_CODES = ['EPIPE', 'ECONNRESET', 'EOF'];
 
+function goesToFile(): boolean {
+  try {
+    return fstatSync(STDOUT).isFile();
+  } catch {
+    // Windows has nothing to say of some pipes and consoles.
+    return false;
+  }
+}
+
 /**
  * Node writes to a file once, and ignores how much was taken. So a disk that fills during the last write gives no error.
  * See https://github.com/nodejs/node/blob/v20.20.2/lib/internal/fs/sync_write_stream.js
  */
 function writeFilesWhole(): void {
-  if (!fstatSync(STDOUT).isFile()) return;
+  if (!goesToFile()) return;
   process.stdout._write = (chunk: Uint8Array, _encoding, done): void => {
     try {
       writeFileSync(STDOUT, chunk);

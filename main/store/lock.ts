@@ -9,7 +9,8 @@ function lock(path: string): () => void {
   try {
     // On a file that is read-only, SQLite would go on and take no lock.
     accessSync(path, constants.W_OK);
-    sqlite.exec('PRAGMA busy_timeout = 100; BEGIN IMMEDIATE');
+    // A journal on the disk would keep a full disk from being locked, and so from being read.
+    sqlite.exec('PRAGMA busy_timeout = 100; PRAGMA journal_mode = MEMORY; BEGIN IMMEDIATE');
     return () => sqlite.close();
   } catch (error) {
     sqlite.close();

@@ -44,7 +44,7 @@ async function rebuild(database: Database, setAside: SetAside): Promise<string> 
   const devices = plural(countRows(database, 'devices', 'saved'), 'device');
   const crashes = plural(countRows(database, 'crashes'), 'crash', 'crashes');
   const builds = plural(countRows(database, 'builds'), 'build');
-  return `Rebuilt the database from the rows that were whole: ${devices}, ${crashes} and ${builds}.`;
+  return `Rebuilt the database with ${devices}, ${crashes} and ${builds}. Any rows in its damaged part are lost.`;
 }
 
 async function makeWritable(database: Database): Promise<string> {

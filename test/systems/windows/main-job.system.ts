@@ -1,6 +1,6 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { CRASHER_STACK, places } from '../../support/cli.ts';
@@ -55,6 +55,17 @@ it('runs a scenario', async () => {
 });
 
 it('reads all of a data folder of release 0.1.0', () => expectReleasedDataWhole(npmCommand()));
+
+it('repairs a damaged database that the core has had open', async () => {
+  const cli = npmCommand();
+  await cli.json('devices', 'add', 'bench', 'console+tcp://127.0.0.1:1');
+  const path = join(cli.home, 'wasmdock.db');
+  // The third page is an index of the settings.
+  writeFileSync(path, readFileSync(path).fill(0, 2 * 4096, 3 * 4096));
+  expect((await cli.run('doctor', '--repair')).stdout).toMatch(
+    /^Rebuilt the database with 1 device.*^ok +Stored data/ms,
+  );
+});
 
 it('returns from the last command only when the core has ended and its ports are free', async () => {
   const cli = npmCommand();
