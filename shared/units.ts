@@ -9,12 +9,39 @@ export function formatDuration(ms: number): string {
   return ms < 1000 ? `${ms} ms` : `${Number((ms / 1000).toFixed(1))} s`;
 }
 
-const TIME_UNITS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3_600_000, d: 86_400_000 };
+const TIME_UNITS: [names: RegExp, ms: number][] = [
+  [/^(ms|msecs?|millis|milliseconds?)$/, 1],
+  [/^(s|secs?|seconds?)$/, 1000],
+  [/^(m|mins?|minutes?)$/, 60_000],
+  [/^(h|hrs?|hours?)$/, 3_600_000],
+  [/^(d|days?)$/, 86_400_000],
+  [/^(w|weeks?)$/, 604_800_000],
+];
+/** A comma before three digits is left out: `1,500s` could be 1.5 s or 1500 s. */
+const DURATION_PART = /(\d+(?:\.\d+|,(?!\d{3}(?!\d))\d+)?|\.\d+)\s?([a-z]+)(?:(?:,?\s+(?:and\s+)?)(?=[\d.]))?/gy;
+/** ISO 8601, as in `PT1H30M`. Before the T, an M would be months. */
+const ISO_DURATION = /^p((?:[\d.]+[wd])*)(?:t((?:[\d.]+[hms])+))?$/;
 
-/** In milliseconds. A bare number is refused: it is milliseconds to host_tool, and seconds to most other tools. */
-export function parseDuration(text: string): number | null {
-  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?(ms|s|m|min|h|d)$/.exec(text.trim().toLowerCase()) ?? [];
-  return amount === undefined ? (text === '0' ? 0 : null) : Math.round(Number(amount) * (TIME_UNITS[unit] as number));
+/**
+ * In milliseconds, from `500ms`, `1.5 s`, `1h30m` or `2 hours 5 minutes`. A bare number is refused: it is milliseconds
+ * to host_tool, and seconds to most other tools.
+ */
+export function parseDuration(typed: string): number | null {
+  const text = typed.trim().toLowerCase().replace(ISO_DURATION, '$1$2');
+  if (text === '0') return 0;
+  let total = 0;
+  let readLength = 0;
+  let previousUnitMs = Infinity;
+  for (const [part, amount = '', unit = ''] of text.matchAll(DURATION_PART)) {
+    const unitMs = TIME_UNITS.find(([names]) => names.test(unit))?.[1];
+    // `1m30m` is a slip for something else.
+    if (unitMs === undefined || unitMs >= previousUnitMs) return null;
+    total += Number(amount.replace(',', '.')) * unitMs;
+    readLength += part.length;
+    previousUnitMs = unitMs;
+  }
+  const isWhole = readLength > 0 && readLength === text.length;
+  return isWhole && Number.isFinite(total) ? Math.round(total) : null;
 }
 
 /** A finite decimal number, and nothing else. Word processors write the minus sign as U+2212. */

@@ -1,4 +1,5 @@
 /** Reads a line's level, time and source, in the forms that Zephyr, ESP-IDF, WAMR, Wasefire and syslog print them. */
+import { isoTimeOrNull } from '../../shared/calendar.ts';
 import type { LineFacts, LogLevel } from '../../shared/model/logs.ts';
 import { stripEscapes } from '../../shared/text.ts';
 import { readSyslogHeader } from '../protocols/syslog.ts';
@@ -74,7 +75,7 @@ export function readLineFacts(line: string, arrivedAt: number): LineFacts {
     text,
     source: syslog?.source ?? heading.source ?? null,
     uptime: heading.uptime ? secondsIn(heading.uptime) : null,
-    deviceTime: syslog?.deviceTime ?? (date ? new Date(date.replace(' ', 'T')).toJSON() : null),
+    deviceTime: syslog?.deviceTime ?? (date ? isoTimeOrNull(date.replace(' ', 'T')) : null),
     ...(syslog?.data && { data: syslog.data }),
   };
 }

@@ -1,4 +1,5 @@
 /** Syslog messages: RFC 5424, and the BSD form of RFC 3164. */
+import { isoTimeOrNull, isRealDate } from '../../shared/calendar.ts';
 import type { LineFacts, LogLevel } from '../../shared/model/logs.ts';
 
 const LEVELS: LogLevel[] = ['error', 'error', 'error', 'error', 'warn', 'info', 'info', 'debug'];
@@ -30,13 +31,15 @@ function sourceOf(...parts: (string | undefined)[]): string | null {
 
 /** BSD's has no year and no zone, so it is taken for local time, in the last year that puts it in the past. */
 function timeOf([, month = '', day, hours, minutes, seconds, iso]: RegExpExecArray, now: number): string | null {
-  if (iso) return new Date(iso).toJSON();
+  if (iso) return isoTimeOrNull(iso);
   const monthIndex = MONTHS.indexOf(month) / 3;
   if (!Number.isInteger(monthIndex)) return null;
   const inYear = (year: number): Date =>
     new Date(year, monthIndex, Number(day), Number(hours), Number(minutes), Number(seconds));
   const year = new Date(now + DAY_MS).getFullYear();
-  return inYear(inYear(year).getTime() > now + DAY_MS ? year - 1 : year).toJSON();
+  const pastYear = inYear(year).getTime() > now + DAY_MS ? year - 1 : year;
+  const isRealTime = Number(hours) < 24 && Number(minutes) < 60 && Number(seconds) <= 60;
+  return isRealTime && isRealDate(pastYear, monthIndex + 1, Number(day)) ? inYear(pastYear).toJSON() : null;
 }
 
 /** Null unless the line has a priority, or both a time and a sender. */
@@ -47,7 +50,7 @@ export function readSyslogHeader(line: string, now: number): SyslogHeader | null
   const rest = line.slice(prefix.length, EXAMINED_LENGTH);
   const [modern, time = '', host, app, data] = (level && MODERN.exec(rest)) || [];
   if (modern) {
-    const deviceTime = /^\d{4}-/.test(time) ? new Date(time).toJSON() : null;
+    const deviceTime = isoTimeOrNull(time);
     const length = prefix.length + modern.length;
     return { level, length, source: sourceOf(host, app), deviceTime, ...(data && data !== '-' && { data }) };
   }

@@ -1,14 +1,26 @@
 import type { ReactNode } from 'react';
+import { toErrorData } from '../../shared/errors.ts';
 import type { LogEntry } from '../../shared/model/logs.ts';
+import { parseMoment } from '../../shared/moment.ts';
 import { printable } from '../../shared/text.ts';
+import { dateAndTime } from '../../shared/units.ts';
 import { DevicePicker } from '../components/DevicePicker.tsx';
 import { Field } from '../components/Field.tsx';
 
-/** As they are typed. The times are local, in the form that a date field has. */
+/** A time is read as it is typed, so that `10m` does not move on while the page is open. */
+export interface TypedTime {
+  text: string;
+  /** Null while the text is empty or is not a time. */
+  time: number | null;
+  problem?: string;
+}
+
+export const NO_TIME: TypedTime = { text: '', time: null };
+
 export interface Narrowing {
   source: string;
-  since: string;
-  until: string;
+  since: TypedTime;
+  until: TypedTime;
 }
 
 interface FiltersProps {
@@ -23,22 +35,64 @@ interface FiltersProps {
 
 const MAX_SOURCES = 100;
 
+function readTime(text: string): TypedTime {
+  try {
+    return { text, time: text.trim() ? parseMoment(text, Date.now()) : null };
+  } catch (error) {
+    const { message, hint } = toErrorData(error);
+    return { text, time: null, problem: `${message} ${hint}` };
+  }
+}
+
+interface TimeFieldProps {
+  label: string;
+  placeholder: string;
+  typed: TypedTime;
+  onChange(typed: TypedTime): void;
+}
+
+/** Under it stands the time that it was taken for, or why it does not filter. */
+function TimeField({ typed, onChange, ...rest }: TimeFieldProps): ReactNode {
+  const help = typed.time === null ? typed.problem : dateAndTime(new Date(typed.time).toJSON());
+  return (
+    <Field
+      {...rest}
+      {...(help && { help })}
+      aria-invalid={typed.problem !== undefined}
+      value={typed.text}
+      onChange={(text) => onChange(readTime(text))}
+    />
+  );
+}
+
 export function LogFilters({ narrowing, entries, others, merged, onNarrowing, onMerged }: FiltersProps): ReactNode {
-  const field = (key: keyof Narrowing): { value: string; onChange(value: string): void } => ({
-    value: narrowing[key],
-    onChange: (value) => onNarrowing({ ...narrowing, [key]: value }),
-  });
   const sources = [...new Set(entries.flatMap(({ source }) => source ?? []))].sort().slice(0, MAX_SOURCES);
   return (
     <section className="log-filters row wrap" aria-label="Filters">
-      <Field label="Source" list="log-sources" placeholder="Module, tag or host" {...field('source')} />
+      <Field
+        label="Source"
+        list="log-sources"
+        placeholder="Module, tag or host"
+        value={narrowing.source}
+        onChange={(source) => onNarrowing({ ...narrowing, source })}
+      />
       <datalist id="log-sources">
         {sources.map((source) => (
           <option key={source} value={printable(source)} />
         ))}
       </datalist>
-      <Field label="From" type="datetime-local" step={1} {...field('since')} />
-      <Field label="Until" type="datetime-local" step={1} {...field('until')} />
+      <TimeField
+        label="From"
+        placeholder="14:30, yesterday, 10m"
+        typed={narrowing.since}
+        onChange={(since) => onNarrowing({ ...narrowing, since })}
+      />
+      <TimeField
+        label="Until"
+        placeholder="2026-03-01 14:30"
+        typed={narrowing.until}
+        onChange={(until) => onNarrowing({ ...narrowing, until })}
+      />
       <DevicePicker label="Merge by time with" names={others} chosen={merged} onChange={onMerged} />
     </section>
   );

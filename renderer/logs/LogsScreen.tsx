@@ -10,7 +10,7 @@ import { hasLog, useOthers } from '../app/devices.ts';
 import { IconButton } from '../components/Button.tsx';
 import { Segmented } from '../components/Field.tsx';
 import { ErrorNotice } from '../components/Notice.tsx';
-import { LogFilters, type Narrowing } from './LogFilters.tsx';
+import { LogFilters, type Narrowing, NO_TIME } from './LogFilters.tsx';
 import { LogPlot } from './LogPlot.tsx';
 import { LogView } from './LogView.tsx';
 import { SendLine } from './SendLine.tsx';
@@ -41,16 +41,16 @@ interface Asked extends Narrowing {
   start?: LogPlace | undefined;
 }
 
-const EVERYTHING: Asked = { text: '', isPattern: false, level: 'debug', source: '', since: '', until: '' };
+const EVERYTHING: Asked = { text: '', isPattern: false, level: 'debug', source: '', since: NO_TIME, until: NO_TIME };
 
 function filterOf({ text, isPattern, level, source, since, until }: Asked): LogFilter {
   return {
     ...(text && (isPattern ? { pattern: { source: text, ignoreCase: true } } : { text })),
     ...(level !== 'debug' && { level }),
     ...(source.trim() && { source: source.trim() }),
-    ...(Date.parse(since) > 0 && { since: Date.parse(since) }),
+    ...(since.time !== null && { since: since.time }),
     // To the end of that second.
-    ...(Date.parse(until) > 0 && { until: Date.parse(until) + 999 }),
+    ...(until.time !== null && { until: until.time + 999 }),
   };
 }
 
@@ -81,7 +81,8 @@ export function LogsScreen({ device }: { device: Device }): ReactNode {
     });
   const failure = copying.error ?? exporting.error;
   // A filter that is in force is never out of sight.
-  const showsFilters = shows.filters || Boolean(asked.source || asked.since || asked.until || merged.length > 0);
+  const showsFilters =
+    shows.filters || Boolean(asked.source || asked.since.text || asked.until.text || merged.length > 0);
 
   return (
     <>
