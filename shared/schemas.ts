@@ -1,6 +1,7 @@
 /** The input of every operation. The core checks each call against these when it arrives. */
 import { z } from 'zod';
 import { EDITORS } from './editors.ts';
+import { ENCODINGS } from './encodings.ts';
 import { LIMITS, MAX_TIMER_MS } from './limits.ts';
 import { mcubootSetup } from './mcuboot-schema.ts';
 import { PORT_NAMES, SPEEDS } from './model/board.ts';
@@ -71,6 +72,8 @@ const payload = z.object({
   as: z.enum(['auto', 'json', 'raw']),
   /** Overrides the packet's format field. */
   format: count.max(0xffff).optional(),
+  /** The file that it is from, and the encoding that was named for it. */
+  file: z.object({ name, encoding: z.enum(ENCODINGS).optional() }).optional(),
 });
 
 const textFile = z.object({ name, text: z.string().max(LIMITS.textFileBytes) });
@@ -201,6 +204,8 @@ const settings = z.object({
   mdns: z.boolean(),
   /** How many are kept for each device. */
   logLines: z.int().min(10_000),
+  /** Of files that are not Unicode. Null leaves it to their evidence. */
+  encoding: z.enum(ENCODINGS).nullable(),
 });
 
 /** The caller's `DEBUGINFOD_URLS`. Without it, the core's own is used. */

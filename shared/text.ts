@@ -1,27 +1,81 @@
 /** The one place where text from users' files and from devices is decoded and made safe to show. */
-import { startsWith } from './bytes.ts';
+import { refuseArchive } from './archives.ts';
+import { type DockError, faultAt } from './errors.ts';
+import {
+  type Decision,
+  decide,
+  describeRivals,
+  howToName,
+  type TextPreferences,
+  textPreferences,
+} from './text-reading.ts';
 
-export type TextEncoding = 'utf-8' | 'utf-16le' | 'utf-16be';
-
-/** Goes by the byte-order mark, or else by the zero bytes that UTF-16 gives ASCII. */
-export function detectEncoding(head: Uint8Array): TextEncoding {
-  if (startsWith(head, [0xff, 0xfe])) return 'utf-16le';
-  if (startsWith(head, [0xfe, 0xff])) return 'utf-16be';
-  const sample = head.subarray(0, 256);
-  const zeroShare = (parity: number): number =>
-    sample.filter((byte, index) => byte === 0 && index % 2 === parity).length / (sample.length / 2);
-  const [even, odd] = [zeroShare(0), zeroShare(1)];
-  if (odd > 0.6 && even < 0.1) return 'utf-16le';
-  if (even > 0.6 && odd < 0.1) return 'utf-16be';
-  return 'utf-8';
-}
-
-/** Decodes a whole file, without its byte-order mark. */
-export function decodeText(bytes: Uint8Array): string {
-  return new TextDecoder(detectEncoding(bytes)).decode(bytes);
-}
+export { detectEncoding } from './text-reading.ts';
 
 export const LINE_BREAK = /\r*\n|\r/;
+
+/**
+ * Decodes a whole file, without its byte-order mark. A character that is in doubt becomes U+FFFD, so this is for text
+ * that is only shown, or whose format is ASCII. Where a character can change a result, use `decodeFile`.
+ */
+export function decodeText(bytes: Uint8Array): string {
+  return decide(bytes).text;
+}
+
+/** What a line has before the text of a comment, by the file's extension. A quote in front could make it a string. */
+const COMMENT_STARTS: [RegExp, RegExp][] = [
+  [/\.(ya?ml|toml)$/i, /^(?:(?:[^"'#]|"[^"]*"|'[^']*')*\s)?#/],
+  [/\.[cm]?js$/i, /^(?:[^"'`/]*\/\/|\s*\/?\*(?!.*\*\/))/],
+];
+const BEYOND_ASCII = /[^\0-\x7f]/;
+const MAX_EXAMINED_LENGTH = 1024;
+
+/** From 1; and 0 for the index -1. */
+function lineAt(text: string, index: number): number {
+  return index < 0 ? 0 : text.slice(0, index).split(LINE_BREAK).length;
+}
+
+/** The first line with such a character outside a comment, where it would change nothing; or 0. */
+function lineThatMatters(name: string, text: string, character: RegExp): number {
+  const commentStart = COMMENT_STARTS.find(([extension]) => extension.test(name))?.[1];
+  // A large CSV is not cut into lines for this.
+  if (!commentStart) return lineAt(text, text.search(character));
+  const matters = (line: string): boolean => {
+    const at = line.search(character);
+    return at >= 0 && !commentStart.test(line.slice(0, Math.min(at, MAX_EXAMINED_LENGTH)));
+  };
+  return text.split(LINE_BREAK).findIndex(matters) + 1;
+}
+
+export function isAsciiButForComments(name: string, text: string): boolean {
+  return lineThatMatters(name, text, BEYOND_ASCII) === 0;
+}
+
+function inDoubt(name: string, line: number, { rivals, stated }: Decision & { basis: 'doubt' }): DockError {
+  if (stated === 'utf-8')
+    return faultAt(name, line, 'This line has bytes that are not UTF-8.', 'Retype it, and save the file as UTF-8.');
+  const problem = stated
+    ? `It is neither UTF-8 nor ${stated}.`
+    : rivals.length > 0
+      ? `It is not UTF-8, and could have ${describeRivals(rivals)}.`
+      : 'It is not UTF-8, and its code page cannot be told.';
+  return faultAt(name, line, problem, `Save it as UTF-8. Or ${howToName('NAME')}.`);
+}
+
+/** Like `decodeText`, but it refuses a file that is in doubt, and an archive. */
+export function decodeFile(name: string, bytes: Uint8Array, preferences: TextPreferences = textPreferences()): string {
+  refuseArchive(name, bytes);
+  const decision = decide(bytes, preferences);
+  if (decision.basis === 'certain') return decision.text;
+  const line = lineThatMatters(name, decision.text, decision.basis === 'doubt' ? /\ufffd/ : BEYOND_ASCII);
+  if (line === 0) return decision.text;
+  if (decision.basis === 'doubt') throw inDoubt(name, line, decision);
+  preferences.onInferred?.({
+    message: `${name}:${line}: It is not UTF-8, and was read as ${decision.encoding}.`,
+    hint: `If that is wrong, ${howToName('NAME')}.`,
+  });
+  return decision.text;
+}
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: escape sequences are what this matches
 const ESCAPE_SEQUENCE = /\x1b(?:\[[0-?]*[ -/]*[@-~]|\][^\x07\x1b\n]*(?:\x07|\x1b\\)|[ -/]*[0-~])/g;

@@ -37,7 +37,7 @@ export class Services {
     this.symbols = new SymbolStore(this.database);
     this.inbox = new CrashInbox(this.database);
     this.analyst = new Thread('analysis-worker', { blobFolder: layout.blobs });
-    this.settings = new SettingsStore(this.database);
+    this.settings = new SettingsStore(this.database, home);
     this.symbolicator = new Symbolicator(this);
     const forward = (): void => this.forwarder.sendTo(this.settings.get().collectors);
     this.settings.changed.on(forward);

@@ -9,6 +9,7 @@ import { parseCollector } from '../logs/forwarding/collector.ts';
 import { HIDDEN, hidePassword } from '../protocols/http/address.ts';
 import { readCertificates } from '../protocols/http/certificates.ts';
 import type { Database } from '../store/database.ts';
+import { savedEncoding, saveEncoding } from '../store/encoding-setting.ts';
 
 const DEFAULTS: Settings = {
   sourceFolders: [],
@@ -19,6 +20,7 @@ const DEFAULTS: Settings = {
   caCertificates: [],
   mdns: false,
   logLines: LIMITS.logLines,
+  encoding: null,
 };
 
 function checkFolder(path: string): string {
@@ -64,10 +66,13 @@ export function withoutPasswords(settings: Settings): Settings {
 export class SettingsStore {
   readonly changed = new Emitter();
 
-  constructor(private readonly database: Database) {}
+  constructor(
+    private readonly database: Database,
+    private readonly home: string,
+  ) {}
 
   get(): Settings {
-    return { ...DEFAULTS, ...this.database.setting('settings', {}) };
+    return { ...DEFAULTS, ...this.database.setting('settings', {}), encoding: savedEncoding(this.home) };
   }
 
   /** Only what is new is checked, so a folder that has gone since does not block a change. */
@@ -77,7 +82,10 @@ export class SettingsStore {
     const folder = (path: string): string => (known.includes(path) ? path : checkFolder(path));
     const certificates = (path: string): string =>
       before.caCertificates.includes(path) ? path : checkCertificates(path);
-    const { sourceFolders, pathMaps, symbolServers, collectors, caCertificates, ...rest } = { ...before, ...changes };
+    const { sourceFolders, pathMaps, symbolServers, collectors, caCertificates, encoding, ...rest } = {
+      ...before,
+      ...changes,
+    };
     this.database.saveSetting('settings', {
       ...rest,
       sourceFolders: [...new Set(sourceFolders.map(folder))],
@@ -86,6 +94,7 @@ export class SettingsStore {
       collectors: checkAddresses(collectors, before.collectors, parseCollector),
       caCertificates: [...new Set(caCertificates.map(certificates))],
     });
+    if (encoding !== before.encoding) saveEncoding(this.home, encoding);
     this.changed.emit();
     return this.get();
   }

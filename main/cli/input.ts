@@ -1,11 +1,13 @@
-import { createReadStream, statSync } from 'node:fs';
+import { createReadStream, fstatSync, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import type { Readable } from 'node:stream';
 import { addAbortSignal } from 'node:stream';
 import { cancelled, DockError } from '../../shared/errors.ts';
-import { checkSize } from '../../shared/limits.ts';
+import { checkSize, LIMITS } from '../../shared/limits.ts';
 import type { FileInput } from '../../shared/schemas.ts';
+import { asUtf8 } from '../../shared/text-stream.ts';
 import { unreadable } from '../store/files.ts';
+import { warnOf } from './output.ts';
 
 export const STANDARD_INPUT = '-';
 
@@ -59,10 +61,30 @@ export function isPipe(path: string): boolean {
   }
 }
 
+/** Whether its writer may go quiet: a pipe, a terminal or a serial port, but not a file, even as `< FILE`. */
+export function mayPause(path: string): boolean {
+  try {
+    return !(path === STANDARD_INPUT ? fstatSync(0) : statSync(path)).isFile();
+  } catch {
+    return true;
+  }
+}
+
 /** A path for the core to read; or the contents, for a pipe that only this process can. */
 export async function fileInput(path: string, limit: number, signal: AbortSignal): Promise<FileInput> {
   const isOwn = /^\/(dev|proc)\//.test(path) || isPipe(path);
   return isOwn
     ? { name: basename(inputName(path)), bytes: await readAll(path, limit, signal) }
     : { path: resolve(path) };
+}
+
+/** Like `fileInput`. The core does not know of `--encoding`, so with that the trace is decoded here. */
+export async function traceInput(path: string, signal: AbortSignal): Promise<FileInput> {
+  const limit = LIMITS.traceBytes;
+  if (!process.env.WASMDOCK_ENCODING) return fileInput(path, limit, signal);
+  const name = inputName(path);
+  const chunks: Uint8Array[] = [];
+  for await (const chunk of asUtf8(readChunks(path, limit, signal), { name, limit, onAdvice: warnOf }))
+    chunks.push(chunk);
+  return { name, bytes: Buffer.concat(chunks) };
 }

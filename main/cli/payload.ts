@@ -1,11 +1,12 @@
 /** A request's payload from its flags, and a response on the terminal. */
 import { parseHex, toUtf8 } from '../../shared/bytes.ts';
+import type { TextEncoding } from '../../shared/encodings.ts';
 import { DockError, EXIT_CODES } from '../../shared/errors.ts';
 import { LIMITS } from '../../shared/limits.ts';
 import type { AppletResponse } from '../../shared/model/messages.ts';
 import type { PayloadInput } from '../../shared/schemas.ts';
 import { toJson } from '../../shared/text.ts';
-import { readAll } from './input.ts';
+import { inputName, readAll } from './input.ts';
 import { note, print, printJson, stream, warn } from './output.ts';
 
 export interface PayloadOptions {
@@ -15,6 +16,7 @@ export interface PayloadOptions {
   attr?: string[];
   raw?: boolean;
   format?: number;
+  encoding?: TextEncoding | '';
 }
 
 /** `level:int32=3` is short for the JSON `"level": {"int32": 3}`. */
@@ -28,14 +30,15 @@ function typedEntry(text: string): [string, unknown] {
 }
 
 export async function payloadOf(
-  { data, input, hex, attr, raw, format }: PayloadOptions,
+  { data, input, hex, attr, raw, format, encoding }: PayloadOptions,
   signal: AbortSignal,
 ): Promise<PayloadInput | undefined> {
   if (attr) return { bytes: toUtf8(JSON.stringify(Object.fromEntries(attr.map(typedEntry)))), as: 'json', format };
   if (data !== undefined) return { bytes: toUtf8(data), as: raw ? 'raw' : 'auto', format };
   if (input !== undefined) {
     const as = raw ? 'raw' : /\.json$/i.test(input) ? 'json' : 'auto';
-    return { bytes: await readAll(input, LIMITS.frameBytes, signal), as, format };
+    const file = { name: inputName(input), encoding: encoding || undefined };
+    return { bytes: await readAll(input, LIMITS.frameBytes, signal), as, format, file };
   }
   if (hex === undefined && format === undefined) return undefined;
   return { bytes: parseHex(hex ?? ''), as: 'raw', format };

@@ -4,6 +4,7 @@ import { basename, dirname, resolve } from 'node:path';
 import { checkSize, LIMITS } from '../../shared/limits.ts';
 import { printable, toJson } from '../../shared/text.ts';
 import { loadFile } from '../app/analysis/files.ts';
+import { followEncodingSetting } from '../store/encoding-setting.ts';
 import { readUserFile } from '../store/files.ts';
 import { readSparsely } from '../symbols/dwarf/sparse-file.ts';
 import { scanTraces } from '../symbols/traces/scanner.ts';
@@ -26,6 +27,7 @@ export async function symbolicateQuickly({
   json,
   isShort,
 }: QuickRequest): Promise<{ output: string; warnings: string } | null> {
+  followEncodingSetting();
   const [path, { size }] = [resolve(module), statSync(module)];
   checkSize(path, size, LIMITS.moduleBytes);
   const raws = await scanTraces([readUserFile(trace, MAX_TRACE_BYTES)], trace);

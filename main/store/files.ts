@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { DockError, messageOf } from '../../shared/errors.ts';
 import { checkSize, LIMITS } from '../../shared/limits.ts';
 import type { TextFile } from '../../shared/schemas.ts';
-import { decodeText } from '../../shared/text.ts';
+import { decodeFile } from '../../shared/text.ts';
 import { realPath } from '../system/real-path.ts';
 
 const READ_PROBLEMS: Record<string, [problem: string, hint: string]> = {
@@ -44,7 +44,7 @@ export function readUserFile(path: string, limit: number): Uint8Array {
 }
 
 export function readTextFile(path: string): TextFile {
-  return { name: path, text: decodeText(readUserFile(path, LIMITS.textFileBytes)) };
+  return { name: path, text: decodeFile(path, readUserFile(path, LIMITS.textFileBytes)) };
 }
 
 /** On Windows, a virus scanner that has a file open for a moment keeps it from being replaced. */

@@ -1,7 +1,8 @@
 import { DockError } from '../../shared/errors.ts';
 import { checkSize, LIMITS } from '../../shared/limits.ts';
 import type { FileInput, ModuleFiles, TextFile, Upload } from '../../shared/schemas.ts';
-import { baseName, decodeText } from '../../shared/text.ts';
+import { baseName, decodeFile } from '../../shared/text.ts';
+import { refreshSettings } from '../settings/settings.ts';
 import { desktop } from './desktop.ts';
 
 const KINDS = {
@@ -99,7 +100,10 @@ export function pickFiles(multiple: boolean): Promise<File[]> {
 /** Null if the user closes the chooser. */
 export async function pickTextFile(): Promise<TextFile | null> {
   const [file] = await pickFiles(false);
-  return file ? { name: file.name, text: decodeText((await toUpload(file, LIMITS.textFileBytes)).bytes) } : null;
+  if (!file) return null;
+  const { name, bytes } = await toUpload(file, LIMITS.textFileBytes);
+  await refreshSettings();
+  return { name, text: decodeFile(name, bytes) };
 }
 
 /** Asks for a module, with the system's own dialog where there is one. Null if the user closes it. */

@@ -7,7 +7,7 @@ import { useQuery, useStream } from '../api/hooks.ts';
 import { NewProjectDialog } from '../applets/NewProjectDialog.tsx';
 import { Button, IconButton } from '../components/Button.tsx';
 import { Empty, Loading } from '../components/Empty.tsx';
-import { ErrorNotice } from '../components/Notice.tsx';
+import { ErrorNotice, Notice } from '../components/Notice.tsx';
 import { useDrop } from '../components/use-drop.ts';
 import { CrashesScreen } from '../crashes/CrashesScreen.tsx';
 import { DeviceDialog } from '../device/DeviceDialog.tsx';
@@ -46,7 +46,7 @@ function OpenDialog({ device }: { device: Device | undefined }): ReactNode {
 }
 
 export function App(): ReactNode {
-  const { screen, problem: fileProblem } = useNavigation();
+  const { screen, problem: fileProblem, advice } = useNavigation();
   const theme = usePreferences((preferences) => preferences.theme);
   const [{ devices }, { settings }] = [useDevices(), useSettings()];
   const [crashes, setCrashes] = useState<CrashGroup[]>();
@@ -81,6 +81,15 @@ export function App(): ReactNode {
             <IconButton icon={X} label="Dismiss" onClick={() => navigate({ problem: null })} />
           </ErrorNotice>
         )}
+        {advice.map(({ message, hint }) => (
+          <Notice key={message} tone="warn" title={message} hint={hint} banner>
+            <IconButton
+              icon={X}
+              label="Dismiss"
+              onClick={() => navigate({ advice: advice.filter((each) => each.message !== message) })}
+            />
+          </Notice>
+        ))}
         {content()}
       </main>
       <OpenDialog device={device} />

@@ -1,5 +1,6 @@
 import { create } from 'zustand';
 import type { ErrorData } from '../../shared/errors.ts';
+import type { Advice } from '../../shared/text-reading.ts';
 
 export type DeviceTab = 'applets' | 'board' | 'details' | 'firmware' | 'logs';
 
@@ -22,6 +23,8 @@ interface Navigation {
   scenarioFiles: File[] | null;
   /** Why a file could not be opened. */
   problem: ErrorData | null;
+  /** What was lost or inferred in reading a file that did open. */
+  advice: Advice[];
 }
 
 export const useNavigation = create<Navigation>(() => ({
@@ -32,9 +35,14 @@ export const useNavigation = create<Navigation>(() => ({
   dialog: null,
   scenarioFiles: null,
   problem: null,
+  advice: [],
 }));
 
 export const navigate = useNavigation.setState;
+
+export function showAdvice(added: Advice): void {
+  navigate(({ advice }) => ({ advice: [...advice.filter(({ message }) => message !== added.message), added] }));
+}
 
 export function showDevice(device: string): void {
   navigate(({ screen }) => ({ device, screen: screen === 'crashes' || screen === 'applets' ? null : screen }));

@@ -1,4 +1,5 @@
 /** Takes each kind of file to the screen that has a use for it, wherever it was dropped. */
+import { isArchive } from '../../shared/archives.ts';
 import { DockError, hasCode, toErrorData } from '../../shared/errors.ts';
 import { LIMITS } from '../../shared/limits.ts';
 import { aDeviceOf, type Device } from '../../shared/model/devices.ts';
@@ -53,6 +54,8 @@ async function offerModule(files: ModuleFiles, settings: InstallSettings, mustRe
 
 async function isText(file: File): Promise<boolean> {
   const head = new Uint8Array(await file.slice(0, SAMPLE_BYTES).arrayBuffer());
+  // `openLog` unpacks an archive, or refuses it by name.
+  if (isArchive(head)) return true;
   // A captured console can hold a few NULs.
   return detectEncoding(head) !== 'utf-8' || head.filter((byte) => byte < 7).length <= head.length / 20;
 }
@@ -84,7 +87,7 @@ function showProblem(error: unknown): void {
 
 /** `settings` are those of the Applets screen, where the files were dropped on it. */
 export function openFiles(files: File[], settings?: InstallSettings): Promise<void> {
-  navigate({ problem: null });
+  navigate({ problem: null, advice: [] });
   return route(files, settings).catch(showProblem);
 }
 

@@ -1,6 +1,7 @@
 import { asUtf8 } from '../../shared/text-stream.ts';
 import { api } from '../api/api.ts';
-import { navigate } from '../app/navigation.ts';
+import { navigate, showAdvice } from '../app/navigation.ts';
+import { refreshSettings } from '../settings/settings.ts';
 
 const CHUNK_BYTES = 256 * 1024;
 
@@ -11,8 +12,15 @@ async function* chunksOf(file: File): AsyncGenerator<Uint8Array> {
 
 /** Lists a file beside the devices, and shows it as it is read. */
 export async function openLog(file: File): Promise<void> {
-  const { name: device } = await api('logs.open', { name: file.name || 'log', live: false });
+  const name = file.name || 'log';
+  await refreshSettings();
+  const text = asUtf8(chunksOf(file), { name, onAdvice: showAdvice });
+  // A file that is refused is refused here, before it has a place in the sidebar.
+  const first = await text.next();
+  const { name: device } = await api('logs.open', { name, live: false });
   navigate({ device, screen: 'logs' });
-  for await (const bytes of asUtf8(chunksOf(file))) await api('logs.feed', { device, feed: device, bytes });
-  await api('logs.feed', { device, feed: device, bytes: null });
+  const feed = (bytes: Uint8Array | null): Promise<null> => api('logs.feed', { device, feed: device, bytes });
+  if (!first.done) await feed(first.value);
+  for await (const bytes of text) await feed(bytes);
+  await feed(null);
 }

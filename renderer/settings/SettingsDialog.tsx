@@ -1,5 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import { EDITORS } from '../../shared/editors.ts';
+import { ENCODINGS } from '../../shared/encodings.ts';
 import { formatPathMap, parsePathMap } from '../../shared/path-maps.ts';
 import type { Settings } from '../../shared/schemas.ts';
 import { api } from '../api/api.ts';
@@ -82,11 +83,20 @@ export function SettingsDialog({ settings, onClose }: { settings: Settings; onCl
           onChange={(text) => setParallel(Number(text))}
         />
       </div>
-      <Checkbox
-        label="Look for embedded-wasm devices on the local network (mDNS)"
-        checked={draft.mdns}
-        onChange={(mdns) => change({ mdns })}
-      />
+      <div className="field-pair">
+        <Choice
+          label="Encoding of files that are not Unicode"
+          values={ENCODINGS}
+          unset="Infer it, or refuse the file"
+          value={draft.encoding ?? undefined}
+          onChange={(encoding) => change({ encoding: encoding ?? null })}
+        />
+        <Checkbox
+          label="Look for embedded-wasm devices on the local network (mDNS)"
+          checked={draft.mdns}
+          onChange={(mdns) => change({ mdns })}
+        />
+      </div>
     </FormDialog>
   );
 }

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
 import { expect, it } from 'vitest';
-import { openApp, sharedBrowser, textOf } from '../support/browser.ts';
+import { dropFiles, openApp, sharedBrowser, textOf } from '../support/browser.ts';
 import { wasmdock } from '../support/cli.ts';
 import { fakeUdev, tcpConsole } from '../support/consoles.ts';
 import { tempFile } from '../support/files.ts';
@@ -116,6 +117,26 @@ it('opens a file beside the devices, and merges it with one by time', async () =
   await button('Source, time and other devices').click();
   await page.getByRole('checkbox', { name: 'board' }).check();
   await textOf(log).toMatch(/old _1_.log \S+ long ago é \S+ board today/);
+});
+
+it('opens a gzipped log in the encoding that was set, and filters it by typed times', async () => {
+  const { page, button, textbox } = await openApp(wasmdock(), newPage);
+  const log = page.getByRole('log');
+  await button('Settings').click();
+  await page.getByLabel('Encoding of files that are not Unicode').selectOption('windows-1252');
+  await button('Save').click();
+  await page.getByRole('dialog').waitFor({ state: 'detached' });
+  const members = ['2020-01-01 10:00:00 early\n', '2020-01-01 15:00:00 très \x80\n'].map((text) =>
+    gzipSync(Buffer.from(text, 'latin1')),
+  );
+  await dropFiles(page.locator('.app'), tempFile('a.log.gz', Buffer.concat(members).subarray(0, -2)));
+  await textOf(log).toMatch(/early.*très €/);
+  await textOf(page.locator('.notice')).toMatch('a.log.gz is a gzip file that is cut off');
+  await button('Source, time and other devices').click();
+  await textbox('From').fill('2020-02-30');
+  await textOf(page.locator('.log-filters')).toMatch('2020 has no day 30 in month 2');
+  await textbox('From').fill('1 Jan 2020 2pm');
+  await textOf(log).toMatch(/^(?!.*early).*très/);
 });
 
 it('offers a port that is found, keeps its line settings, and diagnoses it when it is gone', async () => {

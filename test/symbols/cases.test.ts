@@ -93,7 +93,10 @@ describe('never a confident wrong line', () => {
     const text = readFileSync(fixture('traces', name, 'trace.txt'), 'utf8').replace('zero', 'zéro');
     const decoded = decodeTrace((await scanTraces([Buffer.from(text, 'latin1')], name))[0], symbolsOf(name));
     expectFrames(decoded, name);
-    expect(decoded.warnings).toEqual([expect.stringContaining('not in UTF-8')]);
+    expect(decoded.warnings).toEqual([
+      expect.stringContaining('--encoding windows-1252'),
+      expect.stringContaining('not in UTF-8'),
+    ]);
   });
 
   it('follows code that had moved in the copy that ran', async () => {

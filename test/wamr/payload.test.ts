@@ -43,7 +43,7 @@ it.each([
   ['{"a":"\\u0000"}', 'no NUL'],
   ['{"":1}', 'another name'],
   ['{a:1}', 'raw bytes'],
-  [Buffer.from('{"a":"caf\xe9"}', 'latin1'), 'UTF-8'],
+  [Buffer.from('{"a":"tr\xe8s"}', 'latin1'), 'UTF-8'],
 ])('refuses %s instead of changing it', (json, advice) => {
   expect(() => encode(json)).toThrow(
     expect.objectContaining({ code: 'bad-payload', hint: expect.stringContaining(advice) }),

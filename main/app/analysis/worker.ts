@@ -4,6 +4,7 @@ import { Callee, dispatchTo } from '../../../shared/rpc/callee.ts';
 import { Matcher } from '../../crashes/matching.ts';
 import { findSource } from '../../crashes/sources.ts';
 import { Blobs } from '../../store/blobs.ts';
+import { followEncodingSetting } from '../../store/encoding-setting.ts';
 import type { AnalysisOperations } from './contract.ts';
 import { loadFile, openBuild } from './files.ts';
 import { findBuilds } from './find-builds.ts';
@@ -13,6 +14,7 @@ import { inspection } from './sizes.ts';
 import { stageFile } from './stage-file.ts';
 import { readTraces } from './trace-file.ts';
 
+followEncodingSetting();
 const blobs = new Blobs(workerData.blobFolder);
 const matcher = new Matcher(blobs);
 

@@ -7,6 +7,7 @@ import { createServer, type Socket } from 'node:net';
 import { deferred } from '../../../shared/async.ts';
 import { type ErrorData, toErrorData } from '../../../shared/errors.ts';
 import { Callee } from '../../../shared/rpc/callee.ts';
+import { followEncodingSetting } from '../../store/encoding-setting.ts';
 import { tryLock } from '../../store/lock.ts';
 import { layoutOf } from '../../store/paths.ts';
 import { openCore } from '../core.ts';
@@ -20,6 +21,7 @@ export type StartReport = { outcome: 'ready' | 'taken' } | { outcome: 'failed'; 
 const FIRST_CLIENT_TIMEOUT_MS = 10_000;
 
 async function serve(home: string, unlock: () => void): Promise<void> {
+  followEncodingSetting();
   const core = openCore(home);
   const hello = greeting();
   let clients = 0;

@@ -12,8 +12,10 @@ import type { StartReport } from './process.ts';
 export async function startCore(home: string, wait: Wait): Promise<'ready' | 'taken'> {
   const log = openSync(layoutOf(home).coreLog, 'a');
   const { program, args } = lastingCommand(programPath('core'), [home]);
+  // The core serves other commands too, so it does not inherit this one's `--encoding`.
+  const env = { ...nodeEnvironment(), WASMDOCK_HOME: home, WASMDOCK_ENCODING: undefined };
   // Detached, so that Ctrl-C in the terminal that happened to start it does not end it for everyone.
-  const options = { cwd: home, detached: true, env: nodeEnvironment() };
+  const options = { cwd: home, detached: true, env };
   const child = spawn(program, args, { ...options, stdio: ['ignore', log, log, 'ipc'] });
   closeSync(log);
   const reported = deferred<StartReport>();

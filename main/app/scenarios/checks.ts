@@ -57,16 +57,21 @@ function logCheck(markLines: (lines: string[]) => boolean[], isAbsence: boolean)
   return check;
 }
 
+/** macOS may save ö as o and a mark, and a web page gives no-break spaces. Neither can be seen in an editor. */
+function asItLooks(text: string): string {
+  return text.normalize().replaceAll('\u00a0', ' ');
+}
+
 function containing(field: Field): (lines: string[]) => boolean[] {
-  const text = someText(field);
-  return (lines) => lines.map((line) => line.includes(text));
+  const text = asItLooks(someText(field));
+  return (lines) => lines.map((line) => asItLooks(line).includes(text));
 }
 
 function matching(field: Field): (lines: string[]) => boolean[] {
-  const source = someText(field);
+  const source = asItLooks(someText(field));
   try {
     const pattern = new RegExp(source);
-    return (lines) => matchBounded(pattern, () => lines.map((line) => pattern.test(line)));
+    return (lines) => matchBounded(pattern, () => lines.map((line) => pattern.test(asItLooks(line))));
   } catch (error) {
     throw field.fault(`${messageOf(error)}.`, 'Correct the pattern, or look for plain text with log.');
   }

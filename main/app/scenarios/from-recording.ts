@@ -1,6 +1,6 @@
 /** Writes what was done to a device as a scenario. It ends by expecting no crash, and so fails until the bug is fixed. */
 
-import { Document } from 'yaml';
+import { Document, visit } from 'yaml';
 import { boardInputWords } from '../../../shared/board-input.ts';
 import { fromUtf8OrNull, toHex } from '../../../shared/bytes.ts';
 import { shellWord } from '../../../shared/command-words.ts';
@@ -95,8 +95,14 @@ export function scenarioFrom(
     ...sensors.flatMap(({ source, csv }) => (csv === undefined ? [] : [{ name: source, text: csv }])),
     ...(mock ? [mock] : []),
   ];
+  // A scenario may have U+FFFD only as an escape, which needs double quotes.
+  visit(document, {
+    Scalar(_, scalar) {
+      if (String(scalar.value).includes('\ufffd')) scalar.type = 'QUOTE_DOUBLE';
+    },
+  });
   return {
-    scenario: { name: fileName, text: document.toString({ lineWidth: 0 }) },
+    scenario: { name: fileName, text: document.toString({ lineWidth: 0 }).replaceAll('\ufffd', '\\uFFFD') },
     files: data.map(({ name, text }) => ({ name: baseName(name), text })),
   };
 }

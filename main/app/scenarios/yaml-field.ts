@@ -1,13 +1,33 @@
-import { isAlias, isMap, isScalar, isSeq, LineCounter, type Node, parseDocument } from 'yaml';
+import { isAlias, isMap, isScalar, isSeq, LineCounter, type Node, parseDocument, visit } from 'yaml';
 import { DockError, faultAt } from '../../../shared/errors.ts';
 import type { TextFile } from '../../../shared/schemas.ts';
 import { stripEscapes } from '../../../shared/text.ts';
+import { howToName } from '../../../shared/text-reading.ts';
 import { parseDuration } from '../../../shared/units.ts';
 
 interface Source {
   name: string;
   lines: LineCounter;
   document: ReturnType<typeof parseDocument>;
+}
+
+/** Text that was copied from a web page has no-break spaces here, which YAML does not count as spaces. */
+const INDENT_AND_KEY = /^[ \u00a0-]*(?:[\w-]+:[ \u00a0]+)?/gm;
+
+/** U+FFFD is what a wrong encoding leaves of a character. With it, `no-log` would pass whatever the device printed. */
+function refuseLostCharacters({ name, lines, document }: Source, text: string): void {
+  visit(document, {
+    Scalar(_, { range }) {
+      const at = range ? text.slice(range[0], range[1]).indexOf('\ufffd') : -1;
+      if (!range || at < 0) return;
+      throw faultAt(
+        name,
+        lines.linePos(range[0] + at).line,
+        'A character here was lost to a wrong encoding, and is now \ufffd.',
+        `Save the file as UTF-8, or ${howToName('NAME')}. If \ufffd is meant, write "\\uFFFD" in double quotes.`,
+      );
+    },
+  });
 }
 
 /** A value in a YAML file, which knows its line. A scalar is read as it was written: `010` and `on` stay text. */
@@ -26,12 +46,14 @@ export class Field {
 
   static root({ name, text }: TextFile): Field {
     const lines = new LineCounter();
-    const document = parseDocument(stripEscapes(text).replace(/\r\n?/g, '\n'), {
-      lineCounter: lines,
-      prettyErrors: false,
-    });
+    const plain = stripEscapes(text).replace(/\r\n?/g, '\n');
+    const source = plain.replace(INDENT_AND_KEY, (start) => start.replaceAll('\u00a0', ' '));
+    const document = parseDocument(source, { lineCounter: lines, prettyErrors: false });
     const [error] = document.errors;
-    if (!error) return new Field({ name, lines, document }, document.contents, document.contents?.range[0] ?? 0);
+    if (!error) {
+      if (source.includes('\ufffd')) refuseLostCharacters({ name, lines, document }, source);
+      return new Field({ name, lines, document }, document.contents, document.contents?.range[0] ?? 0);
+    }
     const hint = 'Indent with spaces, and quote text that holds a colon or a #.';
     throw faultAt(name, lines.linePos(error.pos[0]).line, `It is not valid YAML: ${error.message}.`, hint);
   }
@@ -80,7 +102,7 @@ export class Field {
   duration(text: string = this.text()): number {
     const ms = parseDuration(text);
     if (ms === null)
-      throw this.fault(`"${text}" is not a duration.`, 'Give a number and a unit, as in 500ms, 10s or 1h.');
+      throw this.fault(`"${text}" is not a duration.`, 'Give a number and a unit, as in 500ms, 10s or 1h30m.');
     return ms;
   }
 

@@ -6,12 +6,14 @@ import { DockError, hasCode } from '../../../shared/errors.ts';
 import { MAX_TIMER_MS } from '../../../shared/limits.ts';
 import type { LogState } from '../../../shared/model/logs.ts';
 import type { Inputs } from '../../../shared/schemas.ts';
+import type { Advice } from '../../../shared/text-reading.ts';
 import { asUtf8 } from '../../../shared/text-stream.ts';
+import { dateAndTime } from '../../../shared/units.ts';
 import { targetOf, withCore } from '../core.ts';
-import { inputName, isPipe, readChunks, STANDARD_INPUT } from '../input.ts';
+import { inputName, isPipe, mayPause, readChunks, STANDARD_INPUT } from '../input.ts';
 import { type Invocation, READER_LEFT } from '../invocation.ts';
 import { type LogOptions, LogPrinter } from '../log-printer.ts';
-import { note, warnOf } from '../output.ts';
+import { note, warn, warnOf } from '../output.ts';
 
 type Logs = Invocation<LogOptions, [string | undefined]>;
 
@@ -83,7 +85,10 @@ async function printFed(api: Api, invocation: Logs, path: string): Promise<void>
   const device = devices[0] ?? (await borrowLog(api, path === STANDARD_INPUT ? 'stdin' : basename(path), live));
   const printer = new LogPrinter(api, [device], invocation);
   const feedAll = async (until: AbortSignal): Promise<void> => {
-    for await (const bytes of asUtf8(chunksUntil(path, until))) {
+    // A gzip stream that Ctrl-C cut off is not at fault.
+    const onAdvice = (advice: Advice): void => (until.aborted ? undefined : warnOf(advice));
+    const reading = { name: inputName(path), isLive: mayPause(path), keepsBytes: options.hex ?? false, onAdvice };
+    for await (const bytes of asUtf8(chunksUntil(path, until), reading)) {
       await api('logs.feed', { device, feed, bytes }, ALWAYS);
       // At the printer's pace, so that no line is past the log's limit before it is printed.
       if (options.tail === undefined) await printer.printNew();
@@ -119,8 +124,18 @@ async function printStored(api: Api, invocation: Logs): Promise<void> {
   if (!printer.sawLines) note("Nothing is recorded yet. `wasmdock logs --follow` opens the device's console.");
 }
 
+/** `--since 23:50`, typed after midnight, would otherwise look like a device that said nothing. */
+function warnIfNoTimeFits({ since, until = Infinity, follow }: LogOptions): void {
+  if (since === undefined) return;
+  const start = dateAndTime(new Date(since).toJSON());
+  if (since > until) warn(`--since is ${start}, which is after --until, so no line can match.`);
+  else if (since > Date.now() && !follow)
+    warn(`--since is ${start}, which is still to come. Add a day, as in "yesterday 14:30".`);
+}
+
 export default function logs(invocation: Logs): Promise<void> {
   const [path] = invocation.operands;
+  warnIfNoTimeFits(invocation.options);
   return withCore(invocation, (api) =>
     path === undefined ? printStored(api, invocation) : printFed(api, invocation, path),
   );

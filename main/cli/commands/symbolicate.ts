@@ -8,7 +8,7 @@ import { loadFile } from '../../app/analysis/files.ts';
 import type { RawTrace } from '../../symbols/traces/raw-trace.ts';
 import { scanTraces } from '../../symbols/traces/scanner.ts';
 import { decodeAll, describeTraces, symbolsOnTheirOwn } from '../decode-alone.ts';
-import { fileInput, inputName, readChunks, STANDARD_INPUT } from '../input.ts';
+import { fileInput, inputName, readChunks, STANDARD_INPUT, traceInput } from '../input.ts';
 import type { Invocation } from '../invocation.ts';
 import { note, report, warn } from '../output.ts';
 
@@ -31,7 +31,7 @@ async function decodeInCore(
   const { options, signal } = invocation;
   const { targetOf, withCore } = await import('../core.ts');
   const input = {
-    trace: await fileInput(path, LIMITS.traceBytes, signal),
+    trace: await traceInput(path, signal),
     module,
     device: module ? undefined : targetOf(invocation).device,
     buildId: options.buildId,

@@ -1,10 +1,12 @@
 /** Loads a user's JavaScript module, and says where in it anything goes wrong. */
 import { spawnSync } from 'node:child_process';
 import { pathToFileURL } from 'node:url';
+import { decodeAs } from '../../../shared/encodings.ts';
 import { type DockError, faultAt, messageOf } from '../../../shared/errors.ts';
 import { LIMITS } from '../../../shared/limits.ts';
 import { isExampleExtension } from '../../../shared/model/simulation.ts';
-import { decodeText, detectEncoding, LINE_BREAK } from '../../../shared/text.ts';
+import { decodeFile, detectEncoding, isAsciiButForComments, LINE_BREAK } from '../../../shared/text.ts';
+import { followEncodingSetting } from '../../store/encoding-setting.ts';
 import { readUserFile } from '../../store/files.ts';
 import { productPath } from '../../store/paths.ts';
 import { nodeEnvironment } from '../../system/environment.ts';
@@ -42,13 +44,23 @@ function lineOfLoadError(text: string, error: unknown): number | null {
   return Number(/^\[stdin\]:(\d+)/m.exec(String(stderr))?.[1]) || null;
 }
 
+const RELATIVE_IMPORT = /(?<=\b(?:from|import)\s{0,8}\(?)(['"])(\.\.?\/[^'"\n]+)\1/g;
+
+/** A data URL is in no folder, so the files that it imports are named in full. */
+function asDataUrl(text: string, href: string): string {
+  const source = text.replace(RELATIVE_IMPORT, (_, _quote, relative) => JSON.stringify(new URL(relative, href)));
+  return `data:text/javascript,${encodeURIComponent(`${source}\n//# sourceURL=${href}`)}`;
+}
+
 export async function importExtension(path: string): Promise<(device: unknown) => unknown> {
   const bytes = readUserFile(path, LIMITS.sourceBytes);
-  const [text, { href }] = [decodeText(bytes), pathToFileURL(path)];
+  followEncodingSetting();
+  const text = decodeFile(path, bytes);
+  const { href } = pathToFileURL(path);
   // Node reads only UTF-8, and only from a file whose name it knows.
-  const isLoadable = detectEncoding(bytes) === 'utf-8' && /\.[cm]?js$/.test(path);
-  const inline = (): string => `data:text/javascript,${encodeURIComponent(`${text}\n//# sourceURL=${href}`)}`;
-  const loaded = await import(isLoadable ? href : inline()).catch((error) => {
+  const differsInComments = detectEncoding(bytes) === 'utf-8' && isAsciiButForComments(path, text);
+  const isLoadable = (decodeAs('utf-8', bytes) === text || differsInComments) && /\.[cm]?js$/.test(path);
+  const loaded = await import(isLoadable ? href : asDataUrl(text, href)).catch((error) => {
     throw extensionFault(path, lineIn(path, error) ?? lineOfLoadError(text, error), error);
   });
   if (typeof loaded.default === 'function') return loaded.default;

@@ -88,7 +88,8 @@ function readOp(table: object, line: number, fault: (problem: string, hint: stri
 }
 
 export function readMock({ name, text: raw }: TextFile): MockOp[] {
-  const text = stripEscapes(raw).replace(/\r\n?/g, '\n');
+  // Text that was copied from a web page has no-break spaces. No value in a mock has a space.
+  const text = stripEscapes(raw).replace(/\r\n?/g, '\n').replaceAll('\u00a0', ' ');
   let ops: unknown;
   try {
     ops = Object.entries(parse(text)).find(([key]) => key.toLowerCase() === 'ops')?.[1];

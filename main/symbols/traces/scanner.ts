@@ -1,7 +1,8 @@
 import { DockError } from '../../../shared/errors.ts';
-import { checkSize, LIMITS } from '../../../shared/limits.ts';
+import { LIMITS } from '../../../shared/limits.ts';
 import { LINE_BREAK, stripEscapes } from '../../../shared/text.ts';
-import { asUtf8 } from '../../../shared/text-stream.ts';
+import type { Advice } from '../../../shared/text-reading.ts';
+import { asUtf8, type ByteSource } from '../../../shared/text-stream.ts';
 import { BrowserTraceParser } from './browser.ts';
 import { EspIdfTraceParser } from './esp-idf.ts';
 import { HeapTraceParser } from './heap.ts';
@@ -85,43 +86,40 @@ export class TraceScanner {
   }
 }
 
-type ByteSource = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
-
-async function* decodeStream(source: ByteSource, name: string): AsyncGenerator<string> {
+async function* decodeStream(source: ByteSource, name: string, advice: Advice[]): AsyncGenerator<string> {
   const decoder = new TextDecoder();
-  let size = 0;
-  async function* counted(): AsyncGenerator<Uint8Array> {
-    for await (const chunk of source) {
-      size += chunk.length;
-      checkSize(name, size, LIMITS.traceBytes);
-      yield chunk;
-    }
-  }
-  for await (const bytes of asUtf8(counted())) yield decoder.decode(bytes, { stream: true });
+  const options = { name, limit: LIMITS.traceBytes, onAdvice: (each: Advice) => advice.push(each) };
+  for await (const bytes of asUtf8(source, options)) yield decoder.decode(bytes, { stream: true });
   yield decoder.decode();
+}
+
+function withAdvice(trace: RawTrace, advice: Advice[]): RawTrace {
+  const isAscii = !/[^\0-\x7f]/.test([trace.exception, trace.message, ...trace.lines].join());
+  const relevant = advice.filter(({ isAboutEncoding }) => !(isAboutEncoding && isAscii));
+  return { ...trace, notes: [...(trace.notes ?? []), ...relevant.map(({ message, hint }) => `${message} ${hint}`)] };
 }
 
 /** Every trace with a stack in a file or a pipe, which is read as a stream. It is an error if there is none. */
 export async function scanTraces(source: ByteSource, name: string): Promise<RawTrace[]> {
   const scanner = new TraceScanner();
   const traces: RawTrace[] = [];
+  const advice: Advice[] = [];
   let unfinished = '';
-  for await (const text of decodeStream(source, name)) {
+  for await (const text of decodeStream(source, name, advice)) {
     const lines = (unfinished + text).split(LINE_BREAK);
     unfinished = (lines.pop() as string).slice(0, MAX_LINE_LENGTH);
     for (const line of lines) traces.push(...scanner.push(line));
   }
   traces.push(...scanner.push(unfinished), ...scanner.flush());
   const withStack = traces.filter(({ frames }) => frames.length > 0);
-  if (withStack.length > 0) return withStack;
-  throw traces.length > 0
-    ? new DockError('no-trace', `${name} reports a trap, but holds no stack.`, NO_STACK_HINT)
-    : new DockError(
-        'no-trace',
-        `${name} holds no crash trace.`,
-        'Give the lines that WAMR, a browser, Wasmtime, wasm3, Zephyr or ESP-IDF printed, or a panic’s message.',
-      );
+  if (withStack.length > 0) return advice.length > 0 ? withStack.map((trace) => withAdvice(trace, advice)) : withStack;
+  const problem = traces.length > 0 ? `${name} reports a trap, but holds no stack.` : `${name} holds no crash trace.`;
+  const hint = traces.length > 0 ? NO_STACK_HINT : NO_TRACE_HINT;
+  throw new DockError('no-trace', [problem, ...advice.map(({ message }) => message)].join(' '), hint);
 }
+
+const NO_TRACE_HINT =
+  'Give the lines that WAMR, a browser, Wasmtime, wasm3, Zephyr or ESP-IDF printed, or a panic’s message.';
 
 export const NO_STACK_HINT =
   'A device prints one if its firmware is built with WAMR_BUILD_DUMP_CALL_STACK=1. The simulator always does.';
