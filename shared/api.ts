@@ -96,7 +96,8 @@ interface Results {
   'firmware.discard': Gives<{ discarded: UpdateRecord | null }>;
   'firmware.example': Gives<Upload>;
   /** Lists the keys that MCUboot images must be signed with, after adding or removing one. */
-  'firmware.keys': Gives<{ keys: TrustedKey[] }>;
+  /** After an `add`, it also gives the ids that are new, and what the file held that was left out. */
+  'firmware.keys': Gives<{ keys: TrustedKey[]; added?: string[]; warnings?: string[] }>;
 
   /** What a device with an SMP link can do now. */
   'smp.survey': Gives<ServiceSurvey>;

@@ -1,8 +1,6 @@
 import { constants, createHash, createPublicKey, type KeyObject, verify } from 'node:crypto';
 import { toHex } from '../../shared/bytes.ts';
-import { DockError } from '../../shared/errors.ts';
 import type { TrustedKey } from '../../shared/model/firmware.ts';
-import { decodeText } from '../../shared/text.ts';
 import type { McubootImage } from './mcuboot.ts';
 
 const Type = {
@@ -32,23 +30,6 @@ const PUBLIC_TEST_KEYS = [
   'fc5701dc6135e132', 'c0cb44a5e5c876ec', 'f6e476cfc11e79ec',
   '449793fb65cd7698', 'ae18da5ca3df8b7b', 'cc11bc6acffdaef8',
 ];
-
-/** Takes a public or a private key, as PEM or DER, and gives the public one as PEM. Nothing private is ever kept. */
-export function publicKeyOf(fileName: string, bytes: Uint8Array): string {
-  const text = decodeText(bytes);
-  try {
-    const key = text.includes('-----BEGIN')
-      ? text.replace(/\r\n?/g, '\n')
-      : ({ key: Buffer.from(bytes), format: 'der', type: 'spki' } as const);
-    return String(createPublicKey(key).export({ format: 'pem', type: 'spki' }));
-  } catch {
-    throw new DockError(
-      'malformed-file',
-      `${fileName} is not a key that can be read.`,
-      'Give a PEM file with no password, as from `imgtool getpub -e pem`.',
-    );
-  }
-}
 
 function isSignedBy(
   { region, algorithm, hash, tlvs }: McubootImage,

@@ -1,15 +1,22 @@
 import { X } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
+import { LIMITS } from '../../shared/limits.ts';
 import { api } from '../api/api.ts';
 import { pickFiles, toUpload } from '../api/files.ts';
 import { useAction, useQuery } from '../api/hooks.ts';
 import { Button, IconButton } from '../components/Button.tsx';
-import { ErrorNotice } from '../components/Notice.tsx';
+import { ErrorNotice, Notice } from '../components/Notice.tsx';
 
 export function TrustedKeys(): ReactNode {
-  const [{ data, reload }, action] = [useQuery('firmware.keys', {}), useAction()];
+  const { data, reload } = useQuery('firmware.keys', {});
+  const action = useAction();
+  const [leftOut, setLeftOut] = useState<string[]>([]);
   const add = async (): Promise<void> => {
-    for (const file of await pickFiles(true)) await api('firmware.keys', { add: await toUpload(file) });
+    setLeftOut([]);
+    for (const file of await pickFiles(true)) {
+      const { warnings = [] } = await api('firmware.keys', { add: await toUpload(file, LIMITS.textFileBytes) });
+      setLeftOut((earlier) => [...earlier, ...warnings]);
+    }
   };
   return (
     <section className="stack" aria-label="Trusted keys">
@@ -20,6 +27,7 @@ export function TrustedKeys(): ReactNode {
         </Button>
       </div>
       {action.error && <ErrorNotice error={action.error} />}
+      {leftOut.length > 0 && <Notice tone="warn" title={leftOut.join(' ')} />}
       <div className="card item-list">
         {data?.keys.length === 0 && <p className="muted">With none, signatures are left to the boot loader.</p>}
         {data?.keys.map(({ id, kind }) => (

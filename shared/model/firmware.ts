@@ -153,3 +153,9 @@ export function describeResult({ plan, slots }: UpdateResult): string {
   const version = slots.flatMap(({ running, version }) => (running && version) || []).join(' and ');
   return version ? `${plan.device} now runs ${version}.` : `${plan.device} was sent ${plan.fileName}.`;
 }
+
+/** `added` are the ids of the keys in a file that were not trusted before. */
+export function describeAddedKeys(added: string[]): string {
+  if (added.length === 0) return 'Every key in the file was trusted already.';
+  return `Now trusting ${added.length === 1 ? 'the key' : `${added.length} more keys:`} ${added.join(', ')}.`;
+}

@@ -3,8 +3,8 @@ import { zipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
 import { judgeImage } from '../../main/firmware/mcuboot-checks.ts';
 import { readFirmware } from '../../main/images/firmware-file.ts';
+import { readKeyFile } from '../../main/images/key-file.ts';
 import { buildImage, compareVersions, parseImage } from '../../main/images/mcuboot.ts';
-import { publicKeyOf } from '../../main/images/signatures.ts';
 import { DockError } from '../../shared/errors.ts';
 import { firmwareFixture } from '../support/firmware.ts';
 import { damaged, SAVED_AS } from '../support/splits.ts';
@@ -16,7 +16,7 @@ const SCHEMES = {
   'rsa-2048': 'RSA-PSS',
   'rsa-3072': 'RSA-PSS',
 };
-const keyOf = (kind: string) => publicKeyOf(kind, firmwareFixture(`${kind}.pub.pem`).bytes);
+const keyOf = (kind: string) => readKeyFile(kind, firmwareFixture(`${kind}.pub.pem`).bytes).keys[0];
 const imagesOf = (name: string, bytes: Uint8Array) => readFirmware([{ name, bytes }]).images;
 const signed = firmwareFixture('ecdsa-p256.bin').bytes;
 const hex = firmwareFixture('signed.hex').bytes;
@@ -73,7 +73,7 @@ test.for(Object.entries({ ...SAVED_AS, 'lower case': (text) => Buffer.from(text.
 );
 
 test.for(Object.entries(SAVED_AS))('a key reads the same as %s', ([, save]) => {
-  expect(publicKeyOf('key', save(String(firmwareFixture('ed25519.pub.pem').bytes)))).toBe(keyOf('ed25519'));
+  expect(readKeyFile('key', save(String(firmwareFixture('ed25519.pub.pem').bytes))).keys[0]).toBe(keyOf('ed25519'));
 });
 
 test('a zip gives each image with its index', () => {

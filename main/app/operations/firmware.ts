@@ -18,7 +18,8 @@ import { ProgressMeter } from '../../firmware/progress.ts';
 import { carryOut, type PreparedUpdate, type Updater } from '../../firmware/updater.ts';
 import { WasefireUpdater } from '../../firmware/wasefire.ts';
 import { type IndexedImage, readFirmware } from '../../images/firmware-file.ts';
-import { describeKey, publicKeyOf } from '../../images/signatures.ts';
+import { readKeyFile } from '../../images/key-file.ts';
+import { describeKey } from '../../images/signatures.ts';
 import { SmpRefusal } from '../../protocols/smp/errors.ts';
 import type { WasefireClient } from '../../protocols/wasefire/client.ts';
 import { loadFile } from '../analysis/files.ts';
@@ -235,9 +236,11 @@ export function firmwareOperations({ database }: Services, fleet: Fleet): Handle
           `No trusted key has the id ${remove}.`,
           '`wasmdock firmware keys` lists them.',
         );
-      const keys = [...new Set([...kept, ...(add ? [publicKeyOf(add.name, add.bytes)] : [])])];
+      const file = add && readKeyFile(add.name, add.bytes);
+      const keys = [...new Set([...kept, ...(file?.keys ?? [])])];
       if (add || remove) database.saveSetting('trustedKeys', keys);
-      return { keys: keys.map(describeKey) };
+      const added = keys.slice(kept.length).map((pem) => describeKey(pem).id);
+      return { keys: keys.map(describeKey), ...(file && { added, warnings: file.warnings }) };
     },
   };
 }

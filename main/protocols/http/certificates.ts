@@ -6,25 +6,31 @@ import { X509Certificate } from 'node:crypto';
 import tls from 'node:tls';
 import { DockError } from '../../../shared/errors.ts';
 import { LIMITS } from '../../../shared/limits.ts';
+import { derValues, pemBlocks } from '../../../shared/pem.ts';
 import { decodeText } from '../../../shared/text.ts';
 import { readUserFile } from '../../store/files.ts';
 
 /** Where Debian and its kin, and then Fedora and its kin, gather the system's authorities. */
 const LINUX_BUNDLES = ['/etc/ssl/certs/ca-certificates.crt', '/etc/pki/tls/certs/ca-bundle.crt'];
-const PEM_BLOCK = /-----BEGIN (?:TRUSTED |X509 )?CERTIFICATE-----([^-]*)/g;
+const CERTIFICATE_LABEL = /^(?:TRUSTED |X509 )?CERTIFICATE$/;
 
 /** The certificates of a PEM or a DER file, each as PEM. */
 export function parseCertificates(name: string, bytes: Uint8Array): string[] {
-  const blocks = [...decodeText(bytes).matchAll(PEM_BLOCK)].map(([, base64 = '']) => Buffer.from(base64, 'base64'));
-  try {
-    return (blocks.length > 0 ? blocks : [bytes]).map((der) => new X509Certificate(der).toString());
-  } catch {
-    throw new DockError(
-      'malformed-file',
-      blocks.length > 0 ? `A certificate in ${name} is damaged.` : `${name} holds no certificate.`,
-      'Give the certificate of the authority as PEM or DER. A key, a .p7b or a .pfx file will not do.',
-    );
-  }
+  const blocks = pemBlocks(decodeText(bytes)).filter(({ label }) => CERTIFICATE_LABEL.test(label));
+  const inPem = blocks.map(({ base64 }) => Buffer.from(base64 ?? '', 'base64'));
+  const values = blocks.length > 0 ? inPem : (derValues(bytes) ?? [bytes]);
+  return values.map((der, index) => {
+    try {
+      return new X509Certificate(der).toString();
+    } catch {
+      const line = blocks[index]?.line;
+      throw new DockError(
+        'malformed-file',
+        line ? `A certificate in ${name} is damaged, at line ${line}.` : `${name} holds no certificate.`,
+        'Give the certificate of the authority as PEM or DER. A key, a .p7b or a .pfx file will not do.',
+      );
+    }
+  });
 }
 
 export function readCertificates(path: string): string[] {
