@@ -1,13 +1,10 @@
 /** What may come next on a command line. It reads the declared commands, so it is never out of date. */
 import type { Command, Option } from 'commander';
+import { childNamed, optionNamed, optionsOf } from './command-path.ts';
 
 export interface Completion {
   words: string[];
   wantsDevice?: boolean;
-}
-
-function optionsOf(command: Command): Option[] {
-  return [...command.options, ...(command.parent ? optionsOf(command.parent) : [])];
 }
 
 /** `oneOf` hangs them on its parser. */
@@ -17,14 +14,16 @@ function choicesOf(taker: { parseArg?: unknown } | undefined): string[] {
 
 /** `typed` are the whole words before `current`. No words means that the shell should offer files. */
 export function complete(program: Command, typed: readonly string[], current: string): Completion {
-  let [command, awaiting, operands] = [program, undefined as Option | undefined, 0];
+  let command = program;
+  let awaiting: Option | undefined;
+  let operands = 0;
   for (const word of typed) {
-    const option = optionsOf(command).find(({ long, short }) => word === long || word === short);
-    const child = command.commands.find((each) => [each.name(), ...each.aliases()].includes(word));
+    const option = optionNamed(command, word);
+    const child = childNamed(command, word);
     if (awaiting) awaiting = undefined;
     else if (option?.required) awaiting = option;
     else if (child && operands === 0) command = child;
-    else if (!word.startsWith('-')) operands++;
+    else if (!word.startsWith('-') && !(word === 'help' && command.commands.length > 0)) operands++;
   }
   if (awaiting) return { words: choicesOf(awaiting), wantsDevice: awaiting.long === '--device' };
   if (current.startsWith('-')) return { words: [...optionsOf(command).flatMap(({ long }) => long ?? []), '--help'] };

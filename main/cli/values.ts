@@ -2,14 +2,17 @@
 import { isAbsolute, resolve } from 'node:path';
 import { InvalidArgumentError } from 'commander';
 import { formatAddress, looksLikeAddress, parseAddress } from '../../shared/address.ts';
+import { ENCODINGS, encodingNamed, type TextEncoding } from '../../shared/encodings.ts';
+import { DockError } from '../../shared/errors.ts';
 import { MAX_TIMER_MS } from '../../shared/limits.ts';
+import { parseMoment } from '../../shared/moment.ts';
 import { parseDuration } from '../../shared/units.ts';
 
 const SIZE_UNITS: Record<string, number> = { '': 1, k: 1024, m: 1024 ** 2, g: 1024 ** 3 };
 
 export function duration(text: string): number {
   const ms = parseDuration(text);
-  if (ms === null) throw new InvalidArgumentError('Give a number and a unit, as in 500ms, 10s, 5m or 1h.');
+  if (ms === null) throw new InvalidArgumentError('Give a number and a unit, as in 500ms, 10s, 5m or 1h30m.');
   return ms;
 }
 
@@ -27,9 +30,17 @@ export function millisecondsOrDelay(text: string): number {
 
 /** Milliseconds since 1970, from a time or from how long ago it was. */
 export function moment(text: string): number {
-  const time = /^\d{4}-\d\d-\d\d/.test(text) ? Date.parse(text.length === 10 ? `${text}T00:00` : text) : null;
-  if (Number.isNaN(time)) throw new InvalidArgumentError('Give a time as in 2026-03-01T14:30, or an age as in 10m.');
-  return time ?? Date.now() - duration(text);
+  try {
+    return parseMoment(text, Date.now());
+  } catch (error) {
+    throw error instanceof DockError ? new InvalidArgumentError(`${error.message} ${error.hint}`) : error;
+  }
+}
+
+export function encoding(text: string): TextEncoding {
+  const named = encodingNamed(text);
+  if (!named) throw new InvalidArgumentError(`Choose from ${ENCODINGS.join(', ')}.`);
+  return named;
 }
 
 export function wholeNumber(min: number, max: number): (text: string) => number {

@@ -93,7 +93,9 @@ it('completes commands, flags, choices and devices in bash', async () => {
   const offers = async (line) => {
     const script = `eval "$(wasmdock completion bash)"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _wasmdock; echo "\${COMPREPLY[*]}"`;
     const env = { ...cli.env, PATH: bin + delimiter + cli.env.PATH };
-    return (await launch('bash', ['-c', script, 'bash', 'wasmdock', ...line.split(' ')], { env }).ended).stdout.trim();
+    return (
+      await launch('bash', ['-c', script, 'bash', 'wasmdock', ...line.split(/(?<!\\|"desk) /)], { env }).ended
+    ).stdout.trim();
   };
   const lines = [
     'ap',
@@ -101,6 +103,8 @@ it('completes commands, flags, choices and devices in bash', async () => {
     '-d demo applet install a.wasm --wat',
     'new x --lang ',
     'logs -d de',
+    'logs -d desk\\ l',
+    'logs --device = "desk l',
     'applet install ',
     'completion z',
   ];
@@ -110,6 +114,8 @@ it('completes commands, flags, choices and devices in bash', async () => {
     '--watch --watchdog',
     'assemblyscript c rust',
     'demo desk\\ lamp',
+    'desk\\ lamp',
+    'desk lamp',
     '',
     'zsh',
   ]);

@@ -60,13 +60,7 @@ async function showWindow(binary: string, signal: AbortSignal): Promise<boolean>
   );
 }
 
-export default async function openApp({
-  operands: [command],
-  options,
-  signal,
-}: Invocation<unknown, [string?]>): Promise<void> {
-  if (command !== undefined)
-    throw new DockError('bad-usage', `There is no command "${command}".`, '`wasmdock --help` lists them.');
+export default async function openApp({ options, signal }: Invocation): Promise<void> {
   const binary = process.versions.electron ? process.execPath : findElectron();
   if (binary && (await showWindow(binary, signal))) return;
   note(

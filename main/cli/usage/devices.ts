@@ -10,6 +10,7 @@ export function declareDevices(program: Command, declare: Declare): void {
   )
     .option('--watch', 'connect to them all, and report each change')
     .option('--mdns', 'also ask the local network for embedded-wasm devices');
+  declare(devices, 'list', 'list them, as with no command', () => import('../commands/devices-list.ts'));
   declare(
     devices,
     'reset',

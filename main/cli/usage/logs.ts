@@ -7,7 +7,7 @@ export function declareLogs(program: Command, declare: Declare): void {
   const summary = "print devices' logs, merged by time and with crashes decoded; or a file's, or with - a pipe's";
   declare(program, 'logs [file]', summary, () => import('../commands/logs.ts'))
     .option('-f, --follow', 'open the console, record it and go on printing')
-    .option('--since <time>', 'from a time, or from this long ago', moment)
+    .option('--since <time>', 'from a time, as in 14:30, yesterday or 2026-03-01T14:30; or from this long ago', moment)
     .option('--until <time>', 'up to a time, or up to this long ago', moment)
     .option('--level <level>', `at least this level: ${LOG_LEVELS.join(', ')}`, oneOf(LOG_LEVELS))
     .option('--source <name>', 'only lines from this module, tag, applet or syslog host')
