@@ -6,7 +6,6 @@ import { type DockError, faultAt, messageOf } from '../../../shared/errors.ts';
 import { LIMITS } from '../../../shared/limits.ts';
 import { isExampleExtension } from '../../../shared/model/simulation.ts';
 import { decodeFile, detectEncoding, isAsciiButForComments, LINE_BREAK } from '../../../shared/text.ts';
-import { followEncodingSetting } from '../../store/encoding-setting.ts';
 import { readUserFile } from '../../store/files.ts';
 import { productPath } from '../../store/paths.ts';
 import { nodeEnvironment } from '../../system/environment.ts';
@@ -54,7 +53,6 @@ function asDataUrl(text: string, href: string): string {
 
 export async function importExtension(path: string): Promise<(device: unknown) => unknown> {
   const bytes = readUserFile(path, LIMITS.sourceBytes);
-  followEncodingSetting();
   const text = decodeFile(path, bytes);
   const { href } = pathToFileURL(path);
   // Node reads only UTF-8, and only from a file whose name it knows.

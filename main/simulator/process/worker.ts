@@ -2,6 +2,7 @@
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { toErrorData } from '../../../shared/errors.ts';
 import type { SimulatedPlatform } from '../../../shared/model/devices.ts';
+import { followEncodingSetting } from '../../store/encoding-setting.ts';
 import type { Board, Firmware } from '../board/board.ts';
 import { BoardConsole } from '../board/console.ts';
 import { Faults } from '../board/faults.ts';
@@ -26,6 +27,8 @@ import { type Answers, answersOf } from './answers.ts';
 import type { FromWorker, ToWorker, WorkerSetup } from './messages.ts';
 import { Outcome } from './outcome.ts';
 import { Pump } from './pump.ts';
+
+followEncodingSetting();
 
 const FIRMWARE: Record<SimulatedPlatform, Firmware> = {
   zephyr: bootZephyr,
