@@ -38,7 +38,7 @@ export class Services {
     this.symbols = new SymbolStore(this.database);
     this.inbox = new CrashInbox(this.database);
     this.analyst = new Thread('analysis-worker', { blobFolder: layout.blobs });
-    this.settings = new SettingsStore(this.database);
+    this.settings = new SettingsStore(this.database, home);
     this.symbolicator = new Symbolicator(this);
     this.settings.changed.on(() => this.forward());
     this.database.opened.on(() => this.prepareDatabase());

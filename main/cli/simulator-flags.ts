@@ -1,12 +1,14 @@
+import { isUtf8 } from 'node:buffer';
 import { resolve } from 'node:path';
 import { DockError } from '../../shared/errors.ts';
+import { LIMITS } from '../../shared/limits.ts';
 import type { McubootSetup } from '../../shared/mcuboot-schema.ts';
 import { isExampleExtension } from '../../shared/model/simulation.ts';
 import { type Timeline, toChromeTrace } from '../../shared/model/timeline.ts';
 import type { SensorSetup, Simulation } from '../../shared/schemas.ts';
 import { plural } from '../../shared/units.ts';
 import { type DeviceSection, isCsvName } from '../app/scenarios/device-section.ts';
-import { readTextFile, writeAtomically } from '../store/files.ts';
+import { readTextFile, readUserFile, writeAtomically } from '../store/files.ts';
 import { warn } from './output.ts';
 
 /** Enough for minutes of a busy applet, in a file that a trace viewer still opens. */
@@ -35,9 +37,15 @@ export interface SimulatorFlags
   trace?: string;
 }
 
+/** Only this process knows of `--encoding`, and can warn that it inferred a code page. */
+function csvOf(path: string): Pick<SensorSetup, 'csv' | 'csvPath'> {
+  const isPlain = isUtf8(readUserFile(path, LIMITS.textFileBytes));
+  return isPlain ? { csvPath: resolve(path) } : { csv: readTextFile(path).text };
+}
+
 function sensorOf(text: string): SensorSetup {
   const [, name, source] = /^([^=]+)=(.+)$/s.exec(text) ?? [];
-  if (name && source) return isCsvName(source) ? { name, source, csvPath: resolve(source) } : { name, source };
+  if (name && source) return isCsvName(source) ? { name, source, ...csvOf(source) } : { name, source };
   throw new DockError(
     'bad-usage',
     `"${text}" is not NAME=SOURCE.`,

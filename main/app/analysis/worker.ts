@@ -6,6 +6,7 @@ import { findSource } from '../../crashes/sources.ts';
 import { givenCsvOf, keepCsv } from '../../simulator/setup/kept-csv.ts';
 import { readSamples } from '../../simulator/setup/samples.ts';
 import { Blobs } from '../../store/blobs.ts';
+import { followEncodingSetting } from '../../store/encoding-setting.ts';
 import { withTier } from '../../wasm/strip.ts';
 import type { AnalysisOperations } from './contract.ts';
 import { loadFile, openBuild } from './files.ts';
@@ -16,6 +17,7 @@ import { inspection } from './sizes.ts';
 import { stageFile } from './stage-file.ts';
 import { readTraces } from './trace-file.ts';
 
+followEncodingSetting();
 const blobs = new Blobs(workerData.blobFolder);
 const matcher = new Matcher(blobs);
 

@@ -7,6 +7,7 @@ import { createServer, type Socket } from 'node:net';
 import { deferred } from '../../../shared/async.ts';
 import { type ErrorData, toErrorData } from '../../../shared/errors.ts';
 import { Callee } from '../../../shared/rpc/callee.ts';
+import { followEncodingSetting } from '../../store/encoding-setting.ts';
 import { identityOf } from '../../store/file-identity.ts';
 import { tryLock } from '../../store/lock.ts';
 import { layoutOf } from '../../store/paths.ts';
@@ -21,6 +22,7 @@ export type StartReport = { outcome: 'ready' | 'taken' } | { outcome: 'failed'; 
 const FIRST_CLIENT_TIMEOUT_MS = 10_000;
 
 async function serve(home: string, unlock: () => void): Promise<void> {
+  followEncodingSetting();
   const core = openCore(home);
   const hello = greeting();
   const lockIdentity = identityOf(layoutOf(home).lock);

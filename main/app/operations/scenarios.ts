@@ -3,7 +3,7 @@ import { DockError } from '../../../shared/errors.ts';
 import { checkSize, LIMITS } from '../../../shared/limits.ts';
 import { appletPlatformOf } from '../../../shared/model/devices.ts';
 import type { TextFile, Upload } from '../../../shared/schemas.ts';
-import { baseName, decodeText } from '../../../shared/text.ts';
+import { baseName, decodeFile } from '../../../shared/text.ts';
 import { csvTextOf } from '../../simulator/setup/kept-csv.ts';
 import { readTextFile } from '../../store/files.ts';
 import { layoutOf } from '../../store/paths.ts';
@@ -21,7 +21,7 @@ import type { HandlersFor } from './common.ts';
 
 function textOf({ name, bytes }: Upload): TextFile {
   checkSize(name, bytes.length, LIMITS.textFileBytes);
-  return { name, text: decodeText(bytes) };
+  return { name, text: decodeFile(name, bytes) };
 }
 
 export function scenarioOperations(
