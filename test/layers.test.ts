@@ -7,8 +7,11 @@ import { ROOT } from './support/files.ts';
 const LAYERS = [
   ['cli'],
   ['desktop', 'web'],
-  ['app'],
+  ['core'],
+  ['scenarios', 'projects'],
+  ['platforms'],
   ['devices', 'simulator', 'firmware', 'logs', 'crashes'],
+  ['analysis'],
   ['protocols', 'images', 'symbols'],
   ['transports', 'wasm', 'store'],
   ['system'],
@@ -55,18 +58,18 @@ describe('the layers', () => {
     const imports = SOURCES.flatMap((file) =>
       importsOf(file).map((target) => ({ file, target, why: objection(file, target) })),
     );
-    expect(imports).toContainEqual({ file: 'main/app/core.ts', target: 'main/app/fleet.ts', why: null });
+    expect(imports).toContainEqual({ file: 'main/core/core.ts', target: 'main/core/fleet.ts', why: null });
     expect(imports.filter(({ why }) => why)).toEqual([]);
   });
 
   it.each([
     ['main/devices/a.ts', 'main/simulator/b.ts'],
-    ['main/store/a.ts', 'main/app/b.ts'],
+    ['main/store/a.ts', 'main/core/b.ts'],
     ['main/protocols/wamr/a.ts', 'main/protocols/smp/b.ts'],
     ['main/cli/a.ts', 'electron'],
     ['main/logs/a.ts', '@photostructure/sqlite'],
     ['shared/a.ts', 'node:fs'],
-    ['renderer/a.ts', 'main/app/b.ts'],
+    ['renderer/a.ts', 'main/core/b.ts'],
   ])('would stop %s importing %s', (file, target) => {
     expect(objection(file, target)).not.toBeNull();
   });

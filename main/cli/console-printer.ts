@@ -1,7 +1,7 @@
 import { messageOf } from '../../shared/errors.ts';
 import { crashHeadline, crashLines, heapFindingOf } from '../../shared/model/crashes.ts';
 import { printable, printableInColour, toJson } from '../../shared/text.ts';
-import type { ConsoleListener } from '../app/run/console-watcher.ts';
+import type { ConsoleListener } from '../scenarios/console-watcher.ts';
 import { paint, stream, warn } from './output.ts';
 
 /** Prints the console of a simulated device that this command started, with each crash decoded after its trace. */

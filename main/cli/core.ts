@@ -1,6 +1,6 @@
 import type { Api } from '../../shared/api.ts';
 import { deferred } from '../../shared/async.ts';
-import { CoreClient } from '../app/host/client.ts';
+import { CoreClient } from '../core/host/client.ts';
 import { homeFolder } from '../store/paths.ts';
 import type { Invocation } from './invocation.ts';
 import { note } from './output.ts';

@@ -2,7 +2,7 @@
 import { hasLines } from '../../shared/model/applets.ts';
 import type { DecodedTrace } from '../../shared/model/crashes.ts';
 import { type Trace, writeStack } from '../../shared/model/traces.ts';
-import { type LoadedFile, openBuild } from '../app/analysis/files.ts';
+import { type LoadedFile, openBuild } from '../analysis/files.ts';
 import { decodeTrace } from '../symbols/decode.ts';
 import type { Symbols } from '../symbols/symbols.ts';
 import type { RawTrace } from '../symbols/traces/raw-trace.ts';

@@ -3,7 +3,7 @@ import { statSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { checkSize, LIMITS } from '../../shared/limits.ts';
 import { printable, toJson } from '../../shared/text.ts';
-import { loadFile } from '../app/analysis/files.ts';
+import { loadFile } from '../analysis/files.ts';
 import { followEncodingSetting } from '../store/encoding-setting.ts';
 import { readUserFile } from '../store/files.ts';
 import { readSparsely } from '../symbols/dwarf/sparse-file.ts';

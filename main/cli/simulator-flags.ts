@@ -7,7 +7,7 @@ import { isExampleExtension } from '../../shared/model/simulation.ts';
 import { type Timeline, toChromeTrace } from '../../shared/model/timeline.ts';
 import type { SensorSetup, Simulation } from '../../shared/schemas.ts';
 import { plural } from '../../shared/units.ts';
-import { type DeviceSection, isCsvName } from '../app/scenarios/device-section.ts';
+import { type DeviceSection, isCsvName } from '../scenarios/device-section.ts';
 import { readTextFile, readUserFile, writeAtomically } from '../store/files.ts';
 import { warn } from './output.ts';
 

@@ -5,7 +5,7 @@ import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { app, BrowserWindow, dialog, Menu, session } from 'electron';
 import { toErrorData } from '../../shared/errors.ts';
-import { CoreClient } from '../app/host/client.ts';
+import { CoreClient } from '../core/host/client.ts';
 import { homeFolder, productPath } from '../store/paths.ts';
 import { nodeEnvironment } from '../system/environment.ts';
 import { SANDBOX_DECLINED } from '../system/sandbox.ts';

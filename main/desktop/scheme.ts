@@ -1,6 +1,6 @@
 /** The interface has a scheme of its own. A `file:` page would be allowed to read other files, and gets no headers. */
 import { protocol } from 'electron';
-import { interfaceFile } from '../app/interface-files.ts';
+import { interfaceFile } from '../core/interface-files.ts';
 
 const SCHEME = 'wasmdock';
 export const PAGE_URL = `${SCHEME}://app/`;

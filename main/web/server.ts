@@ -5,7 +5,7 @@ import { portName } from '../../shared/address.ts';
 import { LIMITS } from '../../shared/limits.ts';
 import { Callee, type Dispatch } from '../../shared/rpc/callee.ts';
 import { decodeMessage, encodeMessage } from '../../shared/rpc/wire.ts';
-import { interfaceFile } from '../app/interface-files.ts';
+import { interfaceFile } from '../core/interface-files.ts';
 import { listen } from '../transports/socket.ts';
 import { refuseForeign, refuseWithoutToken, splitUrl } from './guard.ts';
 

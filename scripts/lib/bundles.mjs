@@ -14,8 +14,8 @@ export const BUNDLES = [
     entryPoints: {
       cli: 'main/cli/main.ts',
       desktop: 'main/desktop/main.ts',
-      core: 'main/app/host/process.ts',
-      'analysis-worker': 'main/app/analysis/worker.ts',
+      core: 'main/core/host/process.ts',
+      'analysis-worker': 'main/core/analysis/worker.ts',
       'log-worker': 'main/logs/worker.ts',
       simulator: 'main/simulator/process/main.ts',
       'simulator-worker': 'main/simulator/process/worker.ts',

@@ -2,7 +2,7 @@ import { appendFileSync, cpSync, existsSync, readFileSync, symlinkSync, writeFil
 import { join } from 'node:path';
 import { setTimeout as realSleep } from 'node:timers/promises';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { CoreClient } from '../../main/app/host/client.ts';
+import { CoreClient } from '../../main/core/host/client.ts';
 import { tryLock } from '../../main/store/lock.ts';
 import { wasmdock } from '../support/cli.ts';
 import { ROOT, tempFile, tempFolder } from '../support/files.ts';

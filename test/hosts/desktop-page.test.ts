@@ -1,5 +1,5 @@
 import { expect, it, onTestFinished } from 'vitest';
-import { CoreClient } from '../../main/app/host/client.ts';
+import { CoreClient } from '../../main/core/host/client.ts';
 import { Callee } from '../../shared/rpc/callee.ts';
 import { openApp, sharedBrowser, textOf } from '../support/browser.ts';
 import { wasmdock } from '../support/cli.ts';

@@ -18,7 +18,7 @@ async function launchShell(options = {}, home = tempFolder()) {
   vi.resetModules();
   vi.doMock('electron', () => fake.electron);
   vi.stubEnv('WASMDOCK_HOME', home);
-  const { CoreClient } = await import('../../main/app/host/client.ts');
+  const { CoreClient } = await import('../../main/core/host/client.ts');
   const keep = vi.spyOn(CoreClient.prototype, 'keepDevicesConnected');
   await import('../../main/desktop/main.ts');
   await import('../../preload/bridge.ts');

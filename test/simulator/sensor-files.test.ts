@@ -1,6 +1,6 @@
 import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { openCore } from '../../main/app/core.ts';
+import { openCore } from '../../main/core/core.ts';
 import { DeviceRegistry } from '../../main/devices/registry.ts';
 import { Database } from '../../main/store/database.ts';
 import { layoutOf } from '../../main/store/paths.ts';

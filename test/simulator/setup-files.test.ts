@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { readScenario } from '../../main/app/scenarios/scenario.ts';
+import { readScenario } from '../../main/scenarios/scenario.ts';
 import { parseSignature } from '../../main/simulator/extensions/signature.ts';
 import { checkSimulation } from '../../main/simulator/setup/check.ts';
 import { readMock } from '../../main/simulator/setup/mock-file.ts';

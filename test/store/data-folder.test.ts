@@ -13,7 +13,7 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { inspectDatabase } from '../../main/app/data-folder/database.ts';
+import { inspectDatabase } from '../../main/core/data-folder/database.ts';
 import { sha256 } from '../../main/store/blobs.ts';
 import { Database } from '../../main/store/database.ts';
 import { coreAt } from '../support/core.ts';

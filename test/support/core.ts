@@ -1,5 +1,5 @@
 import { onTestFinished } from 'vitest';
-import { openCore } from '../../main/app/core.ts';
+import { openCore } from '../../main/core/core.ts';
 
 /** A core in this process, which is closed when the test ends if not before. */
 export function coreAt(home: string) {

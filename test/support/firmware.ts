@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { onTestFinished } from 'vitest';
-import { openCore } from '../../main/app/core.ts';
+import { openCore } from '../../main/core/core.ts';
 import { buildImage } from '../../main/images/mcuboot.ts';
 import { buildSide } from '../../main/images/wasefire-side.ts';
 import { encodeBundle } from '../../main/images/wfb.ts';

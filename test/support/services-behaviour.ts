@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
-import { CoreClient } from '../../main/app/host/client.ts';
+import { CoreClient } from '../../main/core/host/client.ts';
 import { parseAddress } from '../../shared/address.ts';
 import { CRASHER_STACK, places, wasmdock } from './cli.ts';
 import { example, tempFile, tempFolder } from './files.ts';

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { expect } from 'vitest';
-import { loadFile, openBuild } from '../../main/app/analysis/files.ts';
+import { loadFile, openBuild } from '../../main/analysis/files.ts';
 import { scanTraces } from '../../main/symbols/traces/scanner.ts';
 import { encodeName, encodeSection } from '../../main/wasm/sections.ts';
 import { baseName } from '../../shared/text.ts';

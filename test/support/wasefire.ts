@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, onTestFinished } from 'vitest';
-import { addSideTable, metadataOf } from '../../main/app/platforms/wasefire-payload.ts';
+import { addSideTable, metadataOf } from '../../main/platforms/wasefire/payload.ts';
 import { WasefireClient } from '../../main/protocols/wasefire/client.ts';
 import { SocketFraming } from '../../main/protocols/wasefire/framing.ts';
 import { sideTableFor } from '../../main/protocols/wasefire/side-table.ts';

@@ -2,7 +2,7 @@ import { closeSync, openSync, readdirSync, readFileSync, writeFileSync } from 'n
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
-import { openCore } from '../../main/app/core.ts';
+import { openCore } from '../../main/core/core.ts';
 import { discover } from '../../main/devices/discovery.ts';
 import { checkUdevRule } from '../../main/devices/doctor.ts';
 import { encodeFrame, FrameDecoder } from '../../main/protocols/wamr/frame.ts';

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { openCore } from '../../main/app/core.ts';
+import { openCore } from '../../main/core/core.ts';
 import { deferred, sleep } from '../../shared/async.ts';
 import { tempFolder } from '../support/files.ts';
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { metadataOf } from '../../main/app/platforms/wasefire-payload.ts';
+import { metadataOf } from '../../main/platforms/wasefire/payload.ts';
 import { sleep } from '../../shared/async.ts';
 import { example } from '../support/files.ts';
 import { serveSockets, WAIT } from '../support/ports.ts';

@@ -1,5 +1,5 @@
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { openCore } from '../../main/app/core.ts';
+import { openCore } from '../../main/core/core.ts';
 import { example, tempFolder } from '../support/files.ts';
 import { firmwareFor } from '../support/firmware.ts';
 import { changeSystem, plugDouble } from '../support/usb-double.ts';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { prepareModule } from '../../main/app/analysis/prepare.ts';
+import { prepareModule } from '../../main/platforms/prepare.ts';
 import { instructionsOf } from '../../main/wasm/instructions.ts';
 import { WasmModule } from '../../main/wasm/module.ts';
 import { Reader } from '../../main/wasm/reader.ts';

@@ -11,13 +11,13 @@ import {
 import { aDeviceOf } from '../../../shared/model/devices.ts';
 import type { BoardName } from '../../../shared/model/wasefire.ts';
 import { formatBytes, hex, plural } from '../../../shared/units.ts';
-import { loadFile } from '../../app/analysis/files.ts';
-import { prepareModule } from '../../app/analysis/prepare.ts';
-import { inspection } from '../../app/analysis/sizes.ts';
+import { loadFile } from '../../analysis/files.ts';
 import { type IndexedImage, isMcubootFile, readFirmware } from '../../images/firmware-file.ts';
 import { isForNetworkCore } from '../../images/mcuboot.ts';
 import { signingOf } from '../../images/signatures.ts';
 import { type Bundle, decodeBundle, isBundle } from '../../images/wfb.ts';
+import { prepareModule } from '../../platforms/prepare.ts';
+import { inspection } from '../../platforms/sizes.ts';
 import { fileInput } from '../input.ts';
 import type { Invocation } from '../invocation.ts';
 import { report } from '../output.ts';

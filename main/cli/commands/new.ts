@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { Platform } from '../../../shared/model/devices.ts';
 import type { Language } from '../../../shared/model/projects.ts';
-import { createProject } from '../../app/projects.ts';
+import { createProject } from '../../projects/create.ts';
 import type { Invocation } from '../invocation.ts';
 import { report } from '../output.ts';
 

@@ -1,4 +1,4 @@
-import { CoreClient } from '../../app/host/client.ts';
+import { CoreClient } from '../../core/host/client.ts';
 import { serveInterface } from '../../web/server.ts';
 import type { Invocation } from '../invocation.ts';
 import { openBrowser } from '../open-browser.ts';

@@ -4,7 +4,7 @@ import { crashMarkdown } from '../../../shared/model/crash-report.ts';
 import { type DecodedTrace, describeMatch } from '../../../shared/model/crashes.ts';
 import type { TraceMode } from '../../../shared/model/traces.ts';
 import type { FileInput } from '../../../shared/schemas.ts';
-import { loadFile } from '../../app/analysis/files.ts';
+import { loadFile } from '../../analysis/files.ts';
 import type { RawTrace } from '../../symbols/traces/raw-trace.ts';
 import { scanTraces } from '../../symbols/traces/scanner.ts';
 import { decodeAll, describeTraces, symbolsOnTheirOwn } from '../decode-alone.ts';

@@ -1,0 +1,195 @@
+import { cancellable, follow } from '../../../shared/async.ts';
+import { DockError } from '../../../shared/errors.ts';
+import type { Applet, InstallResult } from '../../../shared/model/applets.ts';
+import { type BoardName, DEFAULT_BOARD } from '../../../shared/model/wasefire.ts';
+import type { Inputs } from '../../../shared/schemas.ts';
+import { listExamples } from '../../analysis/examples.ts';
+import type { Install } from '../../devices/installs.ts';
+import { encodeBundle } from '../../images/wfb.ts';
+import type { Deployed, Reported, Talk } from '../../platforms/driver.ts';
+import type { JudgeFor } from '../../platforms/judge.ts';
+import { addSideTable, metadataOf } from '../../platforms/wasefire/payload.ts';
+import { createProject } from '../../projects/create.ts';
+import type { Fleet } from '../fleet.ts';
+import type { ManagedDevice } from '../managed-device.ts';
+import { type OnProgress, reinstallOnRebuild } from '../reinstall.ts';
+import type { Services } from '../services.ts';
+import { pollStatus } from '../status-poller.ts';
+import { driverOf, type HandlersFor, type Target, talkTo } from './common.ts';
+
+const CHANGE_INTERVAL_MS = 50;
+
+type Name =
+  | `applets.${'list' | 'install' | 'reinstall' | 'uninstall' | 'restart' | 'watch' | 'bundle' | 'simulate'}`
+  | `${'modules' | 'projects'}.${string}`;
+
+/** The applet that was named, or else the only one there is. */
+async function chosenApplet(talk: Talk, name: string | undefined): Promise<string> {
+  if (name !== undefined) return name;
+  const names = (await driverOf(talk).list()).map((applet) => applet.name);
+  if (names.length > 1)
+    throw new DockError('bad-usage', `Several applets are installed: ${names.join(', ')}.`, 'Name one of them.');
+  if (names[0] === undefined)
+    throw new DockError('not-found', 'No applet is installed.', 'Install one with `wasmdock applet install FILE`.');
+  return names[0];
+}
+
+function judgeFor(device: ManagedDevice | null, board: BoardName | undefined): JudgeFor {
+  const known = device?.describe();
+  if (board && known?.board && board !== known.board)
+    throw new DockError(
+      'bad-usage',
+      `${known.name} is the ${known.board} board, not ${board}.`,
+      'Leave the board out.',
+    );
+  const simulator = known?.simulated ? { extended: Boolean(device?.locator.simulation.extensions?.length) } : undefined;
+  return { platform: known?.platform ?? null, board: known?.board ?? board ?? null, simulator };
+}
+
+function lastWasefireInstall(device: ManagedDevice): Install {
+  const [install] = device.installs.all();
+  if (install && device.describe().platform === 'wasefire') return install;
+  const message = `wasmdock has no copy of a Wasefire applet that is on ${device.record.name}.`;
+  throw new DockError('not-found', message, 'Install it with wasmdock first, which keeps a copy.');
+}
+
+export function appletOperations({ analyst, symbols, registry }: Services, fleet: Fleet): HandlersFor<Name> {
+  const describe = ({ device }: Talk, applet: Reported): Applet => {
+    const install = device.installs.find(applet.name);
+    const kept = install?.build ? symbols.withLines(install.build) : undefined;
+    if (!install || !kept) return { ...applet, build: null };
+    const { id, fileName, size, debugInfo } = kept;
+    return {
+      ...applet,
+      build: { id, fileName, size, debugInfo, installedAt: new Date(install.installedAt).toISOString() },
+    };
+  };
+  const outcome = (
+    talk: Talk,
+    { installed, ...checks }: Deployed,
+  ): Omit<Deployed, 'installed'> & { applet: Applet } => ({
+    applet: describe(talk, installed),
+    ...checks,
+  });
+  const manage = <T>(input: Target, signal: AbortSignal, work: (talk: Talk) => Promise<T>): Promise<T> =>
+    talkTo(fleet, input, signal, (talk) => talk.device.management.run(() => work(talk)));
+  /** Listing drops the copy of an applet that has been replaced. With the device away, the last one stands. */
+  const currentCopy = async (input: Target, signal: AbortSignal): Promise<Install> => {
+    await manage(input, signal, (talk) => driverOf(talk).list()).catch(() => {});
+    return lastWasefireInstall(await fleet.select(input.device));
+  };
+
+  const install = async (
+    input: Inputs['applets.install'],
+    signal: AbortSignal,
+    emit: OnProgress,
+  ): Promise<InstallResult> => {
+    emit({ phase: 'checking' });
+    const target = judgeFor(await fleet.select(input.device), input.options?.board);
+    const tier = input.options?.tier;
+    const { report, build, defaultName, ...kept } = await cancellable(
+      analyst.call('stage', { ...input, target, tier }),
+      signal,
+    );
+    emit({ phase: 'checked', report });
+    const record: Install = {
+      ...kept,
+      applet: input.name ?? defaultName,
+      kind: report.kind,
+      installedAt: Date.now(),
+      build: build && symbols.keep(build).id,
+      options: { ...input.options, version: input.options?.version ?? report.bundle?.version },
+    };
+    return manage(input, signal, async (talk) => {
+      const deployed = await driverOf(talk).install(record, { ...input, report: emit });
+      if (tier && !target.simulator) deployed.unchecked.push(`that it runs as ${tier}, which only the simulator heeds`);
+      return { ...outcome(talk, deployed), report };
+    });
+  };
+
+  return {
+    'projects.create': ({ folder, platform, language }) => createProject(folder, platform, language),
+    'modules.examples': () => ({ examples: listExamples() }),
+
+    async 'modules.inspect'(input, { signal }) {
+      const target = judgeFor(input.device === undefined ? null : await fleet.select(input.device), input.board);
+      return cancellable(analyst.call('inspect', { ...input, target }), signal);
+    },
+
+    'applets.list': (input, { signal }) =>
+      talkTo(fleet, input, signal, async (talk) => ({
+        applets: (await driverOf(talk).list(input.name)).map((applet) => describe(talk, applet)),
+      })),
+
+    'applets.install': (input, { signal, emit }) => install(input, signal, emit),
+
+    async 'applets.reinstall'(input, { signal, emit }) {
+      const device = await fleet.select(input.device);
+      const until = AbortSignal.any([signal, device.retired]);
+      const again = (onProgress: OnProgress): Promise<InstallResult> =>
+        install({ ...input, device: device.record.name, replace: true }, until, onProgress);
+      await reinstallOnRebuild(device, input, again, { signal: until, emit });
+      device.throwIfRetired();
+      return null;
+    },
+
+    'applets.uninstall': (input, { signal }) =>
+      manage(input, signal, async (talk) => {
+        const name = await chosenApplet(talk, input.name);
+        await driverOf(talk).uninstall(name, input.type);
+        return { name };
+      }),
+
+    'applets.restart': (input, { signal, emit }) =>
+      manage(input, signal, async (talk) =>
+        outcome(talk, await driverOf(talk).restart(await chosenApplet(talk, input.name), { report: emit })),
+      ),
+
+    async 'applets.watch'(input, { signal, emit }) {
+      const device = await fleet.select(input.device);
+      const until = AbortSignal.any([signal, device.retired]);
+      const ask = (): Promise<Reported[]> => manage(input, until, (talk) => driverOf(talk).list());
+      if (device.describe().platform !== 'wamr') void pollStatus(device, ask, until);
+      await follow(device.appletsChanged, CHANGE_INTERVAL_MS, until, () => emit(null));
+      return null;
+    },
+
+    async 'applets.bundle'(input, { signal }) {
+      const device = await fleet.select(input.device);
+      const install = await currentCopy(input, signal);
+      const { applet, kind, options } = install;
+      const kept = device.installs.bytesOf(install);
+      const data = kind === 'wasm' ? addSideTable(applet, kept, 'new') : kept;
+      const bytes = encodeBundle({
+        contents: 'applet',
+        kind: kind === 'pulley' || kind === 'native' ? kind : 'wasm',
+        ...metadataOf(applet, options.version),
+        data,
+      });
+      return { name: `${applet}.wfb`, bytes };
+    },
+
+    async 'applets.simulate'(input, { signal }) {
+      const original = await currentCopy(input, signal);
+      const { board = DEFAULT_BOARD, version } = original.options;
+      const simulates = { platform: 'wasefire', board } as const;
+      // A device that only has the name may be a real one, whose applet must not be replaced.
+      const { name } =
+        registry
+          .saved()
+          .find(
+            ({ name, definition }) =>
+              name.startsWith(`replay-${board}`) && 'simulates' in definition && definition.simulates.board === board,
+          ) ?? (await fleet.save(registry.freeName(`replay-${board}`), { simulates }));
+      const install = { ...original, installedAt: Date.now(), options: { version } };
+      // A crash at the start is what was hoped for.
+      const crash = await manage({ device: name }, signal, (talk) =>
+        driverOf(talk).install(install, { report: () => {} }),
+      ).then(
+        () => null,
+        (error) => (error instanceof DockError && error.crash) || Promise.reject(error),
+      );
+      return { device: name, crash };
+    },
+  };
+}

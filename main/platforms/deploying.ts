@@ -1,0 +1,88 @@
+/** What installing has in common on every platform. */
+import { sleep } from '../../shared/async.ts';
+import { DockError, hasCode } from '../../shared/errors.ts';
+import type { Crash } from '../../shared/model/crashes.ts';
+import type { Install } from '../devices/installs.ts';
+import type { DeployOptions, Talk } from './driver.ts';
+
+/** A device's reply races with the applet's start, so the outcome is judged this much later. */
+const SETTLE_MS = 250;
+const PROGRESS_INTERVAL_MS = 100;
+
+export type OnProgress = (sent: number, total: number) => void;
+
+export function throttled(report: DeployOptions['report']): OnProgress {
+  let reportedAt = -Infinity;
+  return (sent, total) => {
+    if (sent < total && performance.now() - reportedAt < PROGRESS_INTERVAL_MS) return;
+    reportedAt = performance.now();
+    report({ phase: 'sending', sent, total });
+  };
+}
+
+/** Runs `send` with the applet's symbols already at hand, and records the install if it succeeds. */
+export async function recordInstall(
+  { device, client }: Talk,
+  install: Install,
+  lostHint: string,
+  send: () => Promise<void>,
+): Promise<void> {
+  device.installing = install;
+  device.recorder.mark(`Installing ${install.applet}`);
+  try {
+    await send();
+    device.installs.record(install);
+  } catch (error) {
+    if (!hasCode(error, 'link-lost')) throw error;
+    throw new DockError(
+      'link-lost',
+      `The link to ${client.link.name} was lost while installing ${install.applet}.`,
+      lostHint,
+    );
+  } finally {
+    device.installing = null;
+    device.appletsChanged.emit();
+  }
+}
+
+export function hasLiveConsole({ session }: Talk): boolean {
+  return session.has('console') && session.stateOf('console').status === 'online';
+}
+
+export function settle(): Promise<void> {
+  return sleep(SETTLE_MS);
+}
+
+/** Gives `work` a function that returns the crashes that the console has shown since it began. */
+export async function watchingCrashes<T>(
+  { device: { recorder } }: Talk,
+  work: (seen: () => Promise<Crash[]>) => Promise<T>,
+): Promise<T> {
+  const crashes: Crash[] = [];
+  const stop = recorder.crashed.on((crash) => crashes.push(crash));
+  try {
+    return await work(() => recorder.reader.settled().then(() => crashes));
+  } finally {
+    stop();
+  }
+}
+
+export function keptCopy({ device }: Talk, name: string): Install {
+  const install = device.installs.find(name);
+  if (install) return install;
+  throw new DockError(
+    'not-found',
+    `wasmdock has no copy of ${name} to restart it from.`,
+    'Install it with wasmdock first.',
+  );
+}
+
+/** Adds to an error that the applet which was there before is gone. */
+export function withLoss(error: unknown, name: string): unknown {
+  if (!(error instanceof DockError)) return error;
+  return new DockError(
+    error.code,
+    error.message,
+    `${error.hint} The ${name} that was there is gone, and wasmdock had no copy to put back.`,
+  );
+}

@@ -1,0 +1,59 @@
+import { DockError } from '../../../shared/errors.ts';
+import { crashHeadline } from '../../../shared/model/crashes.ts';
+import type { Install } from '../../devices/installs.ts';
+import type { WamrClient } from '../../protocols/wamr/client.ts';
+import { keptCopy, recordInstall, settle, throttled, watchingCrashes } from '../deploying.ts';
+import type { Deployed, DeployOptions, Driver, Reported, Talk } from '../driver.ts';
+import { uninstall } from '../wamr/install.ts';
+
+/** Only a simulated device has an applet link. It holds one program, which an install replaces. */
+export function embeddedWasmDriver(talk: Talk<WamrClient>): Driver {
+  const { client, device, wait } = talk;
+  const list = async (name?: string): Promise<Reported[]> => {
+    const programs = name === undefined ? await client.list(wait) : [await client.query(name, wait)];
+    return programs.map((program) => ({
+      name: program.name,
+      heap: null,
+      version: null,
+      status: program.status ?? null,
+    }));
+  };
+  const deploy = (install: Install, { dryRun, report }: DeployOptions): Promise<Deployed> =>
+    watchingCrashes(talk, async (crashes) => {
+      const { applet: name } = install;
+      if (dryRun)
+        throw new DockError('unsupported', 'There is no dry run here.', '`wasmdock inspect FILE` checks a module.');
+      const bytes = device.installs.bytesOf(install);
+      await recordInstall(talk, install, 'Install it again.', () =>
+        client.install(name, bytes, {}, { timeoutMs: wait.timeoutMs, onProgress: throttled(report) }),
+      );
+      device.installs.forgetAllBut(name);
+      report({ phase: 'verifying' });
+      await settle();
+      const [installed] = (await list(name)) as [Reported];
+      const crash = (await crashes()).find(({ applet }) => applet === name);
+      if (crash)
+        throw new DockError('start-failed', `${crashHeadline(crash)}.`, 'Correct it, then install it again.', crash);
+      return {
+        installed,
+        checked: [
+          'the device lists it',
+          `it ${installed.status === 'running' ? 'is running' : `has ${installed.status}`}`,
+        ],
+        unchecked: [],
+      };
+    });
+  return {
+    list,
+    install: deploy,
+    uninstall: (name) => uninstall(talk, name),
+    restart: (name, options) => deploy(keptCopy(talk, name), options),
+    request() {
+      throw new DockError(
+        'unsupported',
+        'An embedded-wasm program takes no requests.',
+        'Write to its UART with `wasmdock sim input send uart TEXT`.',
+      );
+    },
+  };
+}

@@ -1,0 +1,101 @@
+import { throwIfCancelled } from '../../../shared/async.ts';
+import { cancelled, DockError, hasCode } from '../../../shared/errors.ts';
+import { type Crash, crashHeadline } from '../../../shared/model/crashes.ts';
+import type { Install } from '../../devices/installs.ts';
+import { checkAppletName, type InstalledApplet, type WamrClient } from '../../protocols/wamr/client.ts';
+import {
+  hasLiveConsole,
+  type OnProgress,
+  recordInstall,
+  settle,
+  throttled,
+  watchingCrashes,
+  withLoss,
+} from '../deploying.ts';
+import type { Deployed, DeployOptions, Reported, Talk } from '../driver.ts';
+
+type WamrTalk = Talk<WamrClient>;
+
+const LOST_HINT =
+  'Reconnect, and list the applets. A real WAMR device that got only part of a module must be restarted first.';
+
+/** The protocol does not tell whether an applet runs. That one has stopped is known from its console. */
+export function reported({ device }: WamrTalk, { name, heap }: InstalledApplet): Reported {
+  return { name, heap, version: null, status: device.installs.find(name)?.stopped ? 'trapped' : null };
+}
+
+export async function uninstall({ device, client, wait }: WamrTalk, name: string, type?: string): Promise<void> {
+  device.recorder.mark(`Uninstalling ${name}`);
+  await client.uninstall(name, wait, type);
+  device.installs.forget(name);
+  device.appletsChanged.emit();
+}
+
+/** Once begun, it is not cancelled: the frame has to be finished, and then the device will act on it. */
+function send(talk: WamrTalk, install: Install, bytes: Uint8Array, onProgress?: OnProgress): Promise<void> {
+  const { client, wait } = talk;
+  const options = { timeoutMs: wait.timeoutMs, onProgress };
+  return recordInstall(talk, install, LOST_HINT, () => client.install(install.applet, bytes, install.options, options));
+}
+
+async function verify(talk: WamrTalk, name: string, crashes: () => Promise<Crash[]>): Promise<Deployed> {
+  const { client, wait } = talk;
+  const watchesConsole = hasLiveConsole(talk);
+  if (watchesConsole) await settle();
+  const listed = (await client.list({ timeoutMs: wait.timeoutMs })).find((applet) => applet.name === name);
+  if (!listed) {
+    const hint = 'It may have restarted, which makes it forget its applets. Its console will tell.';
+    throw new DockError('start-failed', `The device accepted ${name}, but does not list it.`, hint);
+  }
+  const crash = (await crashes()).find(({ applet, handler }) => applet === name && handler === 'on_init');
+  if (crash) {
+    const hint = 'It stays installed but will not run. Correct it, then install it again with --replace.';
+    throw new DockError('start-failed', `${name} did not start. ${crashHeadline(crash)}.`, hint, crash);
+  }
+  const [installed, checked] = [reported(talk, listed), ['the device lists it']];
+  if (watchesConsole)
+    return { installed, checked: [...checked, 'its console showed no trap in on_init'], unchecked: [] };
+  return { installed, checked, unchecked: ['whether on_init succeeded, which only the console tells'] };
+}
+
+/** If the new applet is refused or cancelled after an old one was removed for it, the kept copy of that is put back. */
+export async function deploy(
+  talk: WamrTalk,
+  install: Install,
+  { replace, dryRun, report }: DeployOptions,
+): Promise<Deployed> {
+  const { device, client, wait } = talk;
+  const { applet: name } = install;
+  checkAppletName(name);
+  if (dryRun)
+    throw new DockError(
+      'unsupported',
+      "WAMR's protocol has no dry run.",
+      '`wasmdock inspect FILE` checks a module without a device.',
+    );
+  const bytes = device.installs.bytesOf(install);
+  const regardless = { ...talk, wait: { timeoutMs: wait.timeoutMs } };
+  const replacing = replace && (await client.list(wait)).some((applet) => applet.name === name);
+  const previous = device.installs.restorable(name);
+  throwIfCancelled(wait.signal);
+  if (replacing) {
+    report({ phase: 'replacing' });
+    await uninstall(regardless, name);
+  }
+  return watchingCrashes(talk, async (crashes) => {
+    try {
+      await send(talk, install, bytes, throttled(report));
+      if (wait.signal?.aborted) {
+        await uninstall(regardless, name);
+        throw cancelled();
+      }
+    } catch (error) {
+      if (!replacing || !(hasCode(error, 'device-refused') || hasCode(error, 'cancelled'))) throw error;
+      if (!previous) throw withLoss(error, name);
+      await send(talk, previous, device.installs.bytesOf(previous));
+      throw error;
+    }
+    report({ phase: 'verifying' });
+    return verify(talk, name, crashes);
+  });
+}

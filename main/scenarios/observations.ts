@@ -1,0 +1,43 @@
+import type { BoardState, Pixels } from '../../shared/model/board.ts';
+import type { Body } from '../../shared/model/messages.ts';
+import type { RunCrash } from '../../shared/model/scenarios.ts';
+import { stripEscapes } from '../../shared/text.ts';
+import type { Check } from './checks.ts';
+import type { Answer } from './runner.ts';
+
+const LINES_KEPT = 200;
+
+/** What a device has been seen to do. An expectation that is met uses up what met it. */
+export class Observations {
+  readonly crashes: RunCrash[] = [];
+  readonly events: (Body & { key: string })[] = [];
+  /** Only the lines that some expectation is looking for, so that a long run takes little memory. */
+  readonly lines: { text: string; wantedBy: Check[] }[] = [];
+  lastLines: string[] = [];
+  answer: Answer | null = null;
+  exitWasExpected = false;
+  /** Why the lines could not be searched. */
+  failure: unknown;
+
+  constructor(private readonly checks: readonly Check[]) {}
+
+  addLines(raw: string[]): void {
+    const lines = raw.map(stripEscapes);
+    this.lastLines = [...this.lastLines, ...lines].slice(-LINES_KEPT);
+    try {
+      const marks = this.checks.map((check) => check.markLines?.(lines));
+      lines.forEach((text, index) => {
+        const wantedBy = this.checks.filter((_, each) => marks[each]?.[index]);
+        if (wantedBy.length > 0) this.lines.push({ text, wantedBy });
+      });
+    } catch (error) {
+      this.failure ??= error;
+    }
+  }
+}
+
+/** What can be asked of the device as it stands. */
+export interface Probe {
+  board(): Promise<BoardState>;
+  pixels(): Promise<Pixels>;
+}
