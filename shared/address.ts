@@ -1,6 +1,7 @@
 import { commandWords } from './command-words.ts';
 import { DockError } from './errors.ts';
-import type { AppletProtocol } from './model/devices.ts';
+import type { AppletTransport } from './platforms/capabilities.ts';
+import { CAPABILITIES, isPlatform, PLATFORMS, type Platform } from './platforms/registry.ts';
 import {
   formatSerialSettings,
   parseSerialSettings,
@@ -33,7 +34,8 @@ type Place =
   | { kind: 'exec'; command: string }
   | ({ kind: 'serial'; path: string } & SerialSettings);
 
-export type Protocol = AppletProtocol | 'console' | 'smp';
+/** An applet link's protocol goes by its platform's name. */
+export type Protocol = Platform | 'console' | 'smp';
 export type LinkRole = 'applets' | 'console' | 'firmware';
 
 export interface Address {
@@ -41,21 +43,19 @@ export interface Address {
   endpoint: Endpoint;
 }
 
-export const LINK_ROLES: Record<Protocol, LinkRole> = {
-  wasefire: 'applets',
-  wamr: 'applets',
-  console: 'console',
-  smp: 'firmware',
-};
+export function roleOf(protocol: Protocol): LinkRole {
+  if (isPlatform(protocol)) return 'applets';
+  return protocol === 'smp' ? 'firmware' : 'console';
+}
 
-const SCHEMES = new Map<string, [Protocol, Endpoint['kind'], Endpoint['framing']?]>([
-  ['wasefire+usb', ['wasefire', 'usb']],
-  ['wasefire+tcp', ['wasefire', 'tcp']],
-  ['wasefire+unix', ['wasefire', 'unix']],
-  ['wamr+tcp', ['wamr', 'tcp']],
-  ['wamr+serial', ['wamr', 'serial']],
-  ['wamr+listen', ['wamr', 'listen']],
-  ['wamr+unix', ['wamr', 'unix']],
+type SchemeMeaning = [Protocol, Endpoint['kind'], Endpoint['framing']?];
+
+const APPLET_SCHEMES = PLATFORMS.flatMap((platform) =>
+  CAPABILITIES[platform].transports.map((transport) => ({ scheme: `${platform}+${transport}`, platform, transport })),
+);
+
+const SCHEMES = new Map<string, SchemeMeaning>([
+  ...APPLET_SCHEMES.map(({ scheme, platform, transport }): [string, SchemeMeaning] => [scheme, [platform, transport]]),
   ['smp+serial', ['smp', 'serial']],
   ['smp+udp', ['smp', 'udp']],
   ['smp+tcp', ['smp', 'tcp']],
@@ -76,9 +76,16 @@ const UPSTREAM_FORM = /^(usb|tcp|unix)(?::(?:\/\/)?(.*))?$/i;
 const UPSTREAM_DEFAULTS: Record<string, string> = { usb: '', tcp: '127.0.0.1:3457', unix: '/tmp/wasefire' };
 
 export const DEFAULT_SMP_PORT = 1337;
+const PLACE_FORMS: Record<AppletTransport, string> = {
+  usb: '[SERIAL]',
+  tcp: 'HOST:PORT',
+  serial: 'PATH',
+  listen: 'HOST:PORT',
+  unix: 'PATH',
+};
+const APPLET_FORMS = APPLET_SCHEMES.map(({ scheme, transport }) => `${scheme}://${PLACE_FORMS[transport]}`);
 const FORMS =
-  'Use wasefire+usb://[SERIAL], wasefire+tcp://HOST:PORT, wasefire+unix://PATH, ' +
-  'wamr+tcp://HOST:PORT, wamr+serial://PATH, wamr+listen://HOST:PORT or wamr+unix://PATH for applets, ' +
+  `Use ${APPLET_FORMS.slice(0, -1).join(', ')} or ${APPLET_FORMS.at(-1)} for applets, ` +
   'smp+serial://PATH, smp+raw+serial://PATH or smp+udp://HOST[:PORT] for MCUboot, ' +
   'and serial://PATH, console+tcp://HOST:PORT, console+unix://PATH, console+exec://COMMAND, ' +
   'syslog+udp://HOST:PORT or syslog+ws://HOST:PORT for a console.';
@@ -147,7 +154,7 @@ function expandUpstreamForm(text: string): string {
 }
 
 export function parseAddress(text: string): Address {
-  const [, scheme = '', rest = ''] = /^([a-z+]+):\/\/(.*)$/i.exec(expandUpstreamForm(text.trim())) ?? [];
+  const [, scheme = '', rest = ''] = /^([a-z][a-z\d+-]*):\/\/(.*)$/i.exec(expandUpstreamForm(text.trim())) ?? [];
   const known = SCHEMES.get(scheme.toLowerCase());
   if (!known) throw badAddress(text, 'is not an address that this version of wasmdock supports');
   const [protocol, kind, framing] = known;

@@ -1,11 +1,11 @@
 /** The input of every operation. The core checks each call against these when it arrives. */
+
 import { z } from 'zod';
 import { EDITORS } from './editors.ts';
 import { ENCODINGS } from './encodings.ts';
 import { LIMITS, MAX_TIMER_MS } from './limits.ts';
 import { mcubootSetup } from './mcuboot-schema.ts';
 import { PORT_NAMES, SPEEDS } from './model/board.ts';
-import { PLATFORMS, SIMULATED_PLATFORMS } from './model/devices.ts';
 import { FAULT_KINDS } from './model/firmware.ts';
 import { LOG_FORMATS, LOG_LEVELS } from './model/logs.ts';
 import { METHODS } from './model/messages.ts';
@@ -14,6 +14,7 @@ import { HEAP_CHECKS, TIERS } from './model/simulation.ts';
 import { TIMELINE_KINDS } from './model/timeline.ts';
 import { TRACE_MODES } from './model/traces.ts';
 import { BOARD_NAMES, LATEST_API_VERSION, OPTIONAL_GROUPS, SIDE_TABLE_FORMATS } from './model/wasefire.ts';
+import { PLATFORMS, SIMULATED_PLATFORMS } from './platforms/registry.ts';
 
 const nothing = z.object({});
 const name = z.string().min(1);

@@ -1,10 +1,11 @@
 /** The applets that `run` is given: checked, named, and ready to have their crashes decoded. */
+
 import { DockError } from '../../shared/errors.ts';
 import { LIMITS } from '../../shared/limits.ts';
-import { PLATFORM_NAMES, type Platform } from '../../shared/model/devices.ts';
 import type { Trace } from '../../shared/model/traces.ts';
+import { CAPABILITIES, type Platform } from '../../shared/platforms/registry.ts';
 import type { ModuleFiles } from '../../shared/schemas.ts';
-import type { JudgeFor } from '../platforms/judge.ts';
+import type { JudgeFor } from '../platforms/platform.ts';
 import { type Prepared, prepareModule, refuseIfBlocked } from '../platforms/prepare.ts';
 import { decodeTrace, undecoded } from '../symbols/decode.ts';
 import type { RawTrace } from '../symbols/traces/raw-trace.ts';
@@ -30,10 +31,10 @@ export function prepareApplets(
   target: JudgeFor & { platform: Platform },
   { names, force }: { names: string[]; force: boolean | undefined },
 ): Map<string, Prepared> {
-  if (files.length > 1 && target.platform !== 'wamr')
+  if (files.length > 1 && !CAPABILITIES[target.platform].holdsSeveralApplets)
     throw new DockError(
       'bad-usage',
-      `A simulated ${PLATFORM_NAMES[target.platform]} device holds one applet.`,
+      `A simulated ${CAPABILITIES[target.platform].title} device holds one applet.`,
       'Run them one at a time.',
     );
   const applets = new Map<string, Prepared>();

@@ -8,9 +8,10 @@ import type { LinkState } from '../devices/connector.ts';
 import { describeDevice } from '../devices/description.ts';
 import { type Install, Installs } from '../devices/installs.ts';
 import type { DeviceRecord } from '../devices/registry.ts';
-import { DeviceSession } from '../devices/session.ts';
+import { DeviceSession, type OpenClient, type SessionListener } from '../devices/session.ts';
 import { Journal } from '../firmware/journal.ts';
 import { DeviceLog } from '../logs/device-log.ts';
+import { loadDriverFor } from '../platforms/registry.ts';
 import { Blobs } from '../store/blobs.ts';
 import { deviceLayoutOf, layoutOf } from '../store/paths.ts';
 import { sparesOfInstall } from './install-spares.ts';
@@ -130,14 +131,16 @@ export class ManagedDevice {
   }
 
   private openSession(): DeviceSession {
-    return new DeviceSession(this.record, this.locator, {
+    const listener: SessionListener = {
       onConsole: this.recorder.onConsole,
       onWarning: (text) => this.recorder.mark(text),
       onLinkChange: (role, now, before) => {
         if (role === 'console') this.markGap(now, before);
         this.onStatus();
       },
-    });
+    };
+    const loadClient = async (): Promise<OpenClient> => (await loadDriverFor(this.describe())).openClient;
+    return new DeviceSession(this.record, this.locator, listener, loadClient);
   }
 
   private closeSession(): Promise<void> {

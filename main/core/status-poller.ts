@@ -3,7 +3,7 @@ import type { ManagedDevice } from './managed-device.ts';
 
 const POLL_INTERVAL_MS = 1000;
 
-/** A Wasefire device never speaks first, so the end of its applet is learnt only by asking. */
+/** For a device that tells whether its applet runs only when it is asked. */
 export async function pollStatus(
   device: ManagedDevice,
   ask: () => Promise<unknown>,

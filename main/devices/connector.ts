@@ -6,6 +6,8 @@ import type { Link } from '../transports/link.ts';
 /** Whatever owns an open link. */
 export interface Connection {
   link: Link;
+  /** For a protocol that shares its port with a console: sends text between its own frames. */
+  sendText?(bytes: Uint8Array, wait: Wait): Promise<void>;
   close(): Promise<void>;
 }
 

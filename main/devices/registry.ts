@@ -2,13 +2,14 @@ import {
   type Address,
   type Endpoint,
   formatAddress,
-  LINK_ROLES,
   looksLikeAddress,
   parseAddress,
   portName,
+  roleOf,
 } from '../../shared/address.ts';
 import { Emitter } from '../../shared/async.ts';
 import { DockError } from '../../shared/errors.ts';
+import { CAPABILITIES, isPlatform } from '../../shared/platforms/registry.ts';
 import type { Simulation } from '../../shared/schemas.ts';
 import { ANY_ADAPTER, formatSerialSettings } from '../../shared/serial-settings.ts';
 import type { Database } from '../store/database.ts';
@@ -86,7 +87,7 @@ function checkName(name: string): void {
 export function defineLinks(texts: readonly string[]): Definition {
   const addresses = texts.map(parseAddress);
   const [applets = [], consoles = [], firmware = []] = ROLES.map(([role, name]) => {
-    const own = addresses.filter(({ protocol }) => LINK_ROLES[protocol] === role);
+    const own = addresses.filter(({ protocol }) => roleOf(protocol) === role);
     if (own.length > 1)
       throw new DockError(
         'bad-address',
@@ -97,7 +98,11 @@ export function defineLinks(texts: readonly string[]): Definition {
   });
   const [applet, console, smp] = [applets[0], consoles[0], firmware[0]].map((address) => address?.endpoint);
   const share = (a?: Endpoint, b?: Endpoint): boolean => Boolean(a && b && isSamePort(a, b));
-  if (applet && (share(applet, smp) || (share(applet, console) && applets[0]?.protocol === 'wasefire'))) {
+  const mayShareWithConsole = applets.every(
+    ({ protocol }) => isPlatform(protocol) && CAPABILITIES[protocol].sharesPortWithConsole,
+  );
+  const clashes = share(applet, smp) || (share(applet, console) && !mayShareWithConsole);
+  if (applet && clashes) {
     throw new DockError(
       'bad-address',
       `${portName(applet)} cannot carry both of those protocols.`,

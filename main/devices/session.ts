@@ -1,19 +1,20 @@
-import { type Address, type Endpoint, LINK_ROLES, type LinkRole } from '../../shared/address.ts';
+import { type Address, type Endpoint, type LinkRole, roleOf } from '../../shared/address.ts';
 import { sleep, throwIfCancelled, untilAborted, type Wait } from '../../shared/async.ts';
 import { DockError } from '../../shared/errors.ts';
 import type { Device } from '../../shared/model/devices.ts';
 import { SmpClient } from '../protocols/smp/client.ts';
 import { syslogToLines } from '../protocols/syslog.ts';
-import { WamrClient } from '../protocols/wamr/client.ts';
-import { WasefireClient } from '../protocols/wasefire/client.ts';
-import { NO_FRAMING, SocketFraming } from '../protocols/wasefire/framing.ts';
 import type { Link, Receiver } from '../transports/link.ts';
 import { openLink } from '../transports/open.ts';
 import { type Connection, Connector, type LinkState, type Pace } from './connector.ts';
 import { consoleSharedWith, describeDevice, endpointOf, rolesOf } from './description.ts';
 import type { DeviceRecord } from './registry.ts';
 
-export type AppletClient = WamrClient | WasefireClient;
+/** A platform's client, as far as the session needs to know it. */
+export type AppletClient = Connection;
+
+/** Puts a platform's client on an open link. `onConsole` is given if the console is on the same port. */
+export type OpenClient = (link: Link, endpoint: Endpoint, onConsole?: Receiver) => AppletClient;
 
 /** Finds the device's ports. For a simulated device, that starts it. */
 export interface Locator {
@@ -62,6 +63,7 @@ export class DeviceSession {
     private readonly record: DeviceRecord,
     private readonly locator: Locator,
     private readonly listener: SessionListener,
+    loadClient: () => Promise<OpenClient>,
   ) {
     const { onConsole, onLinkChange } = listener;
     this.roles = rolesOf(record);
@@ -72,9 +74,9 @@ export class DeviceSession {
     const paceOf = (role: LinkRole): Pace => PACES[endpointOf(record, role)?.kind ?? 'tcp'] ?? SOCKET_PACE;
     this.applets = new Connector(
       async (wait) => {
-        const [{ protocol, endpoint }, link] = await this.open('applets', wait);
-        if (protocol === 'wamr') return new WamrClient(link, sharedWith === 'applets' ? onConsole : undefined);
-        return new WasefireClient(link, endpoint.kind === 'usb' ? NO_FRAMING : new SocketFraming());
+        const openClient = await loadClient();
+        const [{ endpoint }, link] = await this.open('applets', wait);
+        return openClient(link, endpoint, sharedWith === 'applets' ? onConsole : undefined);
       },
       reportAs('applets'),
       paceOf('applets'),
@@ -150,10 +152,9 @@ export class DeviceSession {
         'Syslog is one-way, raw SMP takes only packets, and a simulated board’s ports are worked with `wasmdock sim input send`.';
       throw new DockError('unsupported', `The console of ${this.record.name} takes no input.`, hint);
     }
-    const owner = await this.console.get(wait);
-    await (owner instanceof WamrClient || owner instanceof SmpClient
-      ? owner.sendText(bytes, wait)
-      : owner.link.write(bytes, wait));
+    const owner: Connection = await this.console.get(wait);
+    if (owner.sendText) await owner.sendText(bytes, wait);
+    else await owner.link.write(bytes, wait);
     await owner.link.drain?.(wait);
   }
 
@@ -202,7 +203,7 @@ export class DeviceSession {
 
   private async open(role: LinkRole, wait: Wait): Promise<[Address, Link]> {
     throwIfCancelled(wait.signal);
-    const address = (await this.locator.addresses()).find(({ protocol }) => LINK_ROLES[protocol] === role) as Address;
+    const address = (await this.locator.addresses()).find(({ protocol }) => roleOf(protocol) === role) as Address;
     const pinned = role === 'applets' && this.pins > 0 ? this.lastReached : undefined;
     const link = await openLink(pinned ?? address.endpoint, wait);
     if (role === 'applets') this.lastReached = link.reached;

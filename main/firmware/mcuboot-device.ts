@@ -1,11 +1,13 @@
 /** The steps that every kind of MCUboot update is made of. */
+
 import { sleep, type Wait } from '../../shared/async.ts';
 import { DockError } from '../../shared/errors.ts';
 import type { SlotState, SmpClient } from '../protocols/smp/client.ts';
 import { looksLikeRecovery } from './mcuboot-survey.ts';
 import type { Target } from './mcuboot-targets.ts';
 import type { ProgressMeter } from './progress.ts';
-import { ignoreLinkFailure, whenBack } from './updater.ts';
+import { ignoreLinkFailure } from './reboot.ts';
+import { whenBack } from './updater.ts';
 
 /** A device goes on answering for a moment after it has agreed to reset. After this long, the request was lost. */
 const RESET_DELAY_MS = 3000;

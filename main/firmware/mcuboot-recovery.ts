@@ -1,4 +1,5 @@
 /** An update in the boot loader's serial recovery, which writes straight over the firmware. */
+
 import { DockError } from '../../shared/errors.ts';
 import type { UpdateResult } from '../../shared/model/firmware.ts';
 import type { SlotState } from '../protocols/smp/client.ts';
@@ -7,7 +8,8 @@ import { bytesOf, type McubootDevice, type Reading } from './mcuboot-device.ts';
 import { describeSlots, lists, primarySlot, recoveryValidates } from './mcuboot-slots.ts';
 import { runs, type Target } from './mcuboot-targets.ts';
 import type { ProgressMeter } from './progress.ts';
-import { isLinkFailure, type UpdateRules } from './updater.ts';
+import { isLinkFailure } from './reboot.ts';
+import type { UpdateRules } from './updater.ts';
 
 type Outcome = Omit<UpdateResult, 'plan'>;
 

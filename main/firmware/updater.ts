@@ -1,10 +1,12 @@
 /** What the two kinds of update have in common. */
-import { keepTrying, type Wait } from '../../shared/async.ts';
-import { DockError, type ErrorCode } from '../../shared/errors.ts';
+
+import type { Wait } from '../../shared/async.ts';
+import { DockError } from '../../shared/errors.ts';
 import type { FirmwareStatus, UpdatePlan, UpdateResult } from '../../shared/model/firmware.ts';
 import { formatBytes, formatDuration } from '../../shared/units.ts';
 import type { Firmware } from '../images/firmware-file.ts';
 import type { ProgressMeter } from './progress.ts';
+import { isLinkFailure, waitForReboot } from './reboot.ts';
 
 /** The device's last update, which stopped short. */
 export interface Unfinished extends Pick<UpdatePlan, 'from' | 'to'> {
@@ -48,49 +50,25 @@ export interface Updater {
   prepare(firmware: Firmware, rules: UpdateRules): Promise<PreparedUpdate>;
 }
 
-const LINK_FAILURES: ErrorCode[] = [
-  'bad-reply',
-  'connection-refused',
-  'link-lost',
-  'no-answer',
-  'no-device',
-  'no-permission',
-  'port-busy',
-];
 /** Swapping two slots takes far longer than any answer does. */
 const REBOOT_TIMEOUTS = 10;
-const POLL_MS = 100;
 const MAX_ATTEMPTS = 3;
-
-/** A port that is being set up again after a reboot may fail in any of these ways. */
-export function isLinkFailure(error: unknown): boolean {
-  return error instanceof DockError && LINK_FAILURES.includes(error.code);
-}
-
-/** For the request that makes a device reboot, which it need not answer. */
-export function ignoreLinkFailure(error: unknown): void {
-  if (!isLinkFailure(error)) throw error;
-}
 
 class Gone extends DockError {}
 
-export async function whenBack<T>(device: string, { timeoutMs, signal }: Wait, read: () => Promise<T>): Promise<T> {
+/** Waits out the reboot that is part of an update. */
+export function whenBack<T>(device: string, { timeoutMs, signal }: Wait, read: () => Promise<T>): Promise<T> {
   const patienceMs = timeoutMs * REBOOT_TIMEOUTS;
-  const answer = await keepTrying({ timeoutMs: patienceMs, signal }, POLL_MS, () =>
-    read().then(
-      (value) => ({ value }),
-      (error) => {
-        ignoreLinkFailure(error);
-        return null;
-      },
-    ),
-  );
-  if (answer) return answer.value;
-  throw new Gone(
-    'no-device',
-    `${device} was not back within ${formatDuration(patienceMs)}, so what it runs is not known.`,
-    'Check its cable before you reset it, then run `wasmdock firmware finish`.',
-  );
+  return waitForReboot({
+    wait: { timeoutMs: patienceMs, signal },
+    read,
+    notBack: () =>
+      new Gone(
+        'no-device',
+        `${device} was not back within ${formatDuration(patienceMs)}, so what it runs is not known.`,
+        'Check its cable before you reset it, then run `wasmdock firmware finish`.',
+      ),
+  });
 }
 
 export async function carryOut({ plan, advance }: PreparedUpdate, meter: ProgressMeter): Promise<UpdateResult> {

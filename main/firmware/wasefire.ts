@@ -10,9 +10,9 @@ import type { WasefireClient } from '../protocols/wasefire/client.ts';
 import { hasService } from '../protocols/wasefire/services.ts';
 import { sendPayload, startTransfer } from '../protocols/wasefire/transfer.ts';
 import type { ProgressMeter } from './progress.ts';
+import { ignoreLinkFailure } from './reboot.ts';
 import {
   type DeviceFirmware,
-  ignoreLinkFailure,
   type PreparedUpdate,
   type UpdateRules,
   type Updater,

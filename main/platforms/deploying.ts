@@ -3,7 +3,7 @@ import { sleep } from '../../shared/async.ts';
 import { DockError, hasCode } from '../../shared/errors.ts';
 import type { Crash } from '../../shared/model/crashes.ts';
 import type { Install } from '../devices/installs.ts';
-import type { DeployOptions, Talk } from './driver.ts';
+import type { DeployOptions, OutgoingApplet, Talk } from './driver.ts';
 
 /** A device's reply races with the applet's start, so the outcome is judged this much later. */
 const SETTLE_MS = 250;
@@ -65,6 +65,11 @@ export async function watchingCrashes<T>(
   } finally {
     stop();
   }
+}
+
+/** Reads the kept copy, and checks it against its hash. */
+export function outgoing({ device }: Talk, install: Install): OutgoingApplet {
+  return { ...install, bytes: device.installs.bytesOf(install) };
 }
 
 export function keptCopy({ device }: Talk, name: string): Install {

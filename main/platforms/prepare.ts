@@ -2,19 +2,27 @@ import { toHex } from '../../shared/bytes.ts';
 import { DockError } from '../../shared/errors.ts';
 import { LIMITS } from '../../shared/limits.ts';
 import { blockersOf, type Finding, finding, hasLines, type ModuleReport } from '../../shared/model/applets.ts';
-import { aDeviceOf, PLATFORM_NAMES, type Platform } from '../../shared/model/devices.ts';
 import type { SideTableFormat } from '../../shared/model/wasefire.ts';
+import {
+  aDeviceOf,
+  CAPABILITIES,
+  FALLBACK_PLATFORM,
+  PLATFORMS,
+  platformsThat,
+} from '../../shared/platforms/registry.ts';
 import type { ModuleFiles } from '../../shared/schemas.ts';
 import { fileStem } from '../../shared/text.ts';
 import { formatBytes } from '../../shared/units.ts';
 import { type LoadedFile, loadFile, openWasmBuild, unbundle, type WasmBuild } from '../analysis/files.ts';
-import { hasSideTable } from '../protocols/wasefire/side-table.ts';
 import { isAot, readAot } from '../wasm/aot.ts';
 import { WasmModule } from '../wasm/module.ts';
 import { compile, reading } from '../wasm/open.ts';
 import { FormatError } from '../wasm/reader.ts';
 import { codeOf, stripDebugSections } from '../wasm/strip.ts';
-import { type JudgeFor, judge, platformOf } from './judge.ts';
+import { judge, platformOf } from './judge.ts';
+import type { JudgeFor } from './platform.ts';
+import { PLATFORM_SUPPORT } from './registry.ts';
+import { sideTableFindings, sideTableOf } from './wasefire/side-tables.ts';
 
 /** A module made ready for a device. */
 export interface Prepared {
@@ -46,21 +54,6 @@ function debugFindings({ debugInfo, kind }: Pick<ModuleReport, 'debugInfo' | 'ki
   return [finding('warning', 'no-debug-info', 'It has no line information, so a crash cannot show its source.', hint)];
 }
 
-function sideTableFindings(builtFor: SideTableFormat | null): Finding[] {
-  if (builtFor === 'new') return [];
-  const message = builtFor
-    ? 'Its side table is for firmware from before 2025-09-30.'
-    : 'Its side table is missing or wrong.';
-  return [
-    finding(
-      'warning',
-      'bundle-side-table',
-      message,
-      'wasmdock installs it with a correct one, but Wasefire’s own tools would not.',
-    ),
-  ];
-}
-
 function checkFitsFrame(name: string, sent: Uint8Array): void {
   if (sent.length < LIMITS.frameBytes) return;
   const message = `${name} is ${formatBytes(sent.length)} without its debug sections; a link carries at most ${formatBytes(LIMITS.frameBytes)}.`;
@@ -74,10 +67,11 @@ function examinePrecompiled(
   debugBuild: WasmBuild | null,
   target: JudgeFor,
 ): Examined {
-  const platform: Platform = kind === 'aot' ? 'wamr' : 'wasefire';
+  const runners = platformsThat(({ precompiledKinds }) => precompiledKinds.some((each) => each === kind));
+  const platform = runners.find((each) => each === target.platform) ?? runners[0] ?? FALLBACK_PLATFORM;
   const compiledFor = kind === 'aot' ? reading(file.name, () => readAot(file.bytes)).target : null;
   if (target.platform && target.platform !== platform) {
-    const message = `${file.name} is compiled for ${PLATFORM_NAMES[platform]}, and the device runs ${PLATFORM_NAMES[target.platform]}.`;
+    const message = `${file.name} is compiled for ${CAPABILITIES[platform].title}, and the device runs ${CAPABILITIES[target.platform].title}.`;
     throw new DockError('unsuitable-module', message, 'Choose another device.');
   }
   checkFitsFrame(file.name, file.bytes);
@@ -121,13 +115,10 @@ function examineWasm(file: LoadedFile, build: WasmBuild, debugBuild: WasmBuild, 
     if (!build.symbols.module.section('code')) throw new FormatError('it has no code, so it is probably cut short');
     compile(sent);
     const module = new WasmModule(sent);
-    const wasPrepared = file.bytes.length !== build.bytes.length;
-    const platform = target.platform ?? (wasPrepared ? 'wasefire' : (platformOf(module) ?? 'wamr'));
+    const preparedFor = PLATFORMS.find((each) => PLATFORM_SUPPORT[each].isPreparedFile?.(file.bytes, build));
+    const platform = target.platform ?? preparedFor ?? platformOf(module) ?? FALLBACK_PLATFORM;
     const findings = judge(module, debugBuild, { ...target, platform });
-    const builtFor =
-      (wasPrepared &&
-        (['new', 'old'] as const).find((format) => hasSideTable(file.bytes, build.symbols.module, format))) ||
-      null;
+    const builtFor = preparedFor ? sideTableOf(file.bytes, build.symbols.module) : null;
     return {
       kind: 'wasm',
       platform,
@@ -176,7 +167,7 @@ export function prepareModule(files: ModuleFiles, target: JudgeFor = UNKNOWN_TAR
       ...debugFindings({ debugInfo, kind }),
     ],
   };
-  const stem = fileStem(file.name).replace(platform !== 'wasefire' ? /[&\p{Cc}]/gu : /[^!-~]/gu, '_');
+  const stem = fileStem(file.name).replace(PLATFORM_SUPPORT[platform].forbiddenInName, '_');
   return { report, defaultName: bundle?.name || stem, ...prepared };
 }
 

@@ -1,32 +1,22 @@
 /** Starts an applet project from `resources/templates`. */
+
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { basename, isAbsolute, join } from 'node:path';
 import { devDependencies } from '../../package.json';
 import { DockError } from '../../shared/errors.ts';
-import { PLATFORM_NAMES, type Platform } from '../../shared/model/devices.ts';
 import type { Language, Project } from '../../shared/model/projects.ts';
+import { CAPABILITIES, type Platform, titlesOfPlatformsThat } from '../../shared/platforms/registry.ts';
+import { PLATFORM_SUPPORT } from '../platforms/registry.ts';
 import { writeAtomically } from '../store/files.ts';
 import { productPath } from '../store/paths.ts';
 
 interface Toolchain {
+  title: string;
   needs: string;
   build: string;
   ignored: string[];
   files(platform: Platform, name: string): Record<string, string>;
 }
-
-const C_BINDINGS: Record<Platform, string> = {
-  wamr: 'applet.h',
-  wasefire: 'wasefire.h',
-  'embedded-wasm': 'embedded.h',
-};
-
-/** WAMR allocates through the exported runtime. The other two call what runs the top-level code by name. */
-const ASSEMBLYSCRIPT_OPTIONS: Record<Platform, object> = {
-  wamr: { exportRuntime: true },
-  wasefire: { exportStart: 'init', maximumMemory: 1 },
-  'embedded-wasm': { exportStart: '_start' },
-};
 
 function template(path: string): string {
   return readFileSync(productPath('resources/templates', path), 'utf8');
@@ -38,6 +28,7 @@ function json(value: object): string {
 
 const TOOLCHAINS: Record<Language, Toolchain> = {
   assemblyscript: {
+    title: 'AssemblyScript',
     needs: 'npm',
     build: 'npm install',
     ignored: ['node_modules/', '*.wasm.map'],
@@ -58,28 +49,33 @@ const TOOLCHAINS: Record<Language, Toolchain> = {
           sourceMap: true,
           stackSize: 4096,
           use: ['abort=binding/abort'],
-          ...ASSEMBLYSCRIPT_OPTIONS[platform],
+          ...PLATFORM_SUPPORT[platform].project.assemblyScriptOptions,
         },
       }),
       'tsconfig.json': json({ extends: 'assemblyscript/std/assembly.json', include: ['*.ts'] }),
     }),
   },
   c: {
+    title: 'C',
     needs: 'make, clang and wasm-ld',
     build: 'make',
     ignored: ['*.o'],
-    files: (platform) => ({
-      'main.c': template(`c/${platform}.c`),
-      [C_BINDINGS[platform]]: template(`../examples/${C_BINDINGS[platform]}`),
-      Makefile: template('c/Makefile'),
-    }),
+    files(platform) {
+      const { cHeader } = PLATFORM_SUPPORT[platform].project;
+      return {
+        'main.c': template(`c/${platform}.c`),
+        [cHeader]: template(`../examples/${cHeader}`),
+        Makefile: template('c/Makefile'),
+      };
+    },
   },
   rust: {
+    title: 'Rust',
     needs: 'make, cargo and `rustup target add wasm32-unknown-unknown`',
     build: 'make',
     ignored: ['target/'],
-    files: () => ({
-      'src/lib.rs': template('rust/wasefire.rs'),
+    files: (platform) => ({
+      'src/lib.rs': template(`rust/${platform}.rs`),
       'src/binding.rs': template('rust/binding.rs'),
       'Cargo.toml': template('rust/manifest.toml'),
       '.cargo/config.toml': template('rust/config.toml'),
@@ -106,13 +102,20 @@ function checkFolder(folder: string): void {
   if (!isFree) throw new DockError('already-exists', `${folder} is not an empty folder.`, 'Name a new one.');
 }
 
+function checkLanguage(platform: Platform, language: Language): void {
+  const { title, languages } = CAPABILITIES[platform];
+  if (languages.includes(language)) return;
+  const otherPlatforms = titlesOfPlatformsThat((other) => other.languages.includes(language));
+  const otherLanguages = languages.map((each) => TOOLCHAINS[each].title).join(' or ');
+  throw new DockError(
+    'bad-usage',
+    `There is no ${TOOLCHAINS[language].title} project for ${title}.`,
+    `Choose ${otherPlatforms}, or ${otherLanguages}.`,
+  );
+}
+
 export function createProject(folder: string, platform: Platform, language: Language): Project {
-  if (language === 'rust' && platform !== 'wasefire')
-    throw new DockError(
-      'bad-usage',
-      `There is no Rust project for ${PLATFORM_NAMES[platform]}.`,
-      'Choose Wasefire, or AssemblyScript or C.',
-    );
+  checkLanguage(platform, language);
   checkFolder(folder);
   const [name, { needs, build, ignored, files: own }] = [nameFor(folder), TOOLCHAINS[language]];
   const commands = [
@@ -127,7 +130,7 @@ export function createProject(folder: string, platform: Platform, language: Lang
     '.gitignore': `${[...ignored, '*.wasm'].join('\n')}\n`,
     'README.md': `# ${name}
 
-An applet for ${PLATFORM_NAMES[platform]}. It needs ${needs}.
+An applet for ${CAPABILITIES[platform].title}. It needs ${needs}.
 
 \`\`\`sh
 ${commands[0]}  # builds ${name}.wasm

@@ -1,24 +1,16 @@
 /** What a scenario can expect. */
+
 import { isDeepStrictEqual } from 'node:util';
 import { parsePin } from '../../shared/board-input.ts';
 import { parseHex, toHex, toUtf8 } from '../../shared/bytes.ts';
 import { messageOf } from '../../shared/errors.ts';
 import { everyWidget, levelName, PORT_NAMES } from '../../shared/model/board.ts';
 import { crashHeadline } from '../../shared/model/crashes.ts';
-import type { Platform } from '../../shared/model/devices.ts';
 import { type Body, describeBytes } from '../../shared/model/messages.ts';
+import { CAPABILITIES, type Platform, titlesOfPlatformsThat } from '../../shared/platforms/registry.ts';
 import { matchBounded } from '../logs/bounded-match.ts';
-import type { Observations, Probe } from './observations.ts';
+import type { Check, Observations } from './observations.ts';
 import type { Field } from './yaml-field.ts';
-
-export interface Check {
-  /** It must hold for the whole of its time, and not just come to hold. */
-  isAbsence?: boolean;
-  eventKey?: string;
-  markLines?(lines: string[]): boolean[];
-  /** What is so instead, or null if it holds. */
-  test(seen: Observations, probe: Probe): string | null | Promise<string | null>;
-}
 
 const quote = JSON.stringify;
 
@@ -110,7 +102,11 @@ function responseCheck(field: Field): Check {
 }
 
 function eventCheck(field: Field, platform: Platform): Check {
-  if (platform !== 'wamr') throw field.fault('Only WAMR has events.', 'Expect a log line instead.');
+  if (!CAPABILITIES[platform].hasEvents)
+    throw field.fault(
+      `Only ${titlesOfPlatformsThat(({ hasEvents }) => hasEvents)} has events.`,
+      'Expect a log line instead.',
+    );
   const { key, ...body } = field.isMapping ? field.fields(['key', 'data', 'hex']) : { key: field };
   if (!key) throw field.fault('An event needs its key.', 'Add a line such as key: tick.');
   const [eventKey, fits] = [someText(key), bodyTest(body)];
@@ -130,14 +126,21 @@ function eventCheck(field: Field, platform: Platform): Check {
   };
 }
 
+/** Names the first crash as what happened instead, and notes that, so that the run's verdict does not repeat it. */
+function quoteFirstCrash(seen: Observations): string | null {
+  seen.quotedCrash = seen.crashes[0] ?? null;
+  return seen.quotedCrash && crashHeadline(seen.quotedCrash);
+}
+
 function crashCheck(field: Field): Check {
-  if (isNone(field)) return { isAbsence: true, test: ({ crashes: [crash] }) => (crash ? crashHeadline(crash) : null) };
+  if (isNone(field)) return { isAbsence: true, test: quoteFirstCrash };
   const text = /^(any|yes|true)$/i.test(someText(field)) ? '' : field.text();
   return {
-    test({ crashes }) {
-      const index = crashes.findIndex((crash) => crashHeadline(crash).includes(text));
-      if (index >= 0) crashes.splice(index, 1);
-      return index >= 0 ? null : crashes[0] ? crashHeadline(crashes[0]) : 'nothing crashed';
+    test(seen) {
+      const index = seen.crashes.findIndex((crash) => crashHeadline(crash).includes(text));
+      if (index < 0) return quoteFirstCrash(seen) ?? 'nothing crashed';
+      seen.crashes.splice(index, 1);
+      return null;
     },
   };
 }

@@ -1,11 +1,12 @@
 /** How a scenario sets up its device. It is data: only a flag can grant a connection or load a user's code. */
+
 import { parsePin } from '../../shared/board-input.ts';
 import { toHex } from '../../shared/bytes.ts';
-import type { Platform } from '../../shared/model/devices.ts';
 import { EXAMPLE_EXTENSIONS, HEAP_CHECKS, parseTier } from '../../shared/model/simulation.ts';
 import { BOARD_NAMES, OPTIONAL_GROUPS } from '../../shared/model/wasefire.ts';
+import type { Platform } from '../../shared/platforms/registry.ts';
 import type { SensorSetup, TextFile } from '../../shared/schemas.ts';
-import { checkSimulation } from '../simulator/setup/check.ts';
+import { checkSensors, checkSimulation } from '../simulator/setup/check.ts';
 import type { SimulatorOptions } from '../simulator/simulator.ts';
 import { hexIn } from './checks.ts';
 import type { Field } from './yaml-field.ts';
@@ -42,7 +43,7 @@ const READERS: Record<string, (field: Field, open: Open) => DeviceSection> = {
     sensors: field.entries().map(([name, source]) =>
       source.blame(() => {
         const sensor = sensorFrom(name, source.text(), open);
-        checkSimulation({ platform: 'wamr', sensors: [sensor] });
+        checkSensors([sensor]);
         return sensor;
       }),
     ),

@@ -2,10 +2,19 @@ import type { BoardState, Pixels } from '../../shared/model/board.ts';
 import type { Body } from '../../shared/model/messages.ts';
 import type { RunCrash } from '../../shared/model/scenarios.ts';
 import { stripEscapes } from '../../shared/text.ts';
-import type { Check } from './checks.ts';
-import type { Answer } from './runner.ts';
+import type { Answer } from '../platforms/driver.ts';
 
 const LINES_KEPT = 200;
+
+/** One expectation of a scenario. */
+export interface Check {
+  /** It must hold for the whole of its time, and not just come to hold. */
+  isAbsence?: boolean;
+  eventKey?: string;
+  markLines?(lines: string[]): boolean[];
+  /** What is so instead, or null if it holds. */
+  test(seen: Observations, probe: Probe): string | null | Promise<string | null>;
+}
 
 /** What a device has been seen to do. An expectation that is met uses up what met it. */
 export class Observations {
@@ -16,6 +25,8 @@ export class Observations {
   lastLines: string[] = [];
   answer: Answer | null = null;
   exitWasExpected = false;
+  /** The crash that the last expectation gave as its reason for failing. */
+  quotedCrash: RunCrash | null = null;
   /** Why the lines could not be searched. */
   failure: unknown;
 

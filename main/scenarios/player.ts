@@ -1,12 +1,12 @@
 import { cancellable } from '../../shared/async.ts';
 import { DockError, faultAt } from '../../shared/errors.ts';
 import type { StepResult } from '../../shared/model/scenarios.ts';
+import type { SteppedDriver } from '../platforms/driver.ts';
 import type { RunOrder } from '../simulator/control.ts';
 import type { Simulator } from '../simulator/simulator.ts';
 import type { ConsoleWatcher } from './console-watcher.ts';
 import type { Observations, Probe } from './observations.ts';
-import type { RunPlan } from './run.ts';
-import type { Runner } from './runner.ts';
+import type { RunPlan } from './run-plan.ts';
 import type { Scenario, Step } from './scenario.ts';
 
 /** How long an applet that never waits may run on after each action. */
@@ -14,7 +14,7 @@ const SETTLE_MS = 10;
 
 interface Stage {
   control: Simulator['control'];
-  runner: Runner;
+  driver: SteppedDriver;
   watcher: ConsoleWatcher;
   seen: Observations;
   plan: RunPlan;
@@ -28,14 +28,21 @@ export class Player {
   constructor(private readonly stage: Stage) {}
 
   async install(name: string, heap?: number): Promise<void> {
-    const { runner, plan } = this.stage;
-    await runner.install(name, plan.applets.get(name) as Uint8Array, heap ?? plan.heapOf(name));
+    const { driver, plan } = this.stage;
+    await driver.install({
+      applet: name,
+      bytes: plan.applets.get(name) as Uint8Array,
+      kind: 'wasm',
+      // For the one API version that does not tell its format: the simulator has the new one unless it is set up otherwise.
+      builtFor: plan.settings.sideTable ?? 'new',
+      options: { heap: heap ?? plan.heapOf(name) },
+    });
     this.installed.add(name);
   }
 
   /** It stops at the first step that fails. */
   async play({ file, steps, checks }: Scenario): Promise<StepResult[]> {
-    const { runner, seen, plan } = this.stage;
+    const { driver, seen, plan } = this.stage;
     const names = [...plan.applets.keys()];
     const lifeSteps = steps.flatMap((step) => ('applet' in step ? [step] : []));
     const unknown = lifeSteps.find(({ applet }) => !names.includes(applet));
@@ -47,7 +54,7 @@ export class Player {
         `They are ${names.join(', ')}.`,
       );
     for (const key of new Set(checks.flatMap(({ eventKey }) => eventKey ?? [])))
-      await runner.subscribe(key, (body) => seen.events.push({ key, ...body }));
+      await driver.subscribe?.(key, (body) => seen.events.push({ key, ...body }));
     for (const name of names)
       if (lifeSteps.find(({ applet }) => applet === name)?.type !== 'install') await this.install(name);
     await this.settle();
@@ -73,7 +80,7 @@ export class Player {
 
   /** Returns what went wrong. */
   private async take(step: Step): Promise<string | null> {
-    const { control, runner } = this.stage;
+    const { control, driver } = this.stage;
     if (step.type === 'expect') return this.expect(step);
     if (step.type === 'act') {
       for (const action of step.actions) {
@@ -86,20 +93,21 @@ export class Player {
       await this.run({ forMs: Math.max(0, step.ms - (step.type === 'at' ? this.nowMs : 0)), orUntil: null });
       return null;
     }
-    if (step.type === 'request') await runner.send(step.asked);
+    if (step.type === 'request') await driver.send(step.asked);
     else if (step.type === 'install') await this.install(step.applet, step.heap);
-    else await runner.uninstall(step.applet).then(() => this.installed.delete(step.applet));
+    else await driver.uninstall(step.applet).then(() => this.installed.delete(step.applet));
     await this.settle();
     return null;
   }
 
   private async expect({ check, withinMs, text }: Step & { type: 'expect' }): Promise<string | null> {
-    const { control, seen, runner } = this.stage;
+    const { control, seen, driver } = this.stage;
     const probe: Probe = { board: () => control('board.act', null), pixels: () => control('board.pixels', null) };
     const deadline = this.nowMs + withinMs;
     for (let isLast = withinMs === 0; ; ) {
-      seen.answer = await runner.collect();
+      seen.answer = await driver.collect();
       if (seen.failure) throw seen.failure;
+      seen.quotedCrash = null;
       const instead = await check.test(seen, probe);
       if (isLast || (instead === null) !== Boolean(check.isAbsence))
         return instead && `${text.replace('expect', 'Expected')}, but ${instead}.`;

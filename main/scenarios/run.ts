@@ -1,31 +1,25 @@
 /** Applets on a fresh simulated device, from install to uninstall: for a time, or through a scenario. */
+
 import { untilAborted } from '../../shared/async.ts';
-import { DockError, hasCode } from '../../shared/errors.ts';
+import { DockError } from '../../shared/errors.ts';
+import { MAX_TIMER_MS } from '../../shared/limits.ts';
 import type { BoardState } from '../../shared/model/board.ts';
 import { crashHeadline, heapFindingOf } from '../../shared/model/crashes.ts';
 import type { RunCrash, ScenarioResult, StepResult } from '../../shared/model/scenarios.ts';
 import type { Timeline } from '../../shared/model/timeline.ts';
+import { simulatedDeviceOf } from '../../shared/platforms/registry.ts';
+import { TrappedAtInstall } from '../../shared/trapped-at-install.ts';
 import { plural } from '../../shared/units.ts';
+import type { SteppedDriver } from '../platforms/driver.ts';
+import { PLATFORM_SUPPORT } from '../platforms/registry.ts';
 import { START_FAILED } from '../simulator/console-lines.ts';
-import { type SimulatorOptions, startSimulator } from '../simulator/simulator.ts';
+import { type Simulator, startSimulator } from '../simulator/simulator.ts';
+import { openLink } from '../transports/open.ts';
 import { type ConsoleListener, watchConsole } from './console-watcher.ts';
 import { Observations } from './observations.ts';
 import { Player } from './player.ts';
-import { openRunner } from './runner.ts';
+import type { RunPlan } from './run-plan.ts';
 import type { Scenario } from './scenario.ts';
-
-export interface RunPlan {
-  settings: SimulatorOptions;
-  /** By name, in the order to install them. */
-  applets: Map<string, Uint8Array>;
-  heapOf(applet: string): number | undefined;
-  /** How long to run for, or to run on for after a scenario. Null for no limit. */
-  forMs: number | null;
-  scenario: Scenario | null;
-  /** For what there is to say of the sensors' CSV files. */
-  onWarning(text: string): void;
-  signal: AbortSignal;
-}
 
 export interface RunOutcome {
   /** Null if it went well. */
@@ -60,16 +54,18 @@ function failureOf({ mock, crashes, startFailure, exitCode }: Ending): DockError
     : null;
 }
 
-/** A crash says more than the expectation that failed because of it. */
-function conclude(scenario: Scenario, played: StepResult[], ending: Ending): [StepResult[], DockError | null] {
-  const [failure, [crash], failed] = [
-    failureOf(ending),
-    ending.crashes,
-    played.find(({ status }) => status === 'failed'),
-  ];
-  const problem =
-    failure && (failure.code === 'applet-crashed' && crash ? `${crashHeadline(crash)}.` : failure.message);
-  const isSaid = problem !== null && failed?.problem?.endsWith(problem);
+/** A crash says more than the expectation that failed because of it. `quoted` is the one that this has named already. */
+function conclude(
+  scenario: Scenario,
+  played: StepResult[],
+  ending: Ending,
+  quoted: RunCrash | null,
+): [StepResult[], DockError | null] {
+  const failure = failureOf(ending);
+  const failed = played.find(({ status }) => status === 'failed');
+  const crash = failure?.code === 'applet-crashed' ? ending.crashes[0] : undefined;
+  const problem = crash ? `${crashHeadline(crash)}.` : (failure?.message ?? null);
+  const isSaid = crash === quoted;
   const verdict = isSaid
     ? ({ status: 'skipped', problem: null } as const)
     : ({ status: failure ? 'failed' : 'passed', problem } as const);
@@ -81,6 +77,15 @@ function conclude(scenario: Scenario, played: StepResult[], ending: Ending): [St
     steps,
     new DockError('expectation-failed', message, 'If it takes time to happen, add `within: 1s` to the step.'),
   ];
+}
+
+/** The watchdog bounds every wait on the device, except that for a reader who has paused the console. */
+async function openDriver(simulator: Simulator, { settings, signal }: RunPlan): Promise<SteppedDriver> {
+  const { platform } = simulatedDeviceOf(settings.platform);
+  const { openClient, step } = await PLATFORM_SUPPORT[platform].loadDriver();
+  const [{ endpoint }] = simulator.addresses;
+  const wait = { timeoutMs: MAX_TIMER_MS };
+  return step(async () => openClient(await openLink(endpoint, wait), endpoint), { ...wait, signal });
 }
 
 export async function runApplets(plan: RunPlan, listener: ConsoleListener): Promise<RunOutcome> {
@@ -108,20 +113,20 @@ export async function runApplets(plan: RunPlan, listener: ConsoleListener): Prom
   });
   let [played, timeline]: [StepResult[], Timeline] = [[], { events: [], now: 0, forgotten: 0 }];
   try {
-    const runner = await openRunner(simulator, signal);
-    const player = new Player({ control, runner, watcher, seen, plan });
+    const driver = await openDriver(simulator, plan);
+    const player = new Player({ control, driver, watcher, seen, plan });
     try {
       if (scenario) played = await player.play(scenario);
       else for (const name of applets.keys()) await player.install(name);
       if (!scenario || forMs)
         await Promise.race([control('clock.run', { forMs, orUntil: 'idle' }), untilAborted(signal)]);
       if (!seen.exitWasExpected) ending.exitCode = (await control('board.act', null)).exitCode;
-      for (const name of player.installed) await runner.uninstall(name);
+      for (const name of player.installed) await driver.uninstall(name);
     } catch (error) {
       // A trap in a start function fails the install, and is a crash like any other.
-      if (!hasCode(error, 'device-refused') || !error.message.includes('Exception: ')) throw error;
+      if (!(error instanceof TrappedAtInstall)) throw error;
     } finally {
-      await runner.close();
+      await driver.close();
     }
     ending.mock = (await control('board.act', null)).mock;
     timeline = await control('board.timeline', {});
@@ -130,7 +135,7 @@ export async function runApplets(plan: RunPlan, listener: ConsoleListener): Prom
     await watcher.done;
   }
   if (!scenario) return { failure: failureOf(ending), scenario: null, timeline };
-  const [steps, failure] = conclude(scenario, played, ending);
+  const [steps, failure] = conclude(scenario, played, ending, seen.quotedCrash);
   const { name, file } = scenario;
   const deviceMs = Math.floor(timeline.now / 1000);
   return {

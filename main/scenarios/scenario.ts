@@ -1,20 +1,22 @@
 /** Reads a scenario. docs/scenarios.md is the reference. */
+
 import { BOARD_VERBS, parseBoardInput } from '../../shared/board-input.ts';
 import { toUtf8 } from '../../shared/bytes.ts';
-import type { Platform } from '../../shared/model/devices.ts';
 import { METHODS } from '../../shared/model/messages.ts';
+import { aDeviceOf, CAPABILITIES, type Platform } from '../../shared/platforms/registry.ts';
 import type { BoardAction, PayloadInput, TextFile } from '../../shared/schemas.ts';
 import { fileStem } from '../../shared/text.ts';
-import { encodePayload } from '../protocols/wamr/payload.ts';
-import { type Check, hexIn, readChecks } from './checks.ts';
+import type { AppletRequest } from '../platforms/driver.ts';
+import { PLATFORM_SUPPORT } from '../platforms/registry.ts';
+import { hexIn, readChecks } from './checks.ts';
 import { type DeviceSection, readDeviceSection } from './device-section.ts';
-import type { Asked } from './runner.ts';
+import type { Check } from './observations.ts';
 import { Field } from './yaml-field.ts';
 
 type StepAction =
   | { type: 'act'; actions: BoardAction[] }
   | { type: 'advance' | 'at'; ms: number }
-  | { type: 'request'; asked: Asked }
+  | { type: 'request'; asked: AppletRequest }
   | { type: 'install' | 'uninstall'; applet: string; heap?: number | undefined }
   | { type: 'expect'; check: Check; withinMs: number };
 
@@ -30,30 +32,43 @@ export interface Scenario {
   checks: Check[];
 }
 
+const MAX_FORMAT = 0xffff;
 const OWN_VERBS = ['advance', 'at', 'request', 'install', 'uninstall', 'expect'] as const;
 /** A scenario has the clock to itself. */
 const VERBS = [...OWN_VERBS, ...BOARD_VERBS.filter((verb) => !['pause', 'resume', 'step', 'speed'].includes(verb))];
 
-function readRequest(field: Field, platform: Platform): Asked {
-  if (platform === 'embedded-wasm')
-    throw field.fault('An embedded-wasm program takes no requests.', 'Use `send: uart TEXT`.');
-  const text = (of: Field): PayloadInput => ({ bytes: toUtf8(of.text()), as: 'raw' });
+function textPayload(field: Field): PayloadInput {
+  return { bytes: toUtf8(field.text()), as: 'raw' };
+}
+
+function readPayload({
+  data,
+  hex,
+  format,
+}: Partial<Record<'data' | 'hex' | 'format', Field>>): PayloadInput | undefined {
+  if (data?.isMapping) return { bytes: toUtf8(data.json()), as: 'json', format: format?.integer(MAX_FORMAT) };
+  if (data) return { ...textPayload(data), format: format?.integer(MAX_FORMAT) };
+  if (!hex && !format) return undefined;
+  return { bytes: hex ? hexIn(hex) : new Uint8Array(), as: 'raw', format: format?.integer(MAX_FORMAT) };
+}
+
+function readRequest(field: Field, platform: Platform): AppletRequest {
+  const { requests, article, title } = CAPABILITIES[platform];
+  if (requests === 'none')
+    throw field.fault(`${article === 'an' ? 'An' : 'A'} ${title} program takes no requests.`, 'Use `send: uart TEXT`.');
+  const hasUrl = requests === 'url';
   if (!field.isMapping)
-    return platform === 'wasefire'
-      ? { url: undefined, method: 'GET', payload: text(field) }
-      : { url: field.text(), method: 'GET', payload: undefined };
-  const { url, method, data, hex, format } = field.fields(
-    platform === 'wamr' ? ['url', 'method', 'data', 'hex', 'format'] : ['data', 'hex'],
-  );
-  if (data && hex) throw hex.fault('A request has data or hex, not both.', 'Remove one.');
-  if (platform === 'wamr' && !url?.text())
-    throw field.fault('A request to a WAMR device needs a url.', 'Give one, as in /echo.');
-  const given = data && (data.isMapping ? { bytes: toUtf8(data.json()), as: 'json' as const } : text(data));
-  const body =
-    given ?? (hex || format ? { bytes: hex ? hexIn(hex) : new Uint8Array(), as: 'raw' as const } : undefined);
-  const payload = body && { ...body, format: format?.integer(0xffff) };
-  const [lost] = platform === 'wamr' ? (data ?? field).blame(() => encodePayload(payload)).warnings : [];
-  if (lost) throw (data ?? field).fault(lost, 'Give a number, text, true, false or a list of bytes.');
+    return hasUrl
+      ? { url: field.text(), method: 'GET', payload: undefined }
+      : { url: undefined, method: 'GET', payload: textPayload(field) };
+  const { url, method, ...body } = field.fields(hasUrl ? ['url', 'method', 'data', 'hex', 'format'] : ['data', 'hex']);
+  if (body.data && body.hex) throw body.hex.fault('A request has data or hex, not both.', 'Remove one.');
+  if (hasUrl && !url?.text())
+    throw field.fault(`A request to ${aDeviceOf(platform)} needs a url.`, 'Give one, as in /echo.');
+  const payload = readPayload(body);
+  const source = body.data ?? field;
+  const [lost] = source.blame(() => PLATFORM_SUPPORT[platform].payloadWarnings?.(payload) ?? []);
+  if (lost) throw source.fault(lost, 'Give a number, text, true, false or a list of bytes.');
   return { url: url?.text(), method: method?.oneOf(METHODS) ?? 'GET', payload };
 }
 

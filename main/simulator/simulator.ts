@@ -4,7 +4,7 @@ import type { Address, Endpoint } from '../../shared/address.ts';
 import { deferred, within } from '../../shared/async.ts';
 import { DockError } from '../../shared/errors.ts';
 import { LIMITS } from '../../shared/limits.ts';
-import { appletProtocolOf } from '../../shared/model/devices.ts';
+import { simulatedDeviceOf } from '../../shared/platforms/registry.ts';
 import { Caller } from '../../shared/rpc/caller.ts';
 import type { Call, CalleeMessage } from '../../shared/rpc/contract.ts';
 import { programPath, socketPath } from '../store/paths.ts';
@@ -100,10 +100,11 @@ export async function startSimulator(options: SimulatorOptions, listenOn?: Devic
   try {
     const starting = caller.call('start', { settings: { ...DEFAULT_SETTINGS, ...options }, ports });
     const bound = await within(starting, { timeoutMs: START_TIMEOUT_MS }, simulatorStopped);
+    const { platform, hasMcuboot } = simulatedDeviceOf(options.platform);
     const addresses: Simulator['addresses'] = [
-      { protocol: appletProtocolOf(options.platform), endpoint: bound.applets },
+      { protocol: platform, endpoint: bound.applets },
       { protocol: 'console', endpoint: bound.console },
-      ...(options.platform === 'zephyr' ? smpAddresses(bound, options) : []),
+      ...(hasMcuboot ? smpAddresses(bound, options) : []),
     ];
     return { addresses, control: caller.call, warnings: bound.warnings, exited: exited.promise, stop };
   } catch (error) {

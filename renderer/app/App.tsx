@@ -2,6 +2,7 @@ import './app.css';
 import { Cpu, Plus, X } from 'lucide-react';
 import { type ReactNode, useEffect } from 'react';
 import type { Device } from '../../shared/model/devices.ts';
+import { DEFAULT_PLATFORM } from '../../shared/platforms/registry.ts';
 import { useQuery, useStream } from '../api/hooks.ts';
 import { NewProjectDialog } from '../applets/NewProjectDialog.tsx';
 import { Button, IconButton } from '../components/Button.tsx';
@@ -40,7 +41,8 @@ function OpenDialog({ device }: { device: Device | undefined }): ReactNode {
   if (dialog === null) return null;
   if (dialog === 'palette') return <Palette device={device} onClose={onClose} />;
   if (dialog === 'doctor') return <DoctorDialog onClose={onClose} />;
-  if (dialog === 'new-project') return <NewProjectDialog platform={device?.platform ?? 'wasefire'} onClose={onClose} />;
+  if (dialog === 'new-project')
+    return <NewProjectDialog platform={device?.platform ?? DEFAULT_PLATFORM} onClose={onClose} />;
   if (dialog === 'settings') return settings && <SettingsDialog settings={settings} onClose={onClose} />;
   const edited = (dialog === 'edit-device' && device) || null;
   return <DeviceDialog device={edited} found={typeof dialog === 'object' ? dialog : null} onClose={onClose} />;

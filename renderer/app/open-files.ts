@@ -1,8 +1,11 @@
 /** Takes each kind of file to the screen that has a use for it, wherever it was dropped. */
+
 import { isArchive } from '../../shared/archives.ts';
 import { DockError, hasCode, toErrorData } from '../../shared/errors.ts';
 import { LIMITS } from '../../shared/limits.ts';
-import { aDeviceOf, type Device } from '../../shared/model/devices.ts';
+import type { Device } from '../../shared/model/devices.ts';
+import { ANY_UPDATABLE_DEVICE, FIRMWARE_TRAITS } from '../../shared/model/firmware.ts';
+import { aDeviceOf } from '../../shared/platforms/registry.ts';
 import type { FileInput, ModuleFiles } from '../../shared/schemas.ts';
 import { detectEncoding } from '../../shared/text.ts';
 import { api } from '../api/api.ts';
@@ -23,7 +26,7 @@ function deviceThat(fits: (device: Device) => boolean, what: string): Device {
 }
 
 async function offerFirmware(files: FileInput[], kind: Device['firmware']): Promise<void> {
-  const what = kind === 'wasefire' ? aDeviceOf(kind) : 'a device whose firmware can be updated';
+  const what = kind ? FIRMWARE_TRAITS[kind].deviceNeeded : ANY_UPDATABLE_DEVICE;
   const { name } = deviceThat(({ firmware }) => firmware !== null && firmware === (kind ?? firmware), what);
   navigate({ device: name, screen: 'firmware' });
   await review(name, { files, devices: [name] });
@@ -32,9 +35,11 @@ async function offerFirmware(files: FileInput[], kind: Device['firmware']): Prom
 /** Nothing is installed on a device that the user was not looking at, nor by a double click, without a review. */
 async function offerModule(files: ModuleFiles, settings: InstallSettings, mustReview: boolean): Promise<void> {
   const shown = currentDevice();
+  // This inspection only chooses the device. The verdict depends on that device's board and setup, so it comes later.
   const report = await api('modules.inspect', files).catch((error) =>
     hasCode(error, 'unsuitable-module') ? null : Promise.reject(error),
   );
+  // A .wfb file that holds no applet holds a platform's firmware.
   if (!report) return offerFirmware([files.module], 'wasefire');
   const { devices = [] } = useDevices.getState();
   // With no device of its own platform, the verdict for the one that is shown says why it does not suit.

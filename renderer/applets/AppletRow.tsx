@@ -2,6 +2,7 @@ import { Download, FlaskConical, RotateCcw, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { type Applet, type AppletStatus, DEBUG_INFO_TEXT, hasCrashed, hasLines } from '../../shared/model/applets.ts';
 import type { Device } from '../../shared/model/devices.ts';
+import { CAPABILITIES } from '../../shared/platforms/registry.ts';
 import { printable } from '../../shared/text.ts';
 import { formatBytes } from '../../shared/units.ts';
 import { api } from '../api/api.ts';
@@ -53,7 +54,8 @@ export function AppletRow({
   const action = useAction();
   const [confirming, setConfirming] = useState(false);
   const shown = printable(name);
-  const isWasefire = platform === 'wasefire';
+  const capabilities = platform && CAPABILITIES[platform];
+  const canRestart = build !== null || capabilities?.restartsInPlace;
   const perform = (operation: 'applets.restart' | 'applets.uninstall'): Promise<unknown> => {
     // What the last install reported is no longer true.
     setInstallState(device, null);
@@ -70,7 +72,7 @@ export function AppletRow({
         </div>
         {status && <Badge tone={STATUS_BADGES[status][0]}>{STATUS_BADGES[status][1]}</Badge>}
         {action.busy ? <Spinner /> : <SymbolsBadge build={build} />}
-        {isWasefire && (
+        {capabilities?.hasBundles && (
           <IconButton
             icon={Download}
             label={`Save ${shown} as .wfb`}
@@ -81,7 +83,7 @@ export function AppletRow({
         <IconButton
           icon={RotateCcw}
           label={`Restart ${shown}`}
-          disabled={action.busy || !(build || isWasefire)}
+          disabled={action.busy || !canRestart}
           onClick={() => action.run(() => perform('applets.restart'))}
         />
         <IconButton

@@ -2,6 +2,7 @@ import './applets.css';
 import { CircuitBoard } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { Device } from '../../shared/model/devices.ts';
+import { CAPABILITIES } from '../../shared/platforms/registry.ts';
 import { pickModule } from '../api/files.ts';
 import { useQuery, useStream } from '../api/hooks.ts';
 import { navigate } from '../app/navigation.ts';
@@ -22,6 +23,7 @@ import { WatchSwitch } from './WatchSwitch.tsx';
 
 export function AppletsScreen({ device: described }: { device: Device }): ReactNode {
   const { name: device, status, platform } = described;
+  const capabilities = platform && CAPABILITIES[platform];
   const online = status === 'online';
   const [settings, setSettings] = useState<InstallSettings>({});
   const list = useQuery('applets.list', online ? { device } : null);
@@ -61,8 +63,8 @@ export function AppletsScreen({ device: described }: { device: Device }): ReactN
         )}
       </div>
       <div className="column">
-        {platform === 'wasefire' && <RpcConsole {...talking} />}
-        {platform === 'embedded-wasm' && (
+        {capabilities?.requests === 'bytes' && <RpcConsole {...talking} />}
+        {capabilities?.requests === 'none' && (
           <Empty
             icon={CircuitBoard}
             title="A program takes no requests"
@@ -71,12 +73,8 @@ export function AppletsScreen({ device: described }: { device: Device }): ReactN
             <Button onClick={() => navigate({ screen: 'board' })}>Show the board</Button>
           </Empty>
         )}
-        {platform === 'wamr' && (
-          <>
-            <RequestPanel {...talking} />
-            <EventsPanel {...talking} suggestions={running.flatMap(({ events }) => events)} />
-          </>
-        )}
+        {capabilities?.requests === 'url' && <RequestPanel {...talking} />}
+        {capabilities?.hasEvents && <EventsPanel {...talking} suggestions={running.flatMap(({ events }) => events)} />}
       </div>
     </div>
   );

@@ -3,6 +3,7 @@ import type { ReactNode } from 'react';
 import type { Device } from '../../shared/model/devices.ts';
 import { TIERS } from '../../shared/model/simulation.ts';
 import { BOARD_NAMES, SIDE_TABLE_FORMATS } from '../../shared/model/wasefire.ts';
+import { CAPABILITIES } from '../../shared/platforms/registry.ts';
 import { nameOf, pickFiles, toFileInput } from '../api/files.ts';
 import { useAction } from '../api/hooks.ts';
 import { Button, IconButton } from '../components/Button.tsx';
@@ -22,29 +23,30 @@ const NUMBER_FIELDS = [
   { key: 'watchdogMs', label: 'Watchdog (ms)', placeholder: 'default' },
 ] as const;
 
-function WamrFields({ settings, change }: FieldsProps): ReactNode {
-  return NUMBER_FIELDS.map(({ key, ...field }) => (
-    <Field
-      key={key}
-      {...field}
-      type="number"
-      min={0}
-      value={settings[key] ?? ''}
-      onChange={(text) => change({ [key]: text ? Number(text) : undefined })}
-    />
-  ));
-}
-
-function WasefireFields({ device, settings, change }: FieldsProps): ReactNode {
+/** The options that the device's platform takes. */
+function PlatformFields({ device, settings, change }: FieldsProps): ReactNode {
+  const offered = device.platform ? CAPABILITIES[device.platform].installSettings : [];
   return (
     <>
-      <Field
-        label="Version (hex)"
-        value={settings.version ?? ''}
-        placeholder="none"
-        onChange={(version) => change({ version: version || undefined })}
-      />
-      {!device.board && (
+      {NUMBER_FIELDS.filter(({ key }) => offered.includes(key)).map(({ key, ...field }) => (
+        <Field
+          key={key}
+          {...field}
+          type="number"
+          min={0}
+          value={settings[key] ?? ''}
+          onChange={(text) => change({ [key]: text ? Number(text) : undefined })}
+        />
+      ))}
+      {offered.includes('version') && (
+        <Field
+          label="Version (hex)"
+          value={settings.version ?? ''}
+          placeholder="none"
+          onChange={(version) => change({ version: version || undefined })}
+        />
+      )}
+      {offered.includes('board') && !device.board && (
         <Choice
           label="Check against board"
           unset="not known"
@@ -53,18 +55,22 @@ function WasefireFields({ device, settings, change }: FieldsProps): ReactNode {
           onChange={(board) => change({ board })}
         />
       )}
-      <Choice
-        label="Side table"
-        unset="as the device needs"
-        values={SIDE_TABLE_FORMATS}
-        value={settings.sideTable}
-        onChange={(sideTable) => change({ sideTable })}
-      />
-      <Checkbox
-        label="Dry run: write nothing"
-        checked={settings.dryRun ?? false}
-        onChange={(on) => change({ dryRun: on || undefined })}
-      />
+      {offered.includes('sideTable') && (
+        <Choice
+          label="Side table"
+          unset="as the device needs"
+          values={SIDE_TABLE_FORMATS}
+          value={settings.sideTable}
+          onChange={(sideTable) => change({ sideTable })}
+        />
+      )}
+      {offered.includes('dryRun') && (
+        <Checkbox
+          label="Dry run: write nothing"
+          checked={settings.dryRun ?? false}
+          onChange={(on) => change({ dryRun: on || undefined })}
+        />
+      )}
     </>
   );
 }
@@ -96,8 +102,7 @@ export function InstallOptions(props: FieldsProps): ReactNode {
             onChange={(tier) => change({ tier })}
           />
         )}
-        {device.platform === 'wasefire' && <WasefireFields {...props} />}
-        {device.platform === 'wamr' && <WamrFields {...props} />}
+        <PlatformFields {...props} />
       </div>
       <div className="row">
         <Button onClick={() => picking.run(pickSymbols)}>Symbols…</Button>

@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from 'react';
-import { PLATFORM_NAMES, PLATFORMS, type Platform } from '../../shared/model/devices.ts';
 import type { Language, Project } from '../../shared/model/projects.ts';
+import { CAPABILITIES, PLATFORMS, type Platform } from '../../shared/platforms/registry.ts';
 import { api } from '../api/api.ts';
 import { desktop } from '../api/desktop.ts';
 import { Button } from '../components/Button.tsx';
@@ -44,7 +44,7 @@ export function NewProjectDialog({ platform: first, onClose }: { platform: Platf
   const [chosen, setLanguage] = useState<Language>('assemblyscript');
   const [folder, setFolder] = useState('');
   const [project, setProject] = useState<Project>();
-  const languages = LANGUAGE_CHOICES.filter(({ value }) => value !== 'rust' || platform === 'wasefire');
+  const languages = LANGUAGE_CHOICES.filter(({ value }) => CAPABILITIES[platform].languages.includes(value));
   const language = languages.some(({ value }) => value === chosen) ? chosen : 'assemblyscript';
   if (project) return <NextSteps project={project} onClose={onClose} />;
   return (
@@ -59,7 +59,7 @@ export function NewProjectDialog({ platform: first, onClose }: { platform: Platf
       <Segmented
         label="Platform"
         value={platform}
-        options={PLATFORMS.map((value) => ({ value, label: PLATFORM_NAMES[value] }))}
+        options={PLATFORMS.map((value) => ({ value, label: CAPABILITIES[value].title }))}
         onChange={setPlatform}
       />
       <Segmented label="Language" value={language} options={languages} onChange={setLanguage} />

@@ -1,7 +1,9 @@
 /** An install, from the dropped file to the result. It lives outside the screen, so that leaving does not end it. */
+
 import { create } from 'zustand';
 import { type ErrorData, toErrorData } from '../../shared/errors.ts';
 import type { Applet, Example, Inspection, InstallProgress, InstallResult } from '../../shared/model/applets.ts';
+import { CAPABILITIES } from '../../shared/platforms/registry.ts';
 import type { FileInput, InstallOptions, ModuleFiles } from '../../shared/schemas.ts';
 import { api } from '../api/api.ts';
 import { nameOf } from '../api/files.ts';
@@ -83,13 +85,13 @@ export function confirmInstall(device: string, plan: Plan): Promise<void> {
   return work(device, plan.files, installStep(device, plan));
 }
 
-/** A Wasefire or embedded-wasm device has one slot, so an install replaces as a rule. That matters only if there is no copy to go back to. */
+/** Where a device holds one applet, every install replaces. That matters only if there is no copy to go back to. */
 function replacedBy(
   { platform, defaultName }: Inspection,
   { name, dryRun }: InstallSettings,
   applets: Applet[],
 ): Applet | undefined {
-  if (platform !== 'wamr') return applets.find(({ build }) => !build && !dryRun);
+  if (!CAPABILITIES[platform].holdsSeveralApplets) return applets.find(({ build }) => !build && !dryRun);
   return applets.find((applet) => applet.name === (name ?? defaultName));
 }
 

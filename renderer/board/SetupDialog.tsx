@@ -1,6 +1,5 @@
 import { FileUp, Plus, X } from 'lucide-react';
 import { Fragment, type ReactNode, useState } from 'react';
-import { appletPlatformOf } from '../../shared/model/devices.ts';
 import { layoutOf, mcubootBuildOf } from '../../shared/model/mcuboot-setup.ts';
 import {
   DEFAULT_HEAP_CHECK,
@@ -13,6 +12,7 @@ import {
   SENSOR_FORMS,
   TIERS,
 } from '../../shared/model/simulation.ts';
+import { simulatedDeviceOf } from '../../shared/platforms/registry.ts';
 import type { SensorSetup, Simulation } from '../../shared/schemas.ts';
 import { api } from '../api/api.ts';
 import { pickTextFile } from '../api/files.ts';
@@ -106,7 +106,7 @@ export function SetupDialog({ device, onClose }: { device: string; onClose(): vo
   const picking = useAction();
   if (!saved) return error && <ErrorNotice error={error} />;
   const simulation = { ...saved, ...changes };
-  const platform = appletPlatformOf(saved.platform);
+  const { settings, hasMcuboot } = simulatedDeviceOf(saved.platform);
   const change: FieldsProps['change'] = (part) => setChanges((before) => ({ ...before, ...part }));
   const withFile: FieldsProps['withFile'] = (use) =>
     void picking.run(() => pickTextFile().then((file) => file && use(file)));
@@ -133,15 +133,13 @@ export function SetupDialog({ device, onClose }: { device: string; onClose(): vo
           onChange={(heapCheck) => change({ heapCheck })}
         />
       </div>
-      {saved.platform === 'zephyr' && (
-        <McubootFields setup={simulation.mcuboot ?? {}} onChange={(mcuboot) => change({ mcuboot })} />
-      )}
+      {hasMcuboot && <McubootFields setup={simulation.mcuboot ?? {}} onChange={(mcuboot) => change({ mcuboot })} />}
       {isReflashed && (
         <Notice tone="warn" title="Changing the mode or the images will put the firmware back to 1.0.0." />
       )}
-      {platform !== 'wasefire' && <SensorFields {...{ simulation, change, withFile }} />}
-      {platform === 'embedded-wasm' && <BusFields {...{ simulation, change, withFile }} />}
-      {platform === 'wamr' && (
+      {settings.includes('sensors') && <SensorFields {...{ simulation, change, withFile }} />}
+      {settings.includes('parts') && <BusFields {...{ simulation, change, withFile }} />}
+      {settings.includes('grants') && (
         <LinesField
           label="Granted connections"
           help={`One on each line: ${GRANT_FORMS}.`}

@@ -2,8 +2,15 @@ import { type ReactNode, useState } from 'react';
 import type { LinkRole } from '../../shared/address.ts';
 import { DockError } from '../../shared/errors.ts';
 import type { McubootSetup } from '../../shared/mcuboot-schema.ts';
-import type { Device, SimulatedPlatform } from '../../shared/model/devices.ts';
+import type { Device } from '../../shared/model/devices.ts';
 import { BOARD_NAMES, DEFAULT_BOARD, LATEST_API_VERSION } from '../../shared/model/wasefire.ts';
+import {
+  DEFAULT_PLATFORM,
+  PLATFORMS,
+  SIMULATED_PLATFORMS,
+  type SimulatedPlatform,
+  simulatedDeviceOf,
+} from '../../shared/platforms/registry.ts';
 import type { Simulation } from '../../shared/schemas.ts';
 import { api } from '../api/api.ts';
 import { type FoundDevice, showDevice } from '../app/navigation.ts';
@@ -13,34 +20,26 @@ import { LinkFields, type Links } from './LinkFields.tsx';
 import { McubootFields } from './McubootFields.tsx';
 
 type Kind = 'real' | SimulatedPlatform;
-type WasefireSettings = Pick<Simulation, 'board' | 'apiVersion'>;
+type BoardSettings = Pick<Simulation, 'board' | 'apiVersion'>;
 
 const REALITIES = [
   { value: 'real', label: 'Real device' },
   { value: 'simulated', label: 'Simulated device' },
 ] as const;
 
-const PLATFORM_CHOICES: { value: Kind; label: string }[] = [
-  { value: 'wasefire', label: 'Wasefire' },
-  { value: 'wamr', label: 'WAMR' },
-  { value: 'zephyr', label: 'Zephyr' },
-  { value: 'embedded-wasm', label: 'embedded-wasm' },
-];
+/** A variant comes right after its platform. */
+const PLATFORM_CHOICES: { value: Kind; label: string }[] = PLATFORMS.flatMap((platform) =>
+  SIMULATED_PLATFORMS.filter((name) => simulatedDeviceOf(name).platform === platform),
+).map((name) => ({ value: name, label: simulatedDeviceOf(name).title }));
 
-const DESCRIPTIONS: Record<Kind, string> = {
-  real: 'A board that runs Wasefire or WAMR’s app manager, or just a console to record.',
-  wasefire: 'A Wasefire board that runs on this computer, and keeps its applet and store.',
-  wamr: 'A WAMR device that runs on this computer, and keeps its applets.',
-  zephyr: 'A WAMR device with MCUboot that runs on this computer, so its firmware can be updated.',
-  'embedded-wasm': 'A board with I2C, SPI, UART and GPIO that runs on this computer, with a few parts attached.',
-};
+const REAL_DESCRIPTION = 'A board that runs Wasefire or WAMR’s app manager, or just a console to record.';
 
-function WasefireFields({
+function BoardFields({
   settings,
   onChange,
 }: {
-  settings: WasefireSettings;
-  onChange(settings: WasefireSettings): void;
+  settings: BoardSettings;
+  onChange(settings: BoardSettings): void;
 }): ReactNode {
   return (
     <>
@@ -80,14 +79,20 @@ export function DeviceDialog({ device, found, onClose }: DeviceDialogProps): Rea
     console: found?.console ?? addressOf('console'),
     firmware: addressOf('firmware'),
   });
-  const [settings, setSettings] = useState<WasefireSettings>({ board: DEFAULT_BOARD });
+  const [settings, setSettings] = useState<BoardSettings>({ board: DEFAULT_BOARD });
   const [mcuboot, setMcuboot] = useState<McubootSetup>();
   const saved = device?.saved ? device : null;
+  const simulated = kind === 'real' ? null : simulatedDeviceOf(kind);
+  const hasBoards = simulated?.settings.includes('board');
 
   const save = async (): Promise<Device> => {
-    if (kind === 'zephyr') return api('devices.simulate', { name: name.trim(), platform: kind, mcuboot });
     if (kind !== 'real')
-      return api('devices.simulate', { name: name.trim(), platform: kind, ...(kind === 'wasefire' && settings) });
+      return api('devices.simulate', {
+        name: name.trim(),
+        platform: kind,
+        ...(hasBoards && settings),
+        ...(simulated?.hasMcuboot && { mcuboot }),
+      });
     const addresses = [links.applets, links.console, links.firmware].filter((address) => address.trim());
     if (addresses.length === 0) throw new DockError('bad-usage', 'The device has no link.', 'Give at least one.');
     return api(saved ? 'devices.link' : 'devices.add', { name: saved?.name ?? name.trim(), addresses });
@@ -96,7 +101,7 @@ export function DeviceDialog({ device, found, onClose }: DeviceDialogProps): Rea
   return (
     <FormDialog
       title={saved ? `Links of ${saved.name}` : 'Add a device'}
-      description={DESCRIPTIONS[kind]}
+      description={simulated?.description ?? REAL_DESCRIPTION}
       submitLabel={saved ? 'Save' : 'Add device'}
       onSubmit={async () => showDevice((await save()).name)}
       onClose={onClose}
@@ -106,14 +111,14 @@ export function DeviceDialog({ device, found, onClose }: DeviceDialogProps): Rea
           label="Kind of device"
           value={kind === 'real' ? kind : 'simulated'}
           options={REALITIES}
-          onChange={(next) => setKind(next === 'real' ? next : 'wasefire')}
+          onChange={(next) => setKind(next === 'real' ? next : DEFAULT_PLATFORM)}
         />
       )}
       {kind !== 'real' && <Segmented label="Platform" value={kind} options={PLATFORM_CHOICES} onChange={setKind} />}
       {!saved && <Field label="Name" value={name} onChange={setName} placeholder="bench" required autoFocus />}
       {kind === 'real' && <LinkFields links={links} onChange={setLinks} />}
-      {kind === 'wasefire' && <WasefireFields settings={settings} onChange={setSettings} />}
-      {kind === 'zephyr' && <McubootFields setup={mcuboot ?? {}} onChange={setMcuboot} />}
+      {hasBoards && <BoardFields settings={settings} onChange={setSettings} />}
+      {simulated?.hasMcuboot && <McubootFields setup={mcuboot ?? {}} onChange={setMcuboot} />}
     </FormDialog>
   );
 }

@@ -4,7 +4,8 @@ import { Tabs } from 'radix-ui';
 import { type ReactNode, useState } from 'react';
 import type { LinkRole } from '../../shared/address.ts';
 import type { ErrorData } from '../../shared/errors.ts';
-import { type Device, type LinkInfo, PLATFORM_NAMES } from '../../shared/model/devices.ts';
+import type { Device, LinkInfo } from '../../shared/model/devices.ts';
+import { CAPABILITIES } from '../../shared/platforms/registry.ts';
 import { api } from '../api/api.ts';
 import { useStream } from '../api/hooks.ts';
 import { hasLog, screensOf } from '../app/devices.ts';
@@ -107,7 +108,7 @@ export function DeviceScreen({ device, screen }: { device: Device; screen: Devic
       <header className="screen-header">
         <h1 className="clip">{device.name}</h1>
         {device.platform && (
-          <Badge>{`${device.simulated ? 'Simulated ' : ''}${PLATFORM_NAMES[device.platform]}`}</Badge>
+          <Badge>{`${device.simulated ? 'Simulated ' : ''}${CAPABILITIES[device.platform].title}`}</Badge>
         )}
         <Tabs.List className="device-tabs" aria-label="Screens">
           {tabs.map((each) => (

@@ -2,7 +2,7 @@ import './firmware.css';
 import { FileUp } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Device } from '../../shared/model/devices.ts';
-import { describeUnfinished, RECOVERY_NOTICE } from '../../shared/model/firmware.ts';
+import { describeUnfinished, FIRMWARE_TRAITS, RECOVERY_NOTICE } from '../../shared/model/firmware.ts';
 import type { FileInput } from '../../shared/schemas.ts';
 import { api } from '../api/api.ts';
 import { pickFiles, toFirmwareInputs } from '../api/files.ts';
@@ -50,7 +50,7 @@ export function FirmwareScreen({
           <Notice
             tone="warn"
             title={describeUnfinished(status.unfinished)}
-            hint={`wasmdock has kept its files.${firmware === 'wasefire' ? ' Finish it before the device is reset.' : ''}`}
+            hint={`wasmdock has kept its files.${FIRMWARE_TRAITS[status.kind].mustFinishBeforeReset ? ' Finish it before the device is reset.' : ''}`}
           >
             <Button onClick={() => review(name, { devices: [name] })}>Finish…</Button>
             <Button

@@ -14,7 +14,8 @@ import {
 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import logo from '../../resources/icons/wasmdock.svg';
-import { type Device, PLATFORM_NAMES } from '../../shared/model/devices.ts';
+import type { Device } from '../../shared/model/devices.ts';
+import { CAPABILITIES } from '../../shared/platforms/registry.ts';
 import { ACTIONS, shortcutText } from '../app/commands.ts';
 import { showDevice, useNavigation } from '../app/navigation.ts';
 import { openFiles } from '../app/open-files.ts';
@@ -54,7 +55,7 @@ function DeviceItem({ device, current }: { device: Device; current: boolean }): 
           <span className="sidebar-detail clip">
             {opened
               ? 'Opened log'
-              : `${platform ? PLATFORM_NAMES[platform] : 'Console'} · ${blocked ? 'Blocked' : STATUS_TEXT[status]}`}
+              : `${platform ? CAPABILITIES[platform].title : 'Console'} · ${blocked ? 'Blocked' : STATUS_TEXT[status]}`}
           </span>
         </span>
       </button>

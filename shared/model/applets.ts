@@ -1,8 +1,8 @@
 import type { ErrorData } from '../errors.ts';
+import type { PrecompiledKind } from '../platforms/capabilities.ts';
+import type { Platform } from '../platforms/registry.ts';
 import type { Simulation } from '../schemas.ts';
 import type { Crash } from './crashes.ts';
-import type { Platform } from './devices.ts';
-import type { AppletKind } from './wasefire.ts';
 
 export const APPLET_STATUSES = ['running', 'exited', 'aborted', 'trapped', 'killed'] as const;
 export type AppletStatus = (typeof APPLET_STATUSES)[number];
@@ -91,7 +91,7 @@ export interface Sizes {
 /** What is known of a module before it is sent anywhere. */
 export interface ModuleReport {
   fileName: string;
-  kind: 'wasm' | 'aot' | Exclude<AppletKind, 'wasm'>;
+  kind: 'wasm' | PrecompiledKind;
   platform: Platform;
   /** The name and the version in hex that a `.wfb` file gives it. */
   bundle: { name: string; version: string } | null;

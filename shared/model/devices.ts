@@ -1,37 +1,8 @@
 import type { LinkRole } from '../address.ts';
 import type { ErrorData } from '../errors.ts';
+import type { Platform } from '../platforms/registry.ts';
 import type { FirmwareKind } from './firmware.ts';
 import type { BoardName } from './wasefire.ts';
-
-/** The platforms that have a protocol for managing applets. */
-export const APPLET_PROTOCOLS = ['wasefire', 'wamr'] as const;
-export type AppletProtocol = (typeof APPLET_PROTOCOLS)[number];
-
-export const PLATFORMS = [...APPLET_PROTOCOLS, 'embedded-wasm'] as const;
-export type Platform = (typeof PLATFORMS)[number];
-
-/** `zephyr` is a WAMR device whose firmware can be updated. */
-export const SIMULATED_PLATFORMS = [...PLATFORMS, 'zephyr'] as const;
-export type SimulatedPlatform = (typeof SIMULATED_PLATFORMS)[number];
-
-export function appletPlatformOf(platform: SimulatedPlatform): Platform {
-  return platform === 'zephyr' ? 'wamr' : platform;
-}
-
-/** embedded-wasm defines none, so its simulated device borrows WAMR's. */
-export function appletProtocolOf(platform: SimulatedPlatform): AppletProtocol {
-  return platform === 'wasefire' ? platform : 'wamr';
-}
-
-export const PLATFORM_NAMES: Record<Platform, string> = {
-  wasefire: 'Wasefire',
-  wamr: 'WAMR',
-  'embedded-wasm': 'embedded-wasm',
-};
-
-export function aDeviceOf(platform: Platform): string {
-  return `${platform === 'embedded-wasm' ? 'an' : 'a'} ${PLATFORM_NAMES[platform]} device`;
-}
 
 /** `idle` means that nothing is using the device, so wasmdock has not tried to reach it. */
 export type LinkStatus = 'idle' | 'connecting' | 'online' | 'offline';

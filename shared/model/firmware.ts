@@ -3,6 +3,20 @@ import { formatBytes, formatDuration } from '../units.ts';
 
 export type FirmwareKind = 'wasefire' | 'mcuboot';
 
+interface FirmwareTraits {
+  /** An unfinished update cannot be given up: the device has only so many boots of what is complete. */
+  mustFinishBeforeReset: boolean;
+  /** The device that such a file is for, as a message names it. */
+  deviceNeeded: string;
+}
+
+export const ANY_UPDATABLE_DEVICE = 'a device whose firmware can be updated';
+
+export const FIRMWARE_TRAITS: Record<FirmwareKind, FirmwareTraits> = {
+  wasefire: { mustFinishBeforeReset: true, deviceNeeded: 'a Wasefire device' },
+  mcuboot: { mustFinishBeforeReset: false, deviceNeeded: ANY_UPDATABLE_DEVICE },
+};
+
 /** A Wasefire side, or an MCUboot slot. */
 export interface FirmwareSlot {
   name: string;
@@ -133,7 +147,7 @@ export function describeUnfinished({ to, phase, outcome }: UpdateRecord): string
 export const FINISH_ADVICE = 'Finish it before the device is reset, with `wasmdock firmware finish`.';
 
 export function finishAdvice(kind: FirmwareKind): string {
-  if (kind === 'wasefire') return FINISH_ADVICE;
+  if (FIRMWARE_TRAITS[kind].mustFinishBeforeReset) return FINISH_ADVICE;
   return 'Finish it with `wasmdock firmware finish`, or give it up with `wasmdock firmware discard`.';
 }
 

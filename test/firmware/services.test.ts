@@ -2,8 +2,8 @@
 import { randomBytes } from 'node:crypto';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { erasableSlots, eraseSlot, planErase } from '../../main/core/operations/smp-erase.ts';
-import { resetDevice } from '../../main/core/operations/smp-reset.ts';
+import { erasableSlots, eraseSlot, planErase } from '../../main/firmware/smp-erase.ts';
+import { resetDevice } from '../../main/firmware/smp-reset.ts';
 import { SmpClient } from '../../main/protocols/smp/client.ts';
 import { refusalIn } from '../../main/protocols/smp/errors.ts';
 import { downloadFile } from '../../main/protocols/smp/file-download.ts';

@@ -1,3 +1,4 @@
+import { CAPABILITIES } from '../../../shared/platforms/registry.ts';
 import { withCore } from '../core.ts';
 import type { Invocation } from '../invocation.ts';
 import { note, report } from '../output.ts';
@@ -9,6 +10,7 @@ export default async function addDevice(invocation: Invocation<unknown, [string,
     api('devices.add', { name, addresses: addresses.map(deviceSelector) }),
   );
   report(invocation.options.json, { device }, () => [`Saved ${device.name}.`]);
-  if (device.platform === 'wamr' && !device.links.some(({ role }) => role === 'console'))
+  const needsConsole = device.platform && CAPABILITIES[device.platform].needsConsoleForCrashes;
+  if (needsConsole && !device.links.some(({ role }) => role === 'console'))
     note('It has no console, so its log and its crashes will not be seen.');
 }

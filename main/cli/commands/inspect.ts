@@ -8,8 +8,8 @@ import {
   type Inspection,
   type Sizes,
 } from '../../../shared/model/applets.ts';
-import { aDeviceOf } from '../../../shared/model/devices.ts';
 import type { BoardName } from '../../../shared/model/wasefire.ts';
+import { aDeviceOf, BOARD_PLATFORM } from '../../../shared/platforms/registry.ts';
 import { formatBytes, hex, plural } from '../../../shared/units.ts';
 import { loadFile } from '../../analysis/files.ts';
 import { type IndexedImage, isMcubootFile, readFirmware } from '../../images/firmware-file.ts';
@@ -115,7 +115,7 @@ export default async function inspect(
   const firmware = isMcubootFile(bytes) ? readFirmware([{ name, bytes }]) : null;
   if (firmware?.kind === 'mcuboot') return reportImages(json, name, firmware.images);
   const symbols = symbolsPath ? await fileInput(symbolsPath, LIMITS.moduleBytes, signal) : undefined;
-  const prepared = prepareModule({ module: input, symbols }, { platform: board && 'wasefire', board });
+  const prepared = prepareModule({ module: input, symbols }, { platform: board && BOARD_PLATFORM, board });
   report(json, inspection(prepared, functions), describe);
   if (blockersOf(prepared.report).length > 0) process.exitCode = EXIT_CODES['unsuitable-module'];
 }

@@ -1,9 +1,9 @@
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { DockError, EXIT_CODES } from '../../../shared/errors.ts';
-import type { Platform } from '../../../shared/model/devices.ts';
 import type { ScenarioResult } from '../../../shared/model/scenarios.ts';
 import type { Tier } from '../../../shared/model/simulation.ts';
 import { DEFAULT_BOARD } from '../../../shared/model/wasefire.ts';
+import { BOARD_PLATFORM, type Platform } from '../../../shared/platforms/registry.ts';
 import type { ModuleFiles } from '../../../shared/schemas.ts';
 import { formatDuration, plural } from '../../../shared/units.ts';
 import { prepareModule } from '../../platforms/prepare.ts';
@@ -105,7 +105,7 @@ export default async function run(invocation: Run): Promise<void> {
   const { platform } = prepareModule(files[0] as ModuleFiles).report;
   const outcomes: RunOutcome[] = [];
   for (const scenario of options.scenario?.map((path) => openScenario(path, platform)) ?? [null]) {
-    const outcome = await runOnce(files, options.board ? 'wasefire' : platform, scenario, invocation);
+    const outcome = await runOnce(files, options.board ? BOARD_PLATFORM : platform, scenario, invocation);
     outcomes.push(outcome);
     if (outcome.scenario) printResult(outcome.scenario, options.json);
     if (options.trace) saveTrace(options.trace, outcome.timeline);

@@ -1,4 +1,4 @@
-import type { SimulatedPlatform } from '../../../shared/model/devices.ts';
+import type { SimulatedPlatform } from '../../../shared/platforms/registry.ts';
 import { withCore } from '../core.ts';
 import type { Invocation } from '../invocation.ts';
 import { report, warn } from '../output.ts';

@@ -3,7 +3,7 @@ import { join, resolve } from 'node:path';
 import { formatAddress, parseHostPort } from '../../../shared/address.ts';
 import { untilAborted } from '../../../shared/async.ts';
 import { DockError, hasCode } from '../../../shared/errors.ts';
-import type { SimulatedPlatform } from '../../../shared/model/devices.ts';
+import { type SimulatedPlatform, simulatedDeviceOf } from '../../../shared/platforms/registry.ts';
 import { decodeSimulated } from '../../core/decode-simulated.ts';
 import { watchConsole } from '../../scenarios/console-watcher.ts';
 import { simulatorStopped, startSimulator } from '../../simulator/simulator.ts';
@@ -16,22 +16,15 @@ import { print, printJsonLine, warn } from '../output.ts';
 import { type SimulatorFlags, saveTrace, settingsOf } from '../simulator-flags.ts';
 import { obeyTypedLines } from '../typed-lines.ts';
 
-type ListeningPlatform = Exclude<SimulatedPlatform, 'embedded-wasm'>;
-
 interface Options extends SimulatorFlags {
-  platform: ListeningPlatform;
+  platform: SimulatedPlatform;
   listen?: string;
   console: string;
   smp?: string;
   state?: string;
 }
 
-/** Where each upstream client looks when it is given no address. */
-const DEFAULT_LISTEN: Record<ListeningPlatform, string> = {
-  wasefire: '127.0.0.1:3457',
-  wamr: '127.0.0.1:8888',
-  zephyr: '127.0.0.1:8888',
-};
+const ANY_PORT = '127.0.0.1:0';
 
 function endpointOf(text: string): SocketEndpoint {
   const [, path] = /^unix:(.+)$/is.exec(text) ?? [];
@@ -60,12 +53,13 @@ function claim(folder: string): () => void {
 
 export default async function startSimulated({ options, signal }: Invocation<Options>): Promise<void> {
   const { platform, json } = options;
+  const { clientAddress, hasMcuboot } = simulatedDeviceOf(platform);
   const ports = {
-    applets: endpointOf(options.listen ?? DEFAULT_LISTEN[platform]),
+    applets: endpointOf(options.listen ?? clientAddress ?? ANY_PORT),
     console: endpointOf(options.console),
     udp: options.smp ? { kind: 'udp' as const, ...parseHostPort(options.smp) } : undefined,
   };
-  if (ports.udp && platform !== 'zephyr')
+  if (ports.udp && !hasMcuboot)
     throw new DockError('bad-usage', 'Only a Zephyr device serves SMP.', 'Use --platform zephyr, or leave out --smp.');
   const stateFolder = options.state ? resolve(options.state) : null;
   const release = stateFolder ? claim(stateFolder) : undefined;

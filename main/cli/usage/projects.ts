@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { PLATFORMS } from '../../../shared/model/devices.ts';
 import { LANGUAGES } from '../../../shared/model/projects.ts';
+import { DEFAULT_PLATFORM, PLATFORMS } from '../../../shared/platforms/registry.ts';
 import { oneOf } from '../values.ts';
 import type { Declare } from './declare.ts';
 
@@ -8,7 +8,7 @@ export const SHELLS = ['bash', 'zsh', 'fish', 'powershell'] as const;
 
 export function declareProjects(program: Command, declare: Declare): void {
   declare(program, 'new <folder>', 'start an applet project', () => import('../commands/new.ts'))
-    .option('--platform <platform>', `${PLATFORMS.join(', ')} (default: wasefire)`, oneOf(PLATFORMS))
+    .option('--platform <platform>', `${PLATFORMS.join(', ')} (default: ${DEFAULT_PLATFORM})`, oneOf(PLATFORMS))
     .option(
       '--lang <language>',
       `${LANGUAGES.join(', ')}; rust is for Wasefire (default: assemblyscript)`,

@@ -1,6 +1,5 @@
 import { type Command, Option } from 'commander';
 import { BOARD_INPUT_FORMS, parsePin } from '../../../shared/board-input.ts';
-import { SIMULATED_PLATFORMS, type SimulatedPlatform } from '../../../shared/model/devices.ts';
 import { FAULT_KINDS } from '../../../shared/model/firmware.ts';
 import { MCUBOOT_MODES } from '../../../shared/model/mcuboot-setup.ts';
 import {
@@ -16,6 +15,7 @@ import {
 } from '../../../shared/model/simulation.ts';
 import { TIMELINE_KINDS } from '../../../shared/model/timeline.ts';
 import { LATEST_API_VERSION, OPTIONAL_GROUPS } from '../../../shared/model/wasefire.ts';
+import { SIMULATED_PLATFORMS, type SimulatedPlatform, simulatedDeviceOf } from '../../../shared/platforms/registry.ts';
 import { duration, listOf, millisecondsOrDelay, oneOf, repeated, size, wholeNumber } from '../values.ts';
 import { boardOption, sideTableOption, tierOption } from './applets.ts';
 import type { Declare } from './declare.ts';
@@ -160,8 +160,8 @@ export function declareSimulator(program: Command, declare: Declare): void {
     'run a simulated device in the foreground, for any client',
     () => import('../commands/sim-start.ts'),
   );
-  // No client speaks to an embedded-wasm device.
-  withLimits(withPlatform(start, ['wasefire', 'wamr', 'zephyr']))
+  const withClients = SIMULATED_PLATFORMS.filter((name) => simulatedDeviceOf(name).clientAddress !== null);
+  withLimits(withPlatform(start, withClients))
     .option(
       '--listen <host:port>',
       "the applet link, or unix:PATH; port 0 picks a free one (default: where upstream's client looks)",

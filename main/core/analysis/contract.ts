@@ -15,7 +15,7 @@ import type {
 import type { Candidate, Match } from '../../crashes/matching.ts';
 import type { SourceQuery } from '../../crashes/sources.ts';
 import type { Build } from '../../crashes/symbol-store.ts';
-import type { JudgeFor } from '../../platforms/judge.ts';
+import type { JudgeFor } from '../../platforms/platform.ts';
 import type { Prepared } from '../../platforms/prepare.ts';
 import type { FileToStage, StagedFile } from '../../platforms/stage-file.ts';
 import type { RawTrace } from '../../symbols/traces/raw-trace.ts';

@@ -2,20 +2,27 @@ import { cancellable, follow } from '../../../shared/async.ts';
 import { DockError } from '../../../shared/errors.ts';
 import type { Applet, InstallResult } from '../../../shared/model/applets.ts';
 import { type BoardName, DEFAULT_BOARD } from '../../../shared/model/wasefire.ts';
-import type { Inputs } from '../../../shared/schemas.ts';
+import type { Capabilities } from '../../../shared/platforms/capabilities.ts';
+import {
+  CAPABILITIES,
+  type Platform,
+  simulatedDeviceOf,
+  titlesOfPlatformsThat,
+} from '../../../shared/platforms/registry.ts';
+import type { Inputs, Simulation } from '../../../shared/schemas.ts';
 import { listExamples } from '../../analysis/examples.ts';
 import type { Install } from '../../devices/installs.ts';
-import { encodeBundle } from '../../images/wfb.ts';
-import type { Deployed, Reported, Talk } from '../../platforms/driver.ts';
-import type { JudgeFor } from '../../platforms/judge.ts';
-import { addSideTable, metadataOf } from '../../platforms/wasefire/payload.ts';
+import type { DeviceRecord } from '../../devices/registry.ts';
+import type { Deployed, Driver, Reported, Talk } from '../../platforms/driver.ts';
+import type { JudgeFor } from '../../platforms/platform.ts';
+import { PLATFORM_SUPPORT } from '../../platforms/registry.ts';
 import { createProject } from '../../projects/create.ts';
 import type { Fleet } from '../fleet.ts';
 import type { ManagedDevice } from '../managed-device.ts';
 import { type OnProgress, reinstallOnRebuild } from '../reinstall.ts';
 import type { Services } from '../services.ts';
 import { pollStatus } from '../status-poller.ts';
-import { driverOf, type HandlersFor, type Target, talkTo } from './common.ts';
+import { type HandlersFor, type Target, talkTo } from './common.ts';
 
 const CHANGE_INTERVAL_MS = 50;
 
@@ -24,9 +31,9 @@ type Name =
   | `${'modules' | 'projects'}.${string}`;
 
 /** The applet that was named, or else the only one there is. */
-async function chosenApplet(talk: Talk, name: string | undefined): Promise<string> {
+async function chosenApplet(driver: Driver, name: string | undefined): Promise<string> {
   if (name !== undefined) return name;
-  const names = (await driverOf(talk).list()).map((applet) => applet.name);
+  const names = (await driver.list()).map((applet) => applet.name);
   if (names.length > 1)
     throw new DockError('bad-usage', `Several applets are installed: ${names.join(', ')}.`, 'Name one of them.');
   if (names[0] === undefined)
@@ -44,13 +51,6 @@ function judgeFor(device: ManagedDevice | null, board: BoardName | undefined): J
     );
   const simulator = known?.simulated ? { extended: Boolean(device?.locator.simulation.extensions?.length) } : undefined;
   return { platform: known?.platform ?? null, board: known?.board ?? board ?? null, simulator };
-}
-
-function lastWasefireInstall(device: ManagedDevice): Install {
-  const [install] = device.installs.all();
-  if (install && device.describe().platform === 'wasefire') return install;
-  const message = `wasmdock has no copy of a Wasefire applet that is on ${device.record.name}.`;
-  throw new DockError('not-found', message, 'Install it with wasmdock first, which keeps a copy.');
 }
 
 export function appletOperations({ analyst, symbols, registry }: Services, fleet: Fleet): HandlersFor<Name> {
@@ -71,12 +71,37 @@ export function appletOperations({ analyst, symbols, registry }: Services, fleet
     applet: describe(talk, installed),
     ...checks,
   });
-  const manage = <T>(input: Target, signal: AbortSignal, work: (talk: Talk) => Promise<T>): Promise<T> =>
-    talkTo(fleet, input, signal, (talk) => talk.device.management.run(() => work(talk)));
+  const manage = <T>(
+    input: Target,
+    signal: AbortSignal,
+    work: (driver: Driver, talk: Talk) => Promise<T>,
+  ): Promise<T> => talkTo(fleet, input, signal, (driver, talk) => talk.device.management.run(() => work(driver, talk)));
   /** Listing drops the copy of an applet that has been replaced. With the device away, the last one stands. */
-  const currentCopy = async (input: Target, signal: AbortSignal): Promise<Install> => {
-    await manage(input, signal, (talk) => driverOf(talk).list()).catch(() => {});
-    return lastWasefireInstall(await fleet.select(input.device));
+  const currentCopy = async (
+    input: Target,
+    signal: AbortSignal,
+    can: (capabilities: Capabilities) => boolean,
+  ): Promise<{ install: Install; platform: Platform }> => {
+    await manage(input, signal, (driver) => driver.list()).catch(() => {});
+    const device = await fleet.select(input.device);
+    const [install] = device.installs.all();
+    const { name, platform } = device.describe();
+    if (install && platform && can(CAPABILITIES[platform])) return { install, platform };
+    const message = `wasmdock has no copy of a ${titlesOfPlatformsThat(can)} applet that is on ${name}.`;
+    throw new DockError('not-found', message, 'Install it with wasmdock first, which keeps a copy.');
+  };
+
+  /** The simulated device that applets are replayed on, which is saved at its first use. */
+  const replayDevice = async (simulates: Simulation): Promise<string> => {
+    const wanted = `replay-${simulates.board ?? simulates.platform}`;
+    // A device that only has the name may be a real one, whose applet must not be replaced.
+    const suits = ({ name, definition }: DeviceRecord): boolean =>
+      name.startsWith(wanted) &&
+      'simulates' in definition &&
+      definition.simulates.platform === simulates.platform &&
+      definition.simulates.board === simulates.board;
+    const device = registry.saved().find(suits) ?? (await fleet.save(registry.freeName(wanted), { simulates }));
+    return device.name;
   };
 
   const install = async (
@@ -100,8 +125,8 @@ export function appletOperations({ analyst, symbols, registry }: Services, fleet
       build: build && symbols.keep(build).id,
       options: { ...input.options, version: input.options?.version ?? report.bundle?.version },
     };
-    return manage(input, signal, async (talk) => {
-      const deployed = await driverOf(talk).install(record, { ...input, report: emit });
+    return manage(input, signal, async (driver, talk) => {
+      const deployed = await driver.install(record, { ...input, report: emit });
       if (tier && !target.simulator) deployed.unchecked.push(`that it runs as ${tier}, which only the simulator heeds`);
       return { ...outcome(talk, deployed), report };
     });
@@ -117,8 +142,8 @@ export function appletOperations({ analyst, symbols, registry }: Services, fleet
     },
 
     'applets.list': (input, { signal }) =>
-      talkTo(fleet, input, signal, async (talk) => ({
-        applets: (await driverOf(talk).list(input.name)).map((applet) => describe(talk, applet)),
+      talkTo(fleet, input, signal, async (driver, talk) => ({
+        applets: (await driver.list(input.name)).map((applet) => describe(talk, applet)),
       })),
 
     'applets.install': (input, { signal, emit }) => install(input, signal, emit),
@@ -134,57 +159,44 @@ export function appletOperations({ analyst, symbols, registry }: Services, fleet
     },
 
     'applets.uninstall': (input, { signal }) =>
-      manage(input, signal, async (talk) => {
-        const name = await chosenApplet(talk, input.name);
-        await driverOf(talk).uninstall(name, input.type);
+      manage(input, signal, async (driver) => {
+        const name = await chosenApplet(driver, input.name);
+        await driver.uninstall(name, input.type);
         return { name };
       }),
 
     'applets.restart': (input, { signal, emit }) =>
-      manage(input, signal, async (talk) =>
-        outcome(talk, await driverOf(talk).restart(await chosenApplet(talk, input.name), { report: emit })),
+      manage(input, signal, async (driver, talk) =>
+        outcome(talk, await driver.restart(await chosenApplet(driver, input.name), { report: emit })),
       ),
 
     async 'applets.watch'(input, { signal, emit }) {
       const device = await fleet.select(input.device);
       const until = AbortSignal.any([signal, device.retired]);
-      const ask = (): Promise<Reported[]> => manage(input, until, (talk) => driverOf(talk).list());
-      if (device.describe().platform !== 'wamr') void pollStatus(device, ask, until);
+      const ask = (): Promise<Reported[]> => manage(input, until, (driver) => driver.list());
+      const { platform } = device.describe();
+      if (platform && CAPABILITIES[platform].reportsAppletStatus) void pollStatus(device, ask, until);
       await follow(device.appletsChanged, CHANGE_INTERVAL_MS, until, () => emit(null));
       return null;
     },
 
     async 'applets.bundle'(input, { signal }) {
       const device = await fleet.select(input.device);
-      const install = await currentCopy(input, signal);
-      const { applet, kind, options } = install;
-      const kept = device.installs.bytesOf(install);
-      const data = kind === 'wasm' ? addSideTable(applet, kept, 'new') : kept;
-      const bytes = encodeBundle({
-        contents: 'applet',
-        kind: kind === 'pulley' || kind === 'native' ? kind : 'wasm',
-        ...metadataOf(applet, options.version),
-        data,
-      });
-      return { name: `${applet}.wfb`, bytes };
+      const { install, platform } = await currentCopy(input, signal, ({ hasBundles }) => hasBundles);
+      const { bundle } = await PLATFORM_SUPPORT[platform].loadDriver();
+      if (!bundle) throw new Error(`the driver of ${platform} makes no bundles, though its capabilities say so`);
+      return bundle({ ...install, bytes: device.installs.bytesOf(install) });
     },
 
     async 'applets.simulate'(input, { signal }) {
-      const original = await currentCopy(input, signal);
+      const { install: original, platform } = await currentCopy(input, signal, (each) => each.replaysOnSimulator);
       const { board = DEFAULT_BOARD, version } = original.options;
-      const simulates = { platform: 'wasefire', board } as const;
-      // A device that only has the name may be a real one, whose applet must not be replaced.
-      const { name } =
-        registry
-          .saved()
-          .find(
-            ({ name, definition }) =>
-              name.startsWith(`replay-${board}`) && 'simulates' in definition && definition.simulates.board === board,
-          ) ?? (await fleet.save(registry.freeName(`replay-${board}`), { simulates }));
+      const hasBoards = simulatedDeviceOf(platform).settings.includes('board');
+      const name = await replayDevice(hasBoards ? { platform, board } : { platform });
       const install = { ...original, installedAt: Date.now(), options: { version } };
       // A crash at the start is what was hoped for.
-      const crash = await manage({ device: name }, signal, (talk) =>
-        driverOf(talk).install(install, { report: () => {} }),
+      const crash = await manage({ device: name }, signal, (driver) =>
+        driver.install(install, { report: () => {} }),
       ).then(
         () => null,
         (error) => (error instanceof DockError && error.crash) || Promise.reject(error),

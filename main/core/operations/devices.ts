@@ -1,5 +1,6 @@
 import { follow } from '../../../shared/async.ts';
 import { DockError } from '../../../shared/errors.ts';
+import { WELCOME_PLATFORMS } from '../../../shared/platforms/registry.ts';
 import type { Simulation } from '../../../shared/schemas.ts';
 import { discover } from '../../devices/discovery.ts';
 import { type Definition, defineLinks, identified } from '../../devices/registry.ts';
@@ -78,7 +79,7 @@ export function deviceOperations(services: Services, fleet: Fleet): HandlersFor<
 
     'devices.welcome'() {
       if (database.setting('welcomed', false)) return null;
-      for (const platform of registry.saved().length === 0 ? (['wamr', 'wasefire'] as const) : []) {
+      for (const platform of registry.saved().length === 0 ? WELCOME_PLATFORMS : []) {
         registry.save(`${platform}-simulator`, { simulates: { platform } });
       }
       database.saveSetting('welcomed', true);

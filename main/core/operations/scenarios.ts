@@ -1,7 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import { DockError } from '../../../shared/errors.ts';
 import { checkSize, LIMITS } from '../../../shared/limits.ts';
-import { appletPlatformOf } from '../../../shared/model/devices.ts';
+import { simulatedDeviceOf } from '../../../shared/platforms/registry.ts';
 import type { TextFile, Upload } from '../../../shared/schemas.ts';
 import { baseName, decodeFile } from '../../../shared/text.ts';
 import { mergeSettings } from '../../scenarios/device-section.ts';
@@ -65,7 +65,7 @@ export function scenarioOperations(
       };
       const scenario = readScenario(
         'path' in given ? readTextFile(given.path) : textOf(given),
-        appletPlatformOf(simulation.platform),
+        simulatedDeviceOf(simulation.platform).platform,
         open,
       );
       const warnings: string[] = [];

@@ -1,6 +1,8 @@
 import { cancellable } from '../../../shared/async.ts';
 import { DockError } from '../../../shared/errors.ts';
 import type { CopyProgress } from '../../../shared/model/smp.ts';
+import { erasableSlots, eraseSlot, planErase } from '../../firmware/smp-erase.ts';
+import { planReset, readBootState, resetDevice, type SmpTarget } from '../../firmware/smp-reset.ts';
 import { downloadFile } from '../../protocols/smp/file-download.ts';
 import { uploadFile } from '../../protocols/smp/file-upload.ts';
 import { readAllGroups, readGroup, readServices, readTasks } from '../../protocols/smp/inspection.ts';
@@ -9,8 +11,6 @@ import type { Fleet } from '../fleet.ts';
 import type { ManagedDevice } from '../managed-device.ts';
 import type { Services } from '../services.ts';
 import type { HandlersFor, Target } from './common.ts';
-import { erasableSlots, eraseSlot, planErase } from './smp-erase.ts';
-import { planReset, readBootState, resetDevice, type SmpTarget } from './smp-reset.ts';
 
 const PROGRESS_INTERVAL_MS = 100;
 const UNFINISHED_ADVICE =

@@ -1,13 +1,15 @@
 import { DockError } from '../../../shared/errors.ts';
 import { crashHeadline } from '../../../shared/model/crashes.ts';
 import type { Install } from '../../devices/installs.ts';
-import type { WamrClient } from '../../protocols/wamr/client.ts';
-import { keptCopy, recordInstall, settle, throttled, watchingCrashes } from '../deploying.ts';
+import { WamrClient } from '../../protocols/wamr/client.ts';
+import { keptCopy, outgoing, recordInstall, settle, throttled, watchingCrashes } from '../deploying.ts';
 import type { Deployed, DeployOptions, Driver, Reported, Talk } from '../driver.ts';
-import { uninstall } from '../wamr/install.ts';
+import { ownClient, type PlatformDriver } from '../driver.ts';
+import { wamrDriver } from '../wamr/driver.ts';
+import { sendApplet, uninstall } from '../wamr/install.ts';
 
 /** Only a simulated device has an applet link. It holds one program, which an install replaces. */
-export function embeddedWasmDriver(talk: Talk<WamrClient>): Driver {
+function manage(talk: Talk<WamrClient>): Driver {
   const { client, device, wait } = talk;
   const list = async (name?: string): Promise<Reported[]> => {
     const programs = name === undefined ? await client.list(wait) : [await client.query(name, wait)];
@@ -23,9 +25,9 @@ export function embeddedWasmDriver(talk: Talk<WamrClient>): Driver {
       const { applet: name } = install;
       if (dryRun)
         throw new DockError('unsupported', 'There is no dry run here.', '`wasmdock inspect FILE` checks a module.');
-      const bytes = device.installs.bytesOf(install);
+      const program = { ...outgoing(talk, install), options: {} };
       await recordInstall(talk, install, 'Install it again.', () =>
-        client.install(name, bytes, {}, { timeoutMs: wait.timeoutMs, onProgress: throttled(report) }),
+        sendApplet(client, program, { timeoutMs: wait.timeoutMs, onProgress: throttled(report) }),
       );
       device.installs.forgetAllBut(name);
       report({ phase: 'verifying' });
@@ -55,5 +57,15 @@ export function embeddedWasmDriver(talk: Talk<WamrClient>): Driver {
         'Write to its UART with `wasmdock sim input send uart TEXT`.',
       );
     },
+    events: null,
+    platformCommands: null,
   };
 }
+
+/** embedded-wasm defines no protocol, so its simulated device borrows WAMR's. */
+export const embeddedWasmDriver: PlatformDriver = {
+  openClient: wamrDriver.openClient,
+  manage: (talk) => manage({ ...talk, client: ownClient(talk.client, WamrClient) }),
+  step: wamrDriver.step,
+  bundle: null,
+};

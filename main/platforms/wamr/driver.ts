@@ -1,10 +1,13 @@
-import type { WamrClient } from '../../protocols/wamr/client.ts';
+import { WamrClient } from '../../protocols/wamr/client.ts';
 import { keptCopy } from '../deploying.ts';
 import type { Driver, Talk } from '../driver.ts';
+import { ownClient, type PlatformDriver } from '../driver.ts';
+import { eventsOf } from './events.ts';
 import { deploy, reported, uninstall } from './install.ts';
 import { request } from './request.ts';
+import { steppedDriver } from './stepped.ts';
 
-export function wamrDriver(talk: Talk<WamrClient>): Driver {
+function manage(talk: Talk<WamrClient>): Driver {
   const { client, device, wait } = talk;
   return {
     async list(name) {
@@ -26,5 +29,14 @@ export function wamrDriver(talk: Talk<WamrClient>): Driver {
       };
     },
     request: (input) => request(talk, input),
+    events: eventsOf(talk),
+    platformCommands: null,
   };
 }
+
+export const wamrDriver: PlatformDriver = {
+  openClient: (link, _endpoint, onConsole) => new WamrClient(link, onConsole),
+  manage: (talk) => manage({ ...talk, client: ownClient(talk.client, WamrClient) }),
+  step: async (connect, wait) => steppedDriver(ownClient(await connect(), WamrClient), wait),
+  bundle: null,
+};

@@ -3,16 +3,18 @@ import { cancelled, DockError, hasCode } from '../../../shared/errors.ts';
 import { type Crash, crashHeadline } from '../../../shared/model/crashes.ts';
 import type { Install } from '../../devices/installs.ts';
 import { checkAppletName, type InstalledApplet, type WamrClient } from '../../protocols/wamr/client.ts';
+import type { ExchangeOptions } from '../../protocols/wamr/connection.ts';
 import {
   hasLiveConsole,
   type OnProgress,
+  outgoing,
   recordInstall,
   settle,
   throttled,
   watchingCrashes,
   withLoss,
 } from '../deploying.ts';
-import type { Deployed, DeployOptions, Reported, Talk } from '../driver.ts';
+import type { Deployed, DeployOptions, OutgoingApplet, Reported, Talk } from '../driver.ts';
 
 type WamrTalk = Talk<WamrClient>;
 
@@ -31,11 +33,20 @@ export async function uninstall({ device, client, wait }: WamrTalk, name: string
   device.appletsChanged.emit();
 }
 
+/** How every module reaches a device that speaks WAMR's protocol. */
+export function sendApplet(
+  client: WamrClient,
+  { applet, bytes, options }: OutgoingApplet,
+  wait: ExchangeOptions,
+): Promise<void> {
+  return client.install(applet, bytes, options, wait);
+}
+
 /** Once begun, it is not cancelled: the frame has to be finished, and then the device will act on it. */
-function send(talk: WamrTalk, install: Install, bytes: Uint8Array, onProgress?: OnProgress): Promise<void> {
+function send(talk: WamrTalk, install: Install, applet: OutgoingApplet, onProgress?: OnProgress): Promise<void> {
   const { client, wait } = talk;
   const options = { timeoutMs: wait.timeoutMs, onProgress };
-  return recordInstall(talk, install, LOST_HINT, () => client.install(install.applet, bytes, install.options, options));
+  return recordInstall(talk, install, LOST_HINT, () => sendApplet(client, applet, options));
 }
 
 async function verify(talk: WamrTalk, name: string, crashes: () => Promise<Crash[]>): Promise<Deployed> {
@@ -73,9 +84,9 @@ export async function deploy(
       "WAMR's protocol has no dry run.",
       '`wasmdock inspect FILE` checks a module without a device.',
     );
-  const bytes = device.installs.bytesOf(install);
+  const applet = outgoing(talk, install);
   const regardless = { ...talk, wait: { timeoutMs: wait.timeoutMs } };
-  const replacing = replace && (await client.list(wait)).some((applet) => applet.name === name);
+  const replacing = replace && (await client.list(wait)).some((listed) => listed.name === name);
   const previous = device.installs.restorable(name);
   throwIfCancelled(wait.signal);
   if (replacing) {
@@ -84,7 +95,7 @@ export async function deploy(
   }
   return watchingCrashes(talk, async (crashes) => {
     try {
-      await send(talk, install, bytes, throttled(report));
+      await send(talk, install, applet, throttled(report));
       if (wait.signal?.aborted) {
         await uninstall(regardless, name);
         throw cancelled();
@@ -92,7 +103,7 @@ export async function deploy(
     } catch (error) {
       if (!replacing || !(hasCode(error, 'device-refused') || hasCode(error, 'cancelled'))) throw error;
       if (!previous) throw withLoss(error, name);
-      await send(talk, previous, device.installs.bytesOf(previous));
+      await send(talk, previous, outgoing(talk, previous));
       throw error;
     }
     report({ phase: 'verifying' });

@@ -9,15 +9,20 @@ import type { WamrClient } from '../../protocols/wamr/client.ts';
 import type { Response } from '../../protocols/wamr/packets.ts';
 import { describePayload, encodePayload, type Payload } from '../../protocols/wamr/payload.ts';
 import { isSuccess, statusText } from '../../protocols/wamr/status.ts';
-import type { Talk } from '../driver.ts';
+import type { AppletRequest, Talk } from '../driver.ts';
 import { reported } from './install.ts';
 
 type WamrTalk = Talk<WamrClient>;
 
-interface Asked {
+interface EncodedRequest {
   method: Method;
   url: string;
   payload: Payload;
+  /** What the payload lost in being encoded. */
+  warnings: string[];
+}
+
+interface Asked extends EncodedRequest {
   timeoutMs: number;
 }
 
@@ -90,19 +95,24 @@ async function responseOrCrash(talk: WamrTalk, asked: Asked): Promise<Response> 
   }
 }
 
-export async function request(talk: WamrTalk, input: Inputs['applets.request']): Promise<AppletResponse> {
-  const { url, method = 'GET', timeoutMs = DEFAULT_TIMEOUT_MS } = input;
-  if (input.tunnel)
-    throw new DockError('unsupported', 'Only Wasefire has a tunnel.', 'Use `wasmdock applet request URL`.');
+export function encodeRequest({ url, method, payload: given }: AppletRequest): EncodedRequest {
   if (!url)
     throw new DockError(
       'bad-usage',
       'A request to a WAMR device needs a URL.',
       'Give one that an applet registered, as in /echo.',
     );
-  const { warnings, ...payload } = encodePayload(input.payload);
+  const { warnings, ...payload } = encodePayload(given);
+  return { method, url, payload, warnings };
+}
+
+export async function request(talk: WamrTalk, input: Inputs['applets.request']): Promise<AppletResponse> {
+  const { url, method = 'GET', payload, timeoutMs = DEFAULT_TIMEOUT_MS } = input;
+  if (input.tunnel)
+    throw new DockError('unsupported', 'Only Wasefire has a tunnel.', 'Use `wasmdock applet request URL`.');
+  const encoded = encodeRequest({ url, method, payload });
   const sentAt = performance.now();
-  const response = await responseOrCrash(talk, { method, url, payload, timeoutMs });
+  const response = await responseOrCrash(talk, { ...encoded, timeoutMs });
   const { status } = response;
   const elapsedMs = Math.round(performance.now() - sentAt);
   return {
@@ -111,6 +121,6 @@ export async function request(talk: WamrTalk, input: Inputs['applets.request']):
     ok: isSuccess(status),
     ...describePayload(response),
     elapsedMs,
-    warnings,
+    warnings: encoded.warnings,
   };
 }

@@ -1,70 +1,17 @@
-import { NO_BYTES } from '../../../shared/bytes.ts';
-import { DockError, hasCode } from '../../../shared/errors.ts';
-import { hasCrashed } from '../../../shared/model/applets.ts';
-import { type AppletResponse, describeBytes } from '../../../shared/model/messages.ts';
-import type { Inputs } from '../../../shared/schemas.ts';
-import { isRefusal } from '../../protocols/wasefire/caller.ts';
+import { DockError } from '../../../shared/errors.ts';
+import { WasefireClient } from '../../protocols/wasefire/client.ts';
+import { NO_FRAMING, SocketFraming } from '../../protocols/wasefire/framing.ts';
 import { hasService } from '../../protocols/wasefire/services.ts';
-import { hasLiveConsole, keptCopy, settle, watchingCrashes } from '../deploying.ts';
+import { keptCopy, watchingCrashes } from '../deploying.ts';
 import type { Driver, Reported } from '../driver.ts';
-import { currentApplet, deploy, endedBadly, reconnected, uninstall, verify, type WasefireTalk } from './install.ts';
+import { ownClient, type PlatformDriver } from '../driver.ts';
+import { currentApplet, deploy, uninstall, verify, type WasefireTalk } from './install.ts';
+import { bundleOf } from './payload.ts';
+import { platformCommandsOf } from './platform-commands.ts';
+import { request } from './request.ts';
+import { steppedDriver } from './stepped.ts';
 
-/** An RPC has no status: any answer is one. */
-export async function timedAnswer(ask: () => Promise<Uint8Array>): Promise<AppletResponse> {
-  const sentAt = performance.now();
-  const body = describeBytes(await ask());
-  return {
-    status: null,
-    statusText: 'answered',
-    ok: true,
-    ...body,
-    elapsedMs: Math.round(performance.now() - sentAt),
-    warnings: [],
-  };
-}
-
-function request(talk: WasefireTalk, { url, payload, tunnel }: Inputs['applets.request']): Promise<AppletResponse> {
-  const { client, device, wait } = talk;
-  if (url !== undefined)
-    throw new DockError(
-      'bad-usage',
-      'A request to a Wasefire applet has no URL.',
-      'Give its bytes with --data, --hex or --input.',
-    );
-  const bytes = payload?.bytes ?? NO_BYTES;
-  return watchingCrashes(talk, async (crashes) => {
-    const crashed = new AbortController();
-    const stopListening = device.recorder.crashed.on(() => crashed.abort());
-    try {
-      // The device has one slot for a request, so a second would take the first one's answer.
-      return await device.management.run(() =>
-        timedAnswer(() => (tunnel ? client.tunnel(bytes, wait, crashed.signal) : client.rpc(bytes, wait))),
-      );
-    } catch (error) {
-      const mayHaveEnded =
-        isRefusal(error, 'World:NotFound') || crashed.signal.aborted || (tunnel && hasCode(error, 'no-answer'));
-      const applet = mayHaveEnded
-        ? await reconnected(talk)
-            .then(currentApplet)
-            .catch(() => null)
-        : null;
-      if (!applet || !hasCrashed(applet)) throw error;
-      device.appletsChanged.emit();
-      if (hasLiveConsole(talk)) await settle();
-      const [crash] = await crashes();
-      if (crash || !hasLiveConsole(talk)) throw endedBadly('handler-crashed', applet, crash);
-      throw new DockError(
-        'handler-crashed',
-        `${applet.name} had already ${applet.status}.`,
-        'Restart it with `wasmdock applet restart`.',
-      );
-    } finally {
-      stopListening();
-    }
-  });
-}
-
-export function wasefireDriver(talk: WasefireTalk): Driver {
+function manage(talk: WasefireTalk): Driver {
   const { client, device, wait } = talk;
   const list = async (name?: string): Promise<Reported[]> => {
     const applet = await currentApplet(talk);
@@ -90,5 +37,15 @@ export function wasefireDriver(talk: WasefireTalk): Driver {
       });
     },
     request: (input) => request(talk, input),
+    events: null,
+    platformCommands: platformCommandsOf(talk),
   };
 }
+
+export const wasefireDriver: PlatformDriver = {
+  // USB has packets of its own, which mark where a message ends.
+  openClient: (link, { kind }) => new WasefireClient(link, kind === 'usb' ? NO_FRAMING : new SocketFraming()),
+  manage: (talk) => manage({ ...talk, client: ownClient(talk.client, WasefireClient) }),
+  step: async (connect, wait) => steppedDriver(async () => ownClient(await connect(), WasefireClient), wait),
+  bundle: bundleOf,
+};

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { Wait } from '../../../shared/async.ts';
 import { toHex } from '../../../shared/bytes.ts';
 import { DockError, hasCode } from '../../../shared/errors.ts';
 import { hasCrashed } from '../../../shared/model/applets.ts';
@@ -6,11 +7,13 @@ import { type Crash, crashHeadline } from '../../../shared/model/crashes.ts';
 import { formatBytes } from '../../../shared/units.ts';
 import type { Install } from '../../devices/installs.ts';
 import { appletCapacity, BOARDS } from '../../protocols/wasefire/boards.ts';
-import type { WasefireClient } from '../../protocols/wasefire/client.ts';
+import { WasefireClient } from '../../protocols/wasefire/client.ts';
 import { withTrailer } from '../../protocols/wasefire/trailer.ts';
+import type { TransferOptions } from '../../protocols/wasefire/transfer.ts';
 import { START_FAILED } from '../../simulator/console-lines.ts';
-import { hasLiveConsole, recordInstall, settle, throttled, watchingCrashes, withLoss } from '../deploying.ts';
+import { hasLiveConsole, outgoing, recordInstall, settle, throttled, watchingCrashes, withLoss } from '../deploying.ts';
 import type { Deployed, DeployOptions, Reported, Talk } from '../driver.ts';
+import { type OutgoingApplet, ownClient } from '../driver.ts';
 import { metadataOf, payloadFor } from './payload.ts';
 
 export type WasefireTalk = Talk<WasefireClient>;
@@ -43,7 +46,7 @@ export async function currentApplet({ client, device, wait }: WasefireTalk): Pro
 
 /** The same device, over a new link if the old one has closed. */
 export async function reconnected(talk: WasefireTalk): Promise<WasefireTalk> {
-  return { ...talk, client: (await talk.session.client(talk.wait)) as WasefireClient };
+  return { ...talk, client: ownClient(await talk.session.client(talk.wait), WasefireClient) };
 }
 
 export async function uninstall({ client, device, wait }: WasefireTalk): Promise<void> {
@@ -104,6 +107,23 @@ export async function verify(talk: WasefireTalk, name: string, crashes: () => Pr
   return { installed, checked: ['the device says that it has exited'], unchecked };
 }
 
+/** An applet made ready for one device. */
+interface Transfer {
+  /** What it will take of the device's flash. */
+  flashBytes: number;
+  start(options: TransferOptions): Promise<void>;
+}
+
+/** How every module reaches a Wasefire device: with the side table and the trailer that its version needs. */
+export async function prepareTransfer(client: WasefireClient, applet: OutgoingApplet, wait: Wait): Promise<Transfer> {
+  const about = metadataOf(applet.applet, applet.options.version);
+  const payload = payloadFor(applet, await client.info(wait));
+  return {
+    flashBytes: withTrailer(payload, about).length,
+    start: (options) => client.install(payload, about, options),
+  };
+}
+
 async function send(
   talk: WasefireTalk,
   install: Install,
@@ -111,10 +131,8 @@ async function send(
   onStart?: () => void,
 ): Promise<void> {
   const { client, device, wait } = talk;
-  const about = metadataOf(install.applet, install.options.version);
-  const payload = payloadFor(install, device.installs.bytesOf(install), await client.info(wait));
+  const { flashBytes: size, start } = await prepareTransfer(client, outgoing(talk, install), wait);
   // Starting erases the applet that is there, so a new one that cannot fit must be found out first.
-  const size = withTrailer(payload, about).length;
   const capacity = size > SMALLEST_FLASH_BYTES ? await client.capacity(wait) : null;
   if (capacity !== null && size > capacity) {
     const message = `${install.applet} takes ${formatBytes(size)} of flash, and this device has ${formatBytes(capacity)}.`;
@@ -126,7 +144,7 @@ async function send(
     isSent = sent === total;
     showProgress(sent, total);
   };
-  const transfer = (): Promise<void> => client.install(payload, about, { ...wait, dryRun, onProgress });
+  const transfer = (): Promise<void> => start({ ...wait, dryRun, onProgress });
   if (dryRun) return transfer();
   onStart?.();
   await recordInstall(talk, install, LOST_HINT, transfer).catch((error) => {

@@ -1,12 +1,15 @@
 /** Makes a kept module into what one particular Wasefire device, or a bundle, needs. */
+
 import { fromHex } from '../../../shared/bytes.ts';
 import { DockError } from '../../../shared/errors.ts';
 import type { PlatformInfo, SideTableFormat } from '../../../shared/model/wasefire.ts';
-import type { Install } from '../../devices/installs.ts';
+import type { Upload } from '../../../shared/schemas.ts';
+import { encodeBundle } from '../../images/wfb.ts';
 import type { Metadata } from '../../protocols/wasefire/services.ts';
 import { SideTableOverflow, sideTableFor, withSideTable } from '../../protocols/wasefire/side-table.ts';
 import { isName } from '../../protocols/wasefire/wire.ts';
 import { WasmModule } from '../../wasm/module.ts';
+import type { OutgoingApplet } from '../driver.ts';
 
 export function metadataOf(name: string, version: string = ''): Metadata {
   if (!isName(name)) {
@@ -40,7 +43,7 @@ export function addSideTable(name: string, plain: Uint8Array, format: SideTableF
   }
 }
 
-function chooseFormat({ options, builtFor }: Install, apiVersion: number): SideTableFormat {
+function chooseFormat({ options, builtFor }: OutgoingApplet, apiVersion: number): SideTableFormat {
   const format = options.sideTable ?? sideTableFor(apiVersion) ?? builtFor;
   if (format) return format;
   throw new DockError(
@@ -50,18 +53,31 @@ function chooseFormat({ options, builtFor }: Install, apiVersion: number): SideT
   );
 }
 
-export function payloadFor(install: Install, kept: Uint8Array, { apiVersion, appletKind }: PlatformInfo): Uint8Array {
+export function payloadFor(outgoing: OutgoingApplet, { apiVersion, appletKind }: PlatformInfo): Uint8Array {
+  const { applet, kind, bytes } = outgoing;
   const expected = appletKind ?? 'wasm';
-  if (install.kind !== expected) {
+  if (kind !== expected) {
     const hint =
       expected === 'native'
         ? 'Its applet is part of its firmware, so update that.'
         : `Build it as a ${expected} applet.`;
     throw new DockError(
       'unsuitable-module',
-      `${install.applet} is a ${install.kind} applet, and this device runs ${expected} ones.`,
+      `${applet} is a ${kind} applet, and this device runs ${expected} ones.`,
       hint,
     );
   }
-  return install.kind === 'wasm' ? addSideTable(install.applet, kept, chooseFormat(install, apiVersion)) : kept;
+  return kind === 'wasm' ? addSideTable(applet, bytes, chooseFormat(outgoing, apiVersion)) : bytes;
+}
+
+/** A bundle has the side table that today's firmware takes. */
+export function bundleOf({ applet, kind, options, bytes }: OutgoingApplet): Upload {
+  const data = kind === 'wasm' ? addSideTable(applet, bytes, 'new') : bytes;
+  const bundle = encodeBundle({
+    contents: 'applet',
+    kind: kind === 'pulley' || kind === 'native' ? kind : 'wasm',
+    ...metadataOf(applet, options.version),
+    data,
+  });
+  return { name: `${applet}.wfb`, bytes: bundle };
 }

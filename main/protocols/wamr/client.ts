@@ -4,6 +4,7 @@ import { DockError } from '../../../shared/errors.ts';
 import { APPLET_STATUSES, type AppletStatus } from '../../../shared/model/applets.ts';
 import type { AttributeValue, Method } from '../../../shared/model/messages.ts';
 import type { InstallOptions } from '../../../shared/schemas.ts';
+import { TrappedAtInstall } from '../../../shared/trapped-at-install.ts';
 import { type ExchangeOptions, WamrConnection } from './connection.ts';
 import { decodeContainer, valuesOf } from './container.ts';
 import { FrameType } from './frame.ts';
@@ -59,7 +60,9 @@ function successValues({ status, payload }: Response): Record<string, AttributeV
   if (isSuccess(status)) return values;
   const reason = String(values[ERROR_KEY] ?? `status ${status}, ${statusText(status)}`);
   const hint = REFUSAL_HINTS.find(([pattern]) => pattern.test(reason))?.[1] ?? "The device's console may say more.";
-  throw new DockError('device-refused', `The device refused: ${reason}`, hint);
+  // The reason is all that tells a trap from any other refusal.
+  const Refusal = reason.includes('Exception: ') ? TrappedAtInstall : DockError;
+  throw new Refusal('device-refused', `The device refused: ${reason}`, hint);
 }
 
 function unexpectedListing(): DockError {

@@ -1,7 +1,7 @@
 /** The thread that runs a simulated device's firmware and applets. */
+
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { toErrorData } from '../../../shared/errors.ts';
-import type { SimulatedPlatform } from '../../../shared/model/devices.ts';
 import { Blobs } from '../../store/blobs.ts';
 import { followEncodingSetting } from '../../store/encoding-setting.ts';
 import type { Board, Firmware } from '../board/board.ts';
@@ -14,10 +14,7 @@ import { Randomness } from '../board/random.ts';
 import { Recording } from '../board/recording.ts';
 import { Sensors } from '../board/sensors.ts';
 import { Extensions } from '../extensions/extensions.ts';
-import { bootEmbeddedWasm } from '../platforms/embedded-wasm/firmware.ts';
-import { bootWamr } from '../platforms/wamr/firmware.ts';
-import { bootWasefire } from '../platforms/wasefire/firmware.ts';
-import { bootZephyr } from '../platforms/zephyr/firmware.ts';
+import { FIRMWARE } from '../platforms/registry.ts';
 import { createClock } from '../scheduler/clock.ts';
 import { MAX_STACK_FRAMES } from '../scheduler/faults.ts';
 import { Heartbeat } from '../scheduler/heartbeat.ts';
@@ -30,13 +27,6 @@ import { Outcome } from './outcome.ts';
 import { Pump } from './pump.ts';
 
 followEncodingSetting();
-
-const FIRMWARE: Record<SimulatedPlatform, Firmware> = {
-  zephyr: bootZephyr,
-  wamr: bootWamr,
-  wasefire: bootWasefire,
-  'embedded-wasm': bootEmbeddedWasm,
-};
 
 const MAX_CONSOLE_BACKLOG_BYTES = 1024 * 1024;
 const BACKLOG_POLL_MS = 20;

@@ -1,13 +1,14 @@
 /** Resets a device over SMP, and finds out what came back. */
-import { keepTrying, sleep, type Wait } from '../../../shared/async.ts';
-import { DockError } from '../../../shared/errors.ts';
-import type { ResetPlan, ResetResult } from '../../../shared/model/smp.ts';
-import { formatDuration } from '../../../shared/units.ts';
-import { describeSlots, isOnTrial, spareSlot } from '../../firmware/mcuboot-slots.ts';
-import { isInRecovery } from '../../firmware/mcuboot-survey.ts';
-import { ignoreLinkFailure } from '../../firmware/updater.ts';
-import type { ResetOptions, SlotState, SmpClient } from '../../protocols/smp/client.ts';
-import { isRefusal, Rc } from '../../protocols/smp/errors.ts';
+
+import { sleep, type Wait } from '../../shared/async.ts';
+import { DockError } from '../../shared/errors.ts';
+import type { ResetPlan, ResetResult } from '../../shared/model/smp.ts';
+import { formatDuration } from '../../shared/units.ts';
+import type { ResetOptions, SlotState, SmpClient } from '../protocols/smp/client.ts';
+import { isRefusal, Rc } from '../protocols/smp/errors.ts';
+import { describeSlots, isOnTrial, spareSlot } from './mcuboot-slots.ts';
+import { isInRecovery } from './mcuboot-survey.ts';
+import { ignoreLinkFailure, waitForReboot } from './reboot.ts';
 
 /** Zephyr goes on answering for CONFIG_MCUMGR_GRP_OS_RESET_MS after it has agreed, which is 250 by default. */
 const USUAL_DELAY_MS = 500;
@@ -56,24 +57,21 @@ export async function planReset({ name, connect, wait }: SmpTarget, options: Res
   return { device: name, consequences: consequencesOf(state, options.intoRecovery === true) };
 }
 
-async function whenAnswering(target: SmpTarget, patienceMs: number, intoRecovery: boolean): Promise<BootState> {
+function whenAnswering(target: SmpTarget, patienceMs: number, intoRecovery: boolean): Promise<BootState> {
   const { name, connect, wait } = target;
-  const state = await keepTrying({ ...wait, timeoutMs: patienceMs }, POLL_MS, async () => {
-    try {
-      return await readBootState(await connect(), wait);
-    } catch (error) {
-      ignoreLinkFailure(error);
-      return null;
-    }
+  const hint = intoRecovery
+    ? "Recovery answers only on the boot loader's own serial port, which may be another one. Look for it with `wasmdock devices`."
+    : 'Its log may show why it does not start. A longer --timeout waits longer.';
+  return waitForReboot({
+    wait: { ...wait, timeoutMs: patienceMs },
+    read: async () => readBootState(await connect(), wait),
+    notBack: () =>
+      new DockError(
+        'no-answer',
+        `${name} was asked to reset, and was not back within ${formatDuration(patienceMs)}.`,
+        hint,
+      ),
   });
-  if (state) return state;
-  throw new DockError(
-    'no-answer',
-    `${name} was asked to reset, and was not back within ${formatDuration(patienceMs)}.`,
-    intoRecovery
-      ? "Recovery answers only on the boot loader's own serial port, which may be another one. Look for it with `wasmdock devices`."
-      : 'Its log may show why it does not start. A longer --timeout waits longer.',
-  );
 }
 
 /** The request is sent once: a second reset would revert what the first put on trial. */

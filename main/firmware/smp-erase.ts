@@ -1,11 +1,11 @@
 /** Erases a spare slot, and never the firmware that runs or that a trial would go back to. */
-import type { Wait } from '../../../shared/async.ts';
-import { DockError } from '../../../shared/errors.ts';
-import { type ErasePlan, type EraseResult, type SlotPlace, slotName } from '../../../shared/model/smp.ts';
-import { describeSlots, isOnTrial, runningSlot, spareSlotNumber } from '../../firmware/mcuboot-slots.ts';
-import { isInRecovery } from '../../firmware/mcuboot-survey.ts';
-import type { SlotState, SmpClient } from '../../protocols/smp/client.ts';
-import { Group, ImageError, isRefusal, Rc } from '../../protocols/smp/errors.ts';
+import type { Wait } from '../../shared/async.ts';
+import { DockError } from '../../shared/errors.ts';
+import { type ErasePlan, type EraseResult, type SlotPlace, slotName } from '../../shared/model/smp.ts';
+import type { SlotState, SmpClient } from '../protocols/smp/client.ts';
+import { Group, ImageError, isRefusal, Rc } from '../protocols/smp/errors.ts';
+import { describeSlots, isOnTrial, runningSlot, spareSlotNumber } from './mcuboot-slots.ts';
+import { isInRecovery } from './mcuboot-survey.ts';
 
 const SLOTS_PER_IMAGE = 2;
 
