@@ -1,4 +1,5 @@
 /** Firmware for a simulated device: one version above what it runs, with true headers and no code. */
+
 import { zipSync } from 'fflate';
 import { toUtf8, viewOf } from '../../shared/bytes.ts';
 import type { FirmwareSlot } from '../../shared/model/firmware.ts';
@@ -17,6 +18,8 @@ import {
 } from '../images/simulated-slots.ts';
 import { buildSide } from '../images/wasefire-side.ts';
 import { encodeBundle } from '../images/wfb.ts';
+import { SmpRefusal } from '../protocols/smp/errors.ts';
+import type { Updater } from './updater.ts';
 
 const EXAMPLE_BYTES = 192 * 1024;
 /** The stack pointer and the reset vector of code in an nRF5340's network core, which is how such an image is known. */
@@ -80,4 +83,14 @@ export function exampleFirmware(board: BoardName | null, running: string, mcuboo
     sideB: board === 'host' ? new Uint8Array() : side,
   });
   return { name: `example-${next}.wfb`, bytes };
+}
+
+/** An update that a simulated device will take, whatever it runs now. */
+export async function exampleFor(updater: Updater, board: BoardName | null, { mcuboot }: Simulation): Promise<Upload> {
+  const { slots } = await updater.status().catch((error) => {
+    // The application in a single slot lists nothing.
+    if (mcuboot?.mode === 'single-slot' && error instanceof SmpRefusal) return { slots: [] };
+    throw error;
+  });
+  return exampleFirmware(board, versionToExceed(slots), mcuboot);
 }

@@ -16,6 +16,7 @@ import { type DeviceFirmware, type PreparedUpdate, type UpdateRules, type Update
 
 /** Surveys the device, derives the method and the plan from that, and hands over to the update that suits it. */
 export class McubootUpdater implements Updater {
+  readonly kind = 'mcuboot';
   private readonly device: McubootDevice;
 
   constructor(name: string, connect: () => Promise<SmpClient>, wait: Wait) {

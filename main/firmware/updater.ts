@@ -2,7 +2,7 @@
 
 import type { Wait } from '../../shared/async.ts';
 import { DockError } from '../../shared/errors.ts';
-import type { FirmwareStatus, UpdatePlan, UpdateResult } from '../../shared/model/firmware.ts';
+import type { FirmwareKind, FirmwareStatus, UpdatePlan, UpdateResult } from '../../shared/model/firmware.ts';
 import { formatBytes, formatDuration } from '../../shared/units.ts';
 import type { Firmware } from '../images/firmware-file.ts';
 import type { ProgressMeter } from './progress.ts';
@@ -45,6 +45,7 @@ export interface PreparedUpdate {
 export type DeviceFirmware = Pick<FirmwareStatus, 'slots' | 'isInRecovery'>;
 
 export interface Updater {
+  readonly kind: FirmwareKind;
   status(): Promise<DeviceFirmware>;
   /** Writes nothing. Throws if the update must not be made. */
   prepare(firmware: Firmware, rules: UpdateRules): Promise<PreparedUpdate>;

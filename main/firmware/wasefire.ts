@@ -40,6 +40,8 @@ function slotsOf({ side, running, opposite, hasOneSide }: SidesState): FirmwareS
 
 /** A device writes only the side that it is not running, so an update is two passes, with a reboot after each. */
 export class WasefireUpdater implements Updater {
+  readonly kind = 'wasefire';
+
   constructor(
     private readonly device: string,
     private readonly connect: () => Promise<WasefireClient>,
