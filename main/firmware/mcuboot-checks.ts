@@ -163,8 +163,7 @@ function checkOthersAreSettled(all: Target[], { device, survey }: Destination): 
   );
 }
 
-/** For an image that is to be sent. `all` are those of the whole update. */
-export function checkTarget(fileName: string, target: Target, all: Target[], to: Destination): Findings[] {
+function checkTarget(fileName: string, target: Target, all: Target[], to: Destination): Findings[] {
   checkSuitsMethod(fileName, target.image, to.device, to.method);
   checkHashKind(fileName, target, to);
   const findings = [
@@ -173,7 +172,13 @@ export function checkTarget(fileName: string, target: Target, all: Target[], to:
     checkLinking(target, to),
   ];
   checkSpareIsFree(target, to);
-  checkOthersAreSettled(all, to);
-  checkVersion(fileName, target, to);
+  return findings;
+}
+
+/** `needed` are the images that the device does not run yet, and `all` are those of the whole update. */
+export function checkTargets(fileName: string, needed: Target[], all: Target[], to: Destination): Findings[] {
+  const findings = needed.flatMap((target) => checkTarget(fileName, target, all, to));
+  if (needed.length > 0) checkOthersAreSettled(all, to);
+  for (const target of needed) checkVersion(fileName, target, to);
   return findings;
 }

@@ -2,7 +2,7 @@
 import { DockError } from '../../shared/errors.ts';
 import type { UpdatePlan } from '../../shared/model/firmware.ts';
 import { compareVersions } from '../images/mcuboot.ts';
-import { checkTarget, type Findings, isMarked, judgeImage } from './mcuboot-checks.ts';
+import { checkTargets, type Findings, isMarked, judgeImage } from './mcuboot-checks.ts';
 import { METHODS } from './mcuboot-method.ts';
 import { isOnTrial, lists, recoveryValidates, spareSlot, spareSlotNumber } from './mcuboot-slots.ts';
 import { currentSlot, type Destination, runs, type Target } from './mcuboot-targets.ts';
@@ -111,7 +111,7 @@ export function planMcuboot(fileName: string, targets: Target[], to: Destination
   const needed = targets.filter((target) => survey.isInRecovery || !runs(survey.slots, target));
   const findings = [
     ...targets.map(({ image }) => judgeImage(fileName, image, rules.trustedKeys)),
-    ...needed.flatMap((target) => checkTarget(fileName, target, targets, to)),
+    ...checkTargets(fileName, needed, targets, to),
     caveatsOf(needed, to, rules),
   ];
 

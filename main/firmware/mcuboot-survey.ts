@@ -35,12 +35,17 @@ export interface Survey extends ImageState, Pick<BootLoaderInfo, 'refusesDowngra
  * known by the one command that it has and Zephyr lacks: `boot_serial_input` in
  * https://github.com/mcu-tools/mcuboot/blob/2d4bacc3/boot/boot_serial/src/boot_serial.c
  */
-export async function looksLikeRecovery(client: SmpClient, state: ImageState, wait: Wait): Promise<boolean> {
+export async function looksLikeRecovery(
+  client: SmpClient,
+  state: ImageState,
+  wait: Wait,
+  known?: BootLoaderInfo,
+): Promise<boolean> {
   const runsApplication = state.slots.some(({ image, active }) => image === 0 && active);
   if (state.hasEveryFlag && runsApplication) return false;
   // An application always lists a hash.
   if (runsApplication) return state.slots.some(({ hash }) => hash === '') || client.hasConsoleEcho(wait);
-  const { mode } = await client.bootLoader(wait);
+  const { mode } = known ?? (await client.bootLoader(wait));
   return mode === null ? !state.hasEveryFlag : modeOf(mode) === 'firmware-loader';
 }
 
@@ -53,7 +58,8 @@ function modeOf(number: number): BootMode | number {
 }
 
 export async function surveyDevice(client: SmpClient, wait: Wait): Promise<Survey> {
-  const { mode, refusesDowngrades } = await client.bootLoader(wait);
+  const bootLoader = await client.bootLoader(wait);
+  const { mode, refusesDowngrades } = bootLoader;
   // An application that runs from the only slot has no use for the image commands, and its mode says what to do.
   const hasOneSlot = mode !== null && ['single-slot', 'firmware-loader'].includes(modeOf(mode) as string);
   const state = await client
@@ -63,7 +69,7 @@ export async function surveyDevice(client: SmpClient, wait: Wait): Promise<Surve
     ...(state ?? NO_IMAGES),
     mode: mode === null ? null : modeOf(mode),
     refusesDowngrades,
-    isInRecovery: state !== null && (await looksLikeRecovery(client, state, wait)),
+    isInRecovery: state !== null && (await looksLikeRecovery(client, state, wait, bootLoader)),
     layout: await client.layout(wait),
   };
 }

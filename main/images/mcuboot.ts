@@ -12,7 +12,8 @@ const VERSION_OFFSET = 20;
 const PROTECTED_AREA = 0x6908;
 const PLAIN_AREA = 0x6907;
 const AREA_HEADER_BYTES = 4;
-const TRAILER_MAGIC = '77c295f360d2ef7f3552500f2cb67980';
+/** The last bytes of a slot that has a trailer. */
+export const TRAILER_MAGIC: Uint8Array = Buffer.from('77c295f360d2ef7f3552500f2cb67980', 'hex');
 const HASH_ALGORITHMS: Record<number, string> = { 16: 'sha256', 17: 'sha384', 18: 'sha512' };
 
 export const ImageFlag = {
@@ -114,7 +115,7 @@ export function parseImage(file: Uint8Array): McubootImage {
   const unpackedSize = unpacked(TlvType.unpackedSize);
   return {
     bytes: file.subarray(0, reader.offset),
-    withTrailer: toHex(file.subarray(reader.offset).subarray(-16)) === TRAILER_MAGIC ? file : null,
+    withTrailer: endsInTrailer(file.subarray(reader.offset)) ? file : null,
     version: versionIn(file),
     isEncrypted: (flags & ImageFlag.encrypted) !== 0,
     isBootable: (flags & ImageFlag.notBootable) === 0,
@@ -199,4 +200,8 @@ export function buildImage(
   const region = concatBytes([header, body, guarded]);
   const hash = createHash('sha256').update(region).digest();
   return concatBytes([region, encodeArea(PLAIN_AREA, [{ type: TlvType.sha256, value: hash }])]);
+}
+
+function endsInTrailer(slot: Uint8Array): boolean {
+  return Buffer.compare(slot.subarray(-TRAILER_MAGIC.length), TRAILER_MAGIC) === 0;
 }

@@ -1,7 +1,7 @@
 /** What the boot loader and the application share: the slots, and which of them run. It outlasts the process. */
 import { startsWith, toUtf8 } from '../../../../shared/bytes.ts';
 import { layoutOf, type McubootBuild, mcubootBuildOf } from '../../../../shared/model/mcuboot-setup.ts';
-import { buildImage, hasTrueHash } from '../../../images/mcuboot.ts';
+import { buildImage, hasTrueHash, TRAILER_MAGIC } from '../../../images/mcuboot.ts';
 import {
   imageNumbers,
   linkedFor,
@@ -16,7 +16,6 @@ import { imageIn } from './slot-contents.ts';
 const RECORD = 'mcuboot-slots';
 const FIRST_RECORD = 'mcuboot';
 
-const TRAILER_MAGIC = [...Buffer.from('77c295f360d2ef7f3552500f2cb67980', 'hex')];
 const IMAGE_OK_FROM_END = 24;
 
 /** `marked` is the magic alone. `trial` adds the flag copy-done, and `confirmed` adds image-ok. */
