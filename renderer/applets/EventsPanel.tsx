@@ -5,6 +5,7 @@ import { printable } from '../../shared/text.ts';
 import { clockTime, plural } from '../../shared/units.ts';
 import { useStream } from '../api/hooks.ts';
 import { Button, IconButton } from '../components/Button.tsx';
+import { Form } from '../components/Form.tsx';
 import { ErrorNotice } from '../components/Notice.tsx';
 import { bodySummary } from './BodyView.tsx';
 import { Suggestions } from './Suggestions.tsx';
@@ -52,10 +53,9 @@ export function EventsPanel({ device, online, suggestions }: TalkingProps): Reac
   return (
     <section className="stack" aria-label="Events">
       <h2 className="section-title">Events</h2>
-      <form
+      <Form
         className="row"
-        onSubmit={(event) => {
-          event.preventDefault();
+        onSubmit={() => {
           subscribe(draft.trim());
           setDraft('');
         }}
@@ -71,7 +71,7 @@ export function EventsPanel({ device, online, suggestions }: TalkingProps): Reac
         <Button type="submit" disabled={!online || !draft.trim()}>
           Subscribe
         </Button>
-      </form>
+      </Form>
       <Suggestions values={untried} onPick={subscribe} />
       {keys.map((key) => (
         <Subscription

@@ -9,6 +9,7 @@ import { Badge } from '../components/Badge.tsx';
 import { Button, Spinner } from '../components/Button.tsx';
 import { typedBytes } from '../components/encoding.ts';
 import { Segmented } from '../components/Field.tsx';
+import { Form } from '../components/Form.tsx';
 import { ErrorNotice, Notice } from '../components/Notice.tsx';
 import { CrashCard } from '../crashes/CrashCard.tsx';
 import { BodyView } from './BodyView.tsx';
@@ -94,13 +95,7 @@ export function RequestPanel({ device, online, suggestions }: TalkingProps): Rea
   return (
     <section className="stack" aria-label="Request">
       <h2 className="section-title">Request</h2>
-      <form
-        className="stack"
-        onSubmit={(event) => {
-          event.preventDefault();
-          void send(url.trim());
-        }}
-      >
+      <Form className="stack" onSubmit={() => void send(url.trim())}>
         <div className="row">
           <select aria-label="Method" value={method} onChange={(event) => setMethod(event.target.value as Method)}>
             {METHODS.map((name) => (
@@ -134,7 +129,7 @@ export function RequestPanel({ device, online, suggestions }: TalkingProps): Rea
         {kind === 'json' && (
           <p className="muted payload-help">A plain number is a float64. The types are {ATTRIBUTE_TYPES.join(', ')}.</p>
         )}
-      </form>
+      </Form>
       <Suggestions values={suggestions} onPick={send} />
       <OutcomeView outcome={outcome} onCancel={cancel} />
     </section>

@@ -1,19 +1,18 @@
 import { type ReactNode, useState } from 'react';
 import { fromHex, fromUtf8, NO_BYTES, spacedHex } from '../../shared/bytes.ts';
 import type { PortName } from '../../shared/model/board.ts';
+import { LINE_ENDINGS, type LineEnding } from '../../shared/model/logs.ts';
 import { printable } from '../../shared/text.ts';
 import { plural } from '../../shared/units.ts';
 import { useAction } from '../api/hooks.ts';
 import { ByteInput } from '../components/ByteInput.tsx';
 import { type Encoding, typedBytes } from '../components/encoding.ts';
 import { Segmented } from '../components/Field.tsx';
+import { LineEndingOptions } from '../components/LineEndingOptions.tsx';
 import { ErrorNotice } from '../components/Notice.tsx';
 import type { PanelProps } from './panel.ts';
 
 const PORT_LABELS: Record<PortName, string> = { uart: 'UART', 'usb-serial': 'USB serial', 'usb-ctap': 'CTAP' };
-
-const ENDINGS = { LF: '\n', CR: '\r', CRLF: '\r\n', nothing: '' };
-type Ending = keyof typeof ENDINGS;
 
 function shownOutput(hex: string, encoding: Encoding): string {
   if (encoding === 'hex') return spacedHex(hex);
@@ -25,12 +24,12 @@ function shownOutput(hex: string, encoding: Encoding): string {
 export function Terminal({ state: { ports }, act }: PanelProps): ReactNode {
   const [chosen, setChosen] = useState<PortName>();
   const [encoding, setEncoding] = useState<Encoding>('text');
-  const [ending, setEnding] = useState<Ending>('LF');
+  const [ending, setEnding] = useState<LineEnding>('lf');
   const typing = useAction();
   const port = ports.find(({ name }) => name === chosen) ?? ports.find(({ written }) => written > 0) ?? ports[0];
   if (!port) return null;
   const send = async (text: string): Promise<void> => {
-    const bytes = typedBytes(encoding === 'text' ? text + ENDINGS[ending] : text, encoding);
+    const bytes = typedBytes(encoding === 'text' ? text + LINE_ENDINGS[ending] : text, encoding);
     setChosen(port.name);
     act({ type: 'send', port: port.name, bytes });
   };
@@ -65,11 +64,9 @@ export function Terminal({ state: { ports }, act }: PanelProps): ReactNode {
           <select
             value={ending}
             disabled={encoding === 'hex'}
-            onChange={(event) => setEnding(event.target.value as Ending)}
+            onChange={(event) => setEnding(event.target.value as LineEnding)}
           >
-            {Object.keys(ENDINGS).map((name) => (
-              <option key={name}>{name}</option>
-            ))}
+            <LineEndingOptions />
           </select>
         </label>
       </div>

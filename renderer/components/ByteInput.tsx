@@ -3,6 +3,7 @@ import { type ReactNode, useState } from 'react';
 import { Button } from './Button.tsx';
 import { ENCODINGS, type Encoding } from './encoding.ts';
 import { Segmented } from './Field.tsx';
+import { Form } from './Form.tsx';
 
 interface ByteInputProps {
   label: string;
@@ -21,10 +22,9 @@ export function ByteInput({ label, encoding, disabled, onEncoding, onSend, child
   const recall = (step: number): void =>
     setText(history[Math.min(history.indexOf(text) + step, history.length - 1)] ?? '');
   return (
-    <form
+    <Form
       className="row"
-      onSubmit={(event) => {
-        event.preventDefault();
+      onSubmit={() => {
         onSend(text);
         if (text) setHistory([...new Set([text, ...history])]);
         setText('');
@@ -44,6 +44,6 @@ export function ByteInput({ label, encoding, disabled, onEncoding, onSend, child
       <Button type="submit" variant="primary" icon={Send} disabled={disabled}>
         Send
       </Button>
-    </form>
+    </Form>
   );
 }

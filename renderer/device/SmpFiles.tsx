@@ -5,6 +5,7 @@ import { printable } from '../../shared/text.ts';
 import { kindOf, pickFiles } from '../api/files.ts';
 import { Button } from '../components/Button.tsx';
 import { Checkbox, Field } from '../components/Field.tsx';
+import { Form } from '../components/Form.tsx';
 import { FormDialog } from '../components/FormDialog.tsx';
 import { ErrorNotice, Notice } from '../components/Notice.tsx';
 import { useDrop } from '../components/use-drop.ts';
@@ -83,13 +84,7 @@ export function SmpFiles({ device }: { device: string }): ReactNode {
           </Button>
         </div>
       </div>
-      <form
-        className="row smp-inline-form"
-        onSubmit={(event) => {
-          event.preventDefault();
-          void copyFromDevice(device, path);
-        }}
-      >
+      <Form className="row smp-inline-form" onSubmit={() => void copyFromDevice(device, path)}>
         <Field
           label="File on the device"
           placeholder={`${USUAL_FOLDER}log.txt`}
@@ -100,7 +95,7 @@ export function SmpFiles({ device }: { device: string }): ReactNode {
         <Button type="submit" icon={Download} disabled={isCopying}>
           Download
         </Button>
-      </form>
+      </Form>
       {copy && <CopyStatus copy={copy} />}
       {offered && (
         <UploadDialog

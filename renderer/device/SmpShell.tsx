@@ -6,6 +6,7 @@ import { api } from '../api/api.ts';
 import { Badge } from '../components/Badge.tsx';
 import { Button, Spinner } from '../components/Button.tsx';
 import { Field } from '../components/Field.tsx';
+import { Form } from '../components/Form.tsx';
 import { ErrorNotice } from '../components/Notice.tsx';
 
 const RUNS_KEPT = 5;
@@ -63,10 +64,9 @@ export function SmpShell({ device }: { device: string }): ReactNode {
   return (
     <section className="stack" aria-label="Shell">
       <h2 className="section-title">Shell</h2>
-      <form
+      <Form
         className="row smp-inline-form"
-        onSubmit={(event) => {
-          event.preventDefault();
+        onSubmit={() => {
           if (line.trim()) void run();
         }}
       >
@@ -79,7 +79,7 @@ export function SmpShell({ device }: { device: string }): ReactNode {
           onKeyDown={recall}
         />
         <Button type="submit">Run</Button>
-      </form>
+      </Form>
       <ol className="card item-list" aria-label="Commands, newest first" aria-live="polite">
         {runs.slice(0, RUNS_KEPT).map((each) => (
           <RunView key={each.id} run={each} />

@@ -9,9 +9,8 @@ import { usePreferences } from '../app/preferences.ts';
 import { IconButton } from '../components/Button.tsx';
 import { ByteInput } from '../components/ByteInput.tsx';
 import { type Encoding, typedBytes } from '../components/encoding.ts';
+import { LineEndingOptions } from '../components/LineEndingOptions.tsx';
 import { ErrorNotice } from '../components/Notice.tsx';
-
-const ENDING_NAMES: Record<LineEnding, string> = { lf: 'LF', crlf: 'CR LF', cr: 'CR', none: 'No ending' };
 
 export function SendLine({ device: { name: device, console } }: { device: Device }): ReactNode {
   const [encoding, setEncoding] = useState<Encoding>('text');
@@ -34,11 +33,7 @@ export function SendLine({ device: { name: device, console } }: { device: Device
           disabled={encoding === 'hex'}
           onChange={({ target }) => choose(target.value as LineEnding)}
         >
-          {Object.entries(ENDING_NAMES).map(([value, label]) => (
-            <option key={value} value={value}>
-              {label}
-            </option>
-          ))}
+          <LineEndingOptions />
         </select>
         {console?.hasResetLines && (
           <IconButton
