@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { MCUBOOT_MODES } from './model/mcuboot-setup.ts';
+import { MCUBOOT_MODES } from './model/mcuboot-modes.ts';
 
 /** A simulated Zephyr device's boot loader. `mcubootBuildOf` has the defaults. */
 export const mcubootSetup = z.object({

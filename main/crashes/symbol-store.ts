@@ -1,4 +1,5 @@
-import { type DebugInfoKind, hasLines } from '../../shared/model/applets.ts';
+import { hasLines } from '../../shared/model/applets.ts';
+import type { DebugInfoKind } from '../../shared/model/crashes.ts';
 import type { Database, SqlValue } from '../store/database.ts';
 
 /** An unstripped module or firmware that was kept for decoding crashes. The hashes name blobs. */

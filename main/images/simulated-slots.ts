@@ -1,5 +1,7 @@
 /** The simulated Zephyr device's flash, and images that suit it. Slots are numbered through all images: 2 and 3 are image 1's. */
-import { executesInPlace, type McubootBuild, type McubootMode } from '../../shared/model/mcuboot-setup.ts';
+
+import type { McubootMode } from '../../shared/model/mcuboot-modes.ts';
+import { executesInPlace, type McubootBuild } from '../../shared/model/mcuboot-setup.ts';
 import { type BuildOptions, ImageFlag } from './mcuboot.ts';
 
 export const SLOT_BYTES = 1024 * 1024;

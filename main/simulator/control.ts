@@ -6,12 +6,9 @@ import type { AppletMemory, Timeline } from '../../shared/model/timeline.ts';
 import type { Gives, Streams } from '../../shared/rpc/contract.ts';
 import type { BoardAction, Simulation, TimelineQuery } from '../../shared/schemas.ts';
 import type { SocketEndpoint } from '../transports/socket.ts';
-import type { Recorded } from './board/recording.ts';
+import type { Recorded, StoredEntries } from './board/recording.ts';
 import type { ClockKind } from './scheduler/clock.ts';
 import type { StopReason } from './scheduler/scheduler.ts';
-
-/** Values in hex, by key. An EEPROM's key is its address. */
-export type StoredEntries = { key: number; hex: string }[];
 
 export interface DeviceSettings extends Simulation {
   clock: ClockKind;

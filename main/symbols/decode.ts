@@ -1,4 +1,4 @@
-import type { DebugInfoKind } from '../../shared/model/applets.ts';
+import type { DebugInfoKind } from '../../shared/model/crashes.ts';
 import { type Frame, stackRows, type Trace } from '../../shared/model/traces.ts';
 import { baseName } from '../../shared/text.ts';
 import { type Decoded, type Fit, printedFrame } from './decoded.ts';

@@ -1,7 +1,8 @@
 /** Finds where instructions start and end. Linkers pad immediates, so no length can be assumed. */
+
 import { hex } from '../../shared/units.ts';
-import type { Body } from './module.ts';
 import { FormatError, Reader } from './reader.ts';
+import type { Section } from './sections.ts';
 
 /** A prefixed opcode is its prefix × 0x10000 plus its number. */
 export const Opcode = {
@@ -91,7 +92,7 @@ export function readInstruction(reader: Reader): number {
   return opcode;
 }
 
-export function instructionsOf(bytes: Uint8Array, body: Body): Instruction[] {
+export function instructionsOf(bytes: Uint8Array, body: Pick<Section, 'start' | 'end'>): Instruction[] {
   const reader = new Reader(bytes, body.start, body.end);
   const instructions: Instruction[] = [];
   skipLebs(reader, 2 * reader.uleb());
@@ -103,7 +104,11 @@ export function instructionsOf(bytes: Uint8Array, body: Body): Instruction[] {
 }
 
 /** The instruction that holds the byte at `offset`. */
-export function instructionAt(bytes: Uint8Array, body: Body, offset: number): Instruction | undefined {
+export function instructionAt(
+  bytes: Uint8Array,
+  body: Pick<Section, 'start' | 'end'>,
+  offset: number,
+): Instruction | undefined {
   if (offset < body.start || offset >= body.end) return undefined;
   const reader = new Reader(bytes, body.start, body.end);
   skipLebs(reader, 2 * reader.uleb());

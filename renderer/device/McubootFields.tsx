@@ -1,12 +1,7 @@
 import type { ReactNode } from 'react';
 import type { McubootSetup } from '../../shared/mcuboot-schema.ts';
-import {
-  copiesImages,
-  MCUBOOT_MODE_TEXT,
-  MCUBOOT_MODES,
-  type McubootMode,
-  mcubootBuildOf,
-} from '../../shared/model/mcuboot-setup.ts';
+import { MCUBOOT_MODE_TEXT, MCUBOOT_MODES, type McubootMode } from '../../shared/model/mcuboot-modes.ts';
+import { copiesImages, mcubootBuildOf } from '../../shared/model/mcuboot-setup.ts';
 import { Checkbox, Choice } from '../components/Field.tsx';
 
 const ONE_IMAGE = 'one';

@@ -1,6 +1,6 @@
 import type { ErrorData } from '../errors.ts';
 import type { Simulation } from '../schemas.ts';
-import type { Crash } from './crashes.ts';
+import type { Crash, DebugInfoKind } from './crashes.ts';
 import type { Platform } from './devices.ts';
 import type { AppletKind } from './wasefire.ts';
 
@@ -20,9 +20,6 @@ export interface Applet {
 export function hasCrashed({ status }: Pick<Applet, 'status'>): boolean {
   return status === 'trapped' || status === 'aborted';
 }
-
-/** The best that a file offers for decoding a crash. */
-export type DebugInfoKind = 'dwarf' | 'source-map' | 'names' | 'none';
 
 export function hasLines({ debugInfo }: { debugInfo: DebugInfoKind }): boolean {
   return debugInfo === 'dwarf' || debugInfo === 'source-map';

@@ -1,5 +1,7 @@
-import type { DebugInfoKind } from './applets.ts';
 import { culprit, formatStack, type Trace } from './traces.ts';
+
+/** The best that a file offers for decoding a crash. */
+export type DebugInfoKind = 'dwarf' | 'source-map' | 'names' | 'none';
 
 /** A build in the symbol store. */
 export interface BuildRef {

@@ -6,7 +6,7 @@ import { linkedFor } from '../../main/images/simulated-slots.ts';
 import { decodePacket, encodePacket } from '../../main/protocols/smp/packet.ts';
 import { checkSimulation } from '../../main/simulator/setup/check.ts';
 import { openLink } from '../../main/transports/open.ts';
-import { MCUBOOT_MODES } from '../../shared/model/mcuboot-setup.ts';
+import { MCUBOOT_MODES } from '../../shared/model/mcuboot-modes.ts';
 import { WAIT } from '../support/ports.ts';
 import { damaged, hashOf, imageAt, refusal, simulatedZephyr, UNSUPPORTED } from '../support/smp-host.ts';
 

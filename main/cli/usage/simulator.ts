@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import { BOARD_INPUT_FORMS, parsePin } from '../../../shared/board-input.ts';
 import { SIMULATED_PLATFORMS, type SimulatedPlatform } from '../../../shared/model/devices.ts';
 import { FAULT_KINDS } from '../../../shared/model/firmware.ts';
-import { MCUBOOT_MODES } from '../../../shared/model/mcuboot-setup.ts';
+import { MCUBOOT_MODES } from '../../../shared/model/mcuboot-modes.ts';
 import {
   DEFAULT_HEAP_CHECK,
   DEFAULT_PARTS,

@@ -1,6 +1,6 @@
 import type { DeviceSettings, LoadedModule } from '../control.ts';
 import type { Extensions } from '../extensions/extensions.ts';
-import type { Guest } from '../loader/guest.ts';
+import type { AppletInstance } from '../loader/applet-instance.ts';
 import type { Scheduler } from '../scheduler/scheduler.ts';
 import type { Supervisor } from '../scheduler/supervisor.ts';
 import type { TimelineRecorder } from '../scheduler/timeline.ts';
@@ -38,7 +38,7 @@ export interface Board {
   timeline: TimelineRecorder;
   recording: Recording;
   /** The applets that are loaded. */
-  guests: Set<Guest>;
+  guests: Set<AppletInstance>;
   /** Sends one whole frame to a host, or to every host that is connected. */
   sendFrame(frame: Uint8Array, host?: number): void;
   /** A console outlives a reset, but not being unplugged. */

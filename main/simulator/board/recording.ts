@@ -1,10 +1,12 @@
 import type { BoardAction } from '../../../shared/schemas.ts';
 import type { Request } from '../../protocols/wamr/packets.ts';
-import type { StoredEntries } from '../control.ts';
 import type { Clock } from '../scheduler/clock.ts';
 
 const MAX_DEEDS = 20_000;
 const MAX_PAYLOAD_BYTES = 16 * 1024 * 1024;
+
+/** Values in hex, by key. An EEPROM's key is its address. */
+export type StoredEntries = { key: number; hex: string }[];
 
 /** Something done to a device from outside. */
 export type Deed =

@@ -2,21 +2,36 @@
 import { messageOf } from '../../../shared/errors.ts';
 import { baseName } from '../../../shared/text.ts';
 import { type Import, PAGE_BYTES, type WasmModule } from '../../wasm/module.ts';
-import type { Board } from '../board/board.ts';
+import type { BoardConsole } from '../board/console.ts';
+import type { Panel } from '../board/panel.ts';
+import type { Randomness } from '../board/random.ts';
 import { Screen } from '../board/screen.ts';
-import type { Guest, ImportedFunction } from '../loader/guest.ts';
+import type { Sensors } from '../board/sensors.ts';
+import type { DeviceSettings } from '../control.ts';
+import type { AppletInstance, ImportedFunction } from '../loader/applet-instance.ts';
 import type { Allocator } from '../memory/allocator.ts';
 import { Trap } from '../scheduler/faults.ts';
+import type { Scheduler } from '../scheduler/scheduler.ts';
 import { extensionFault, extensionPath, importExtension, lineIn } from './load.ts';
 import { Marshal } from './marshal.ts';
 import { parseSignature, type Signature } from './signature.ts';
 
 const ALLOCATOR_FUNCTIONS = ['allocate', 'free', 'capacityOf', 'room'] as const;
 
+/** Those that an extension can reach. */
+interface BoardParts {
+  settings: DeviceSettings;
+  console: BoardConsole;
+  scheduler: Scheduler;
+  random: Randomness;
+  sensors: Sensors;
+  panel: Panel;
+}
+
 /** An applet, as an extension sees it. */
-function appletView(guest: Guest): object {
+function appletView(guest: AppletInstance): object {
   const { name, memory, module } = guest;
-  const heap = (): NonNullable<Guest['heap']> => {
+  const heap = (): NonNullable<AppletInstance['heap']> => {
     if (!guest.heap) throw new Error('this applet has no heap that the host manages');
     return guest.heap;
   };
@@ -52,9 +67,9 @@ export class Extensions {
   >();
   /** By the import that an applet shows its need of one with. */
   private readonly allocators = new Map<string, { path: string; create(applet: object): Allocator }>();
-  private readonly callers = new WeakMap<Guest, { marshal: Marshal; view: object }>();
+  private readonly callers = new WeakMap<AppletInstance, { marshal: Marshal; view: object }>();
 
-  async load(board: Board): Promise<void> {
+  async load(board: BoardParts): Promise<void> {
     for (const path of (board.settings.extensions ?? []).map(extensionPath)) {
       const setUp = await importExtension(path);
       try {
@@ -69,7 +84,7 @@ export class Extensions {
     return module.importedFunctions().some(({ name }) => this.allocators.has(name));
   }
 
-  allocatorFor(guest: Guest): Allocator | null {
+  allocatorFor(guest: AppletInstance): Allocator | null {
     const [maker] = guest.module.importedFunctions().flatMap(({ name }) => this.allocators.get(name) ?? []);
     if (!maker) return null;
     const guarded = <T>(work: () => T): T => asTrap(maker.path, 'the allocator', work);
@@ -90,7 +105,7 @@ export class Extensions {
 
   /** Null unless an extension defines the import. It wins over a platform's import of the same name. */
   bind(
-    guest: Guest,
+    guest: AppletInstance,
     entry: Import,
     beforeCall: (name: string) => void,
   ): { run: ImportedFunction; form: string } | null {
@@ -107,13 +122,13 @@ export class Extensions {
     return { run, form: type === signature.type ? signature.form : '' };
   }
 
-  private caller(guest: Guest): { marshal: Marshal; view: object } {
+  private caller(guest: AppletInstance): { marshal: Marshal; view: object } {
     const caller = this.callers.get(guest) ?? { marshal: new Marshal(guest), view: appletView(guest) };
     this.callers.set(guest, caller);
     return caller;
   }
 
-  private deviceView({ console, scheduler, random, sensors, panel }: Board, path: string): object {
+  private deviceView({ console, scheduler, random, sensors, panel }: BoardParts, path: string): object {
     const checkFunction = (value: unknown): void => {
       if (typeof value !== 'function') throw new Error('the last argument must be a function');
     };

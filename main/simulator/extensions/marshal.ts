@@ -1,7 +1,7 @@
 /** Between an applet's numbers and an extension's values. Every pointer is checked before the extension sees it. */
 import { fromUtf8, toUtf8 } from '../../../shared/bytes.ts';
 import { plural } from '../../../shared/units.ts';
-import type { Guest } from '../loader/guest.ts';
+import type { AppletInstance } from '../loader/applet-instance.ts';
 import { Buffers } from '../memory/buffers.ts';
 import { here } from '../memory/findings.ts';
 import { Trap } from '../scheduler/faults.ts';
@@ -46,7 +46,7 @@ export class Marshal {
   /** The last buffer that was too small, and what it held. */
   private short: (Range & { needed: number; contents: Uint8Array; times: number }) | null = null;
 
-  constructor(private readonly guest: Guest) {
+  constructor(private readonly guest: AppletInstance) {
     this.buffers = new Buffers(guest, (size, alignment) => {
       const alloc = guest.module.exportType('alloc') === ALLOC_TYPE && guest.exported('alloc');
       if (!alloc) throw new Trap(`alloc is not exported as ${ALLOC_TYPE}`);

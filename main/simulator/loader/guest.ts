@@ -9,6 +9,7 @@ import type { GuestMemory } from '../memory/guest-memory.ts';
 import { type Fault, toFault } from '../scheduler/faults.ts';
 import { Track } from '../scheduler/timeline.ts';
 import { type Adapted, adaptModule, type Edits } from './adapt.ts';
+import type { AppletInstance, ImportedFunction } from './applet-instance.ts';
 import { type CallForm, parseCallForm } from './call-text.ts';
 import { type GuestFunction, instantiate } from './instantiate.ts';
 import { formatPlaces, type Place, placesOf } from './sites.ts';
@@ -18,8 +19,6 @@ import { compileAs, tierOf } from './tiers.ts';
 const FINDING_FRAMES = 24;
 /** The only code that runs outside an export is the start function. */
 const OUTSIDE_EXPORTS = 'start';
-
-export type ImportedFunction = (...values: never[]) => unknown;
 
 /** What a platform offers a module. */
 export interface Imports {
@@ -31,13 +30,11 @@ export interface Imports {
 }
 
 /** An applet's instance, with what every platform has in common: its tier, extensions, timeline and heap checks. */
-export class Guest {
+export class Guest implements AppletInstance {
   readonly tier: Tier;
   readonly adapted: Adapted;
   readonly track: Track;
-  /** Null unless the host manages one. */
   heap: CheckedHeap | null = null;
-  /** The export that is running. */
   entered = OUTSIDE_EXPORTS;
   exported: (name: string | undefined) => GuestFunction | undefined = () => undefined;
   private readonly reported = new Set<string>();
@@ -65,7 +62,6 @@ export class Guest {
     board.guests.add(this);
   }
 
-  /** Runs `work` as a call of an export, from the device or from inside an import. */
   enter<T>(name: string, why: string, work: () => T): T {
     const outer = this.entered;
     this.entered = name;

@@ -1,6 +1,6 @@
 import { NO_BYTES } from '../../../shared/bytes.ts';
 import { lazy } from '../../../shared/lazy.ts';
-import type { DebugInfoKind } from '../../../shared/model/applets.ts';
+import type { DebugInfoKind } from '../../../shared/model/crashes.ts';
 import { NOWHERE } from '../../../shared/model/traces.ts';
 import { countLeading } from '../../../shared/search.ts';
 import { sha256 } from '../../store/blobs.ts';

@@ -4,8 +4,8 @@ import { GPIO_PORTS, PINS_PER_PORT, pinName } from '../../../../shared/model/boa
 import { Errno } from '../../../protocols/embedded-wasm/abi.ts';
 import type { Board } from '../../board/board.ts';
 import { Pins } from '../../board/pins.ts';
+import type { StoredEntries } from '../../board/recording.ts';
 import { SerialPort } from '../../board/serial-port.ts';
-import type { StoredEntries } from '../../control.ts';
 import { type PartSetup, parseParts, partName } from '../../setup/parts.ts';
 import type { BusCall, BusName, BusReply, Engine } from './engine.ts';
 import { Eeprom, type I2cPart, TemperatureSensor } from './i2c-parts.ts';

@@ -5,12 +5,13 @@ import { ENTRY, isWasi, type PeripheralCall, peripheralType } from '../../../pro
 import { type Import, PAGE_BYTES, type WasmModule } from '../../../wasm/module.ts';
 import type { Board } from '../../board/board.ts';
 import { START_EXPORT } from '../../loader/adapt.ts';
-import { Guest, type ImportedFunction } from '../../loader/guest.ts';
+import type { ImportedFunction } from '../../loader/applet-instance.ts';
+import { Guest } from '../../loader/guest.ts';
 import { GuestMemory } from '../../memory/guest-memory.ts';
 import { type Fault, Trap } from '../../scheduler/faults.ts';
 import type { Engine } from './engine.ts';
 import { PERIPHERAL_FORMS, type PeripheralFunction, peripheralImports } from './imports/peripherals.ts';
-import { WASI_FORMS, WasiErrno, wasiImports } from './imports/wasi.ts';
+import { WASI_FORMS, WasiErrno, type WasiProcess, wasiImports } from './imports/wasi.ts';
 import type { Traffic } from './traffic.ts';
 
 /** Unwinds a program that has ended. */
@@ -26,7 +27,7 @@ function memoryFor(module: WasmModule, limitBytes: number): GuestMemory {
 }
 
 /** One run of a program, from `_start` to its exit. */
-export class Program {
+export class Program implements WasiProcess {
   readonly guest: Guest;
   status: AppletStatus = 'running';
   exitCode: number | null = null;

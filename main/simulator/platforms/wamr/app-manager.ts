@@ -5,7 +5,8 @@ import { encodeContainer } from '../../../protocols/wamr/container.ts';
 import { Action, Format, type Request } from '../../../protocols/wamr/packets.ts';
 import { Status } from '../../../protocols/wamr/status.ts';
 import { Mailbox } from '../../scheduler/mailbox.ts';
-import { Applet, type Device, hungRecord, QUEUE_LENGTH } from './applet.ts';
+import { Applet, hungRecord, QUEUE_LENGTH } from './applet.ts';
+import type { WamrDevice } from './device.ts';
 import { checkHeader, INSTALL_FAILED, loadModule, queryValue, Refusal, readSettings } from './install-request.ts';
 
 const MAX_APPLETS = 3;
@@ -17,7 +18,7 @@ export class AppManager {
   private applets: Applet[] = [];
   private nextId = 1;
 
-  constructor(private readonly device: Device) {
+  constructor(private readonly device: WamrDevice) {
     // Applets can send these requests too, and must have returned before one is acted on.
     const mailbox = new Mailbox(device.board.scheduler, QUEUE_LENGTH);
     device.router.serve('/applet', (request) => mailbox.post(request.url, () => this.handle(request)));

@@ -9,19 +9,14 @@ import {
   type Response,
 } from '../../../protocols/wamr/packets.ts';
 import type { WasmModule } from '../../../wasm/module.ts';
-import type { Board } from '../../board/board.ts';
 import type { GuestFunction } from '../../loader/instantiate.ts';
 import type { Fault } from '../../scheduler/faults.ts';
 import { Mailbox } from '../../scheduler/mailbox.ts';
-import type { ConnectionClient, Connections } from './connections.ts';
 import { describeFault } from './crash-report.ts';
+import type { CallingApplet, WamrDevice } from './device.ts';
 import type { AppletSettings } from './install-request.ts';
 import { Instance } from './instance.ts';
-import type { Recipient, Router } from './router.ts';
-import type { SensorClient, Sensors } from './sensors.ts';
 import { Timers } from './timers.ts';
-import type { WidgetOwner } from './widgets/node.ts';
-import type { Widgets } from './widgets/widgets.ts';
 
 export const QUEUE_LENGTH = 50;
 
@@ -29,17 +24,8 @@ export function hungRecord(name: string): string {
   return `hung: ${name}`;
 }
 
-/** What applets share. */
-export interface Device {
-  board: Board;
-  router: Router;
-  sensors: Sensors;
-  connections: Connections;
-  widgets: Widgets;
-}
-
 /** An installed applet's life cycle, and the delivery of its events, one at a time. */
-export class Applet implements Recipient, SensorClient, ConnectionClient, WidgetOwner {
+export class Applet implements CallingApplet {
   readonly name: string;
   readonly timers: Timers;
   private readonly instance: Instance;
@@ -52,7 +38,7 @@ export class Applet implements Recipient, SensorClient, ConnectionClient, Widget
     readonly id: number,
     readonly settings: AppletSettings,
     readonly module: WasmModule,
-    readonly device: Device,
+    readonly device: WamrDevice,
   ) {
     const { scheduler } = device.board;
     this.name = settings.name;

@@ -7,7 +7,7 @@ import type { Heap } from '../../memory/allocator.ts';
 import { BestFit } from '../../memory/best-fit.ts';
 import { GuestMemory } from '../../memory/guest-memory.ts';
 import { Trap } from '../../scheduler/faults.ts';
-import type { Applet } from './applet.ts';
+import type { CallingApplet } from './device.ts';
 import { CALL_FORMS } from './imports/forms.ts';
 import type { HostFunction } from './imports/group.ts';
 import { hostFunctions } from './imports/index.ts';
@@ -23,7 +23,7 @@ export class Instance {
 
   constructor(
     module: WasmModule,
-    private readonly applet: Applet,
+    private readonly applet: CallingApplet,
   ) {
     const { board } = applet.device;
     const limitBytes = board.settings.memoryLimitBytes ?? LIMITS.appletMemoryBytes;

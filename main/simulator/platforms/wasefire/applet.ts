@@ -15,11 +15,12 @@ import { Buffers } from '../../memory/buffers.ts';
 import { GuestMemory } from '../../memory/guest-memory.ts';
 import { Trap } from '../../scheduler/faults.ts';
 import { Events } from './events.ts';
+import type { AppletInputs } from './hardware.ts';
 import { CALL_FORMS } from './imports/forms.ts';
-import type { HostFunction } from './imports/group.ts';
+import type { CallingApplet, HostFunction } from './imports/group.ts';
 import { hostFunctions } from './imports/index.ts';
-import type { WasefirePlatform } from './platform.ts';
 import { RpcSlot } from './rpc.ts';
+import type { RunningPlatform } from './running-platform.ts';
 import { Timers } from './timers.ts';
 
 const NOT_IMPLEMENTED = fail('World:NotImplemented').result;
@@ -33,17 +34,15 @@ const CALLS_PER_STEP = 1000;
 class Ended extends Error {}
 
 /** One run of an applet, from `init` to its exit status. */
-export class Applet {
+export class Applet implements CallingApplet, AppletInputs {
   readonly events: Events;
   readonly buffers: Buffers;
   readonly timers: Timers;
   readonly rpc: RpcSlot;
   readonly guest: Guest;
-  /** Which edges each pin's handler wants: 0 falling, 1 rising, 2 both. */
   readonly edges = new Map<number, number>();
   /** Set once, by whatever ends it first. */
   status: ExitStatus | null = null;
-  /** A Rust applet prints its panic and then aborts, so this is the reason for an abort. */
   lastLine = '';
   waitedMicroseconds = 0;
 
@@ -54,7 +53,7 @@ export class Applet {
   constructor(
     name: string,
     module: WasmModule,
-    private readonly platform: WasefirePlatform,
+    private readonly platform: RunningPlatform,
   ) {
     const { initial = 0, maximum = null } = module.memory() ?? {};
     // A device has a buffer of a fixed size, and traps past it whatever the module declares.
@@ -97,7 +96,6 @@ export class Applet {
     }
   }
 
-  /** Waits for an event if none is queued, and runs exactly one callback. */
   runCallback(): void {
     const { blocking, scheduler } = this.platform.board;
     const waitingSince = scheduler.clock.now();
@@ -119,7 +117,6 @@ export class Applet {
     this.timers.close();
   }
 
-  /** For an import that does not return. */
   endNow(status: ExitStatus): never {
     this.end(status);
     throw new Ended();

@@ -1,5 +1,6 @@
 import type { BoardState } from '../../../../shared/model/board.ts';
-import type { Applet } from './applet.ts';
+import type { Buffers } from '../../memory/buffers.ts';
+import type { Events } from './events.ts';
 
 export const TEMPLATE_ID_BYTES = 1;
 const ENROLL_TOUCHES = 3;
@@ -23,7 +24,7 @@ export class FingerprintReader {
 
   constructor(public enrolled: number[]) {}
 
-  touch(finger: number, applet: Applet | null): void {
+  touch(finger: number, applet: { events: Events; buffers: Buffers } | null): void {
     const { operation } = this;
     if (!applet) return;
     const { events, buffers } = applet;

@@ -12,15 +12,23 @@ import { type Board, mirror } from '../../board/board.ts';
 import { checkIndex, type PanelPart } from '../../board/panel.ts';
 import { Pins } from '../../board/pins.ts';
 import type { Random } from '../../board/random.ts';
+import type { StoredEntries } from '../../board/recording.ts';
 import { SerialPort } from '../../board/serial-port.ts';
-import type { StoredEntries } from '../../control.ts';
-import type { Applet } from './applet.ts';
+import type { Buffers } from '../../memory/buffers.ts';
+import type { Events } from './events.ts';
 import { FingerprintReader } from './fingerprint.ts';
 import { type SavedSides, Sides } from './sides.ts';
 import { Store } from './store.ts';
 
 export const CTAP_PACKET_BYTES = 64;
 const SERIAL_BYTES = 8;
+
+/** Where the peripherals deliver to the applet that is running. */
+export interface AppletInputs {
+  readonly events: Events;
+  readonly buffers: Buffers;
+  onEdge(pin: number, level: boolean): void;
+}
 
 /** What outlives a restart, beside the applet. */
 interface Saved {
@@ -52,7 +60,7 @@ export class Hardware {
   /** Events go to the applet that is running, if one is. */
   constructor(
     private readonly board: Board,
-    private readonly applet: () => Applet | null,
+    private readonly applet: () => AppletInputs | null,
   ) {
     const { settings, flash } = board;
     this.name = settings.board ?? DEFAULT_BOARD;

@@ -15,6 +15,7 @@ import type { Fault } from '../../scheduler/faults.ts';
 import { Applet } from './applet.ts';
 import { reportEnd } from './crash-report.ts';
 import { Hardware } from './hardware.ts';
+import type { LinkMode, RunningPlatform } from './running-platform.ts';
 import { Transfer } from './transfer.ts';
 import { Update } from './update.ts';
 
@@ -22,12 +23,8 @@ const FLASH_NAME = 'applet';
 /** This many boots in a row, each shorter than that, are a loop. A real device would be out of reach for good. */
 const BOOT_LOOP = { count: 16, microseconds: 100_000 };
 
-/** Who has the link. It belongs to the device, and so outlives a connection. */
-export type LinkMode =
-  { kind: 'normal' | 'locked' } | { kind: 'tunnel'; delimiter: Uint8Array; respond(bytes: Uint8Array): void };
-
 /** A Wasefire device's one applet slot, and what a reboot resets. */
-export class WasefirePlatform {
+export class WasefirePlatform implements RunningPlatform {
   readonly hardware: Hardware;
   readonly apiVersion: number;
   readonly memoryBytes: number;

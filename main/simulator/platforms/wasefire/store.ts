@@ -1,7 +1,7 @@
 import { concatBytes, toHex } from '../../../../shared/bytes.ts';
 import type { BoardState } from '../../../../shared/model/board.ts';
 import { check } from '../../../protocols/wasefire/errors.ts';
-import type { StoredEntries } from '../../control.ts';
+import type { StoredEntries } from '../../board/recording.ts';
 
 export const MAX_VALUE_BYTES = 1023;
 const MAX_TRANSACTION_KEYS = 31;

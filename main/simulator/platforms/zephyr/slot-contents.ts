@@ -1,6 +1,6 @@
 /** Two views of a slot: the application reads what an image states, and only the boot loader checks it. */
 import { toHex, viewOf } from '../../../../shared/bytes.ts';
-import type { McubootMode } from '../../../../shared/model/mcuboot-setup.ts';
+import type { McubootMode } from '../../../../shared/model/mcuboot-modes.ts';
 import {
   compareVersions,
   hasTrueHash,
@@ -14,7 +14,7 @@ import {
 } from '../../../images/mcuboot.ts';
 import { maxImageBytes } from '../../../images/simulated-slots.ts';
 import { FormatError } from '../../../wasm/reader.ts';
-import type { Slot } from './slots.ts';
+import type { Slot } from './slot.ts';
 
 export const HASH_BYTES = 32;
 const ERASED = 0xff;

@@ -11,6 +11,7 @@ import {
   slotsOf,
 } from '../../../images/simulated-slots.ts';
 import type { Flash } from '../../board/flash.ts';
+import type { Slot, Trailer } from './slot.ts';
 import { imageIn } from './slot-contents.ts';
 
 const RECORD = 'mcuboot-slots';
@@ -18,19 +19,6 @@ const FIRST_RECORD = 'mcuboot';
 
 const TRAILER_MAGIC = [...Buffer.from('77c295f360d2ef7f3552500f2cb67980', 'hex')];
 const IMAGE_OK_FROM_END = 24;
-
-/** `marked` is the magic alone. `trial` adds the flag copy-done, and `confirmed` adds image-ok. */
-export type Trailer = 'unset' | 'marked' | 'trial' | 'confirmed';
-
-export interface Slot {
-  /** As far as it has been written. The rest is erased. */
-  bytes: Uint8Array;
-  trailer: Trailer;
-  /** `crashes` is what a bad boot leaves, where nothing reverts it. */
-  history: 'new' | 'started' | 'crashes';
-  /** Set where `bytes` only stand for what the slot holds, as they do for an image that was unpacked. */
-  installedHash?: string;
-}
 
 interface Saved {
   layout: string;

@@ -1,5 +1,5 @@
 /** The SMP server of a Zephyr application. */
-import type { McubootMode } from '../../../../shared/model/mcuboot-setup.ts';
+import type { McubootMode } from '../../../../shared/model/mcuboot-modes.ts';
 import { Group, ImageError, Rc } from '../../../protocols/smp/errors.ts';
 import { type Body, Op, type Packet } from '../../../protocols/smp/packet.ts';
 import type { Board } from '../../board/board.ts';

@@ -1,6 +1,6 @@
 /** As much of WASI as a program with no files needs. */
 import { toUtf8 } from '../../../../../shared/bytes.ts';
-import type { Program } from '../program.ts';
+import type { Guest } from '../../../loader/guest.ts';
 
 type WasiFunction = (a: number, b: number, c: number, d: number) => number;
 
@@ -23,7 +23,15 @@ export const WASI_FORMS: Record<string, string> = {
   clock_time_get: '(clock, precision, result:address)',
 };
 
-export function wasiImports(program: Program): Record<string, WasiFunction> {
+/** The program that is calling. */
+export interface WasiProcess {
+  readonly guest: Guest;
+  print(fd: number, text: string): void;
+  sleepUntil(time: number): void;
+  exit(code: number): never;
+}
+
+export function wasiImports(program: WasiProcess): Record<string, WasiFunction> {
   const { memory, board, name } = program.guest;
   const { clock } = board.scheduler;
   const epochMicroseconds =

@@ -2,11 +2,11 @@ import type { ImportName } from '../../../../protocols/wamr/abi.ts';
 import type { Board } from '../../../board/board.ts';
 import type { Heap } from '../../../memory/allocator.ts';
 import type { GuestMemory } from '../../../memory/guest-memory.ts';
-import type { Applet } from '../applet.ts';
+import type { CallingApplet } from '../device.ts';
 
 /** The applet that is calling. */
 export interface Caller {
-  applet: Applet;
+  applet: CallingApplet;
   board: Board;
   memory: GuestMemory;
   heap: Heap;

@@ -1,18 +1,35 @@
 import type { ApiGroup } from '../../../../../shared/model/wasefire.ts';
 import type { ImportName } from '../../../../protocols/wasefire/abi.ts';
+import type { ExitStatus } from '../../../../protocols/wasefire/services.ts';
 import type { Buffers } from '../../../memory/buffers.ts';
 import { Trap } from '../../../scheduler/faults.ts';
-import type { Applet } from '../applet.ts';
 import type { Events } from '../events.ts';
 import type { Hardware } from '../hardware.ts';
-import type { WasefirePlatform } from '../platform.ts';
+import type { RpcSlot } from '../rpc.ts';
+import type { RunningPlatform } from '../running-platform.ts';
+import type { Timers } from '../timers.ts';
+
+/** What an import may use of the applet that calls it. */
+export interface CallingApplet {
+  readonly timers: Timers;
+  readonly rpc: RpcSlot;
+  /** Which edges each pin's handler wants: 0 falling, 1 rising, 2 both. */
+  readonly edges: Map<number, number>;
+  readonly waitedMicroseconds: number;
+  /** A Rust applet prints its panic and then aborts, so this is the reason for an abort. */
+  lastLine: string;
+  /** Waits for an event if none is queued, and runs exactly one callback. */
+  runCallback(): void;
+  /** For an import that does not return. */
+  endNow(status: ExitStatus): never;
+}
 
 /** The applet that is calling, and what it runs on. */
 export interface Caller {
-  applet: Applet;
+  applet: CallingApplet;
   buffers: Buffers;
   events: Events;
-  platform: WasefirePlatform;
+  platform: RunningPlatform;
   hardware: Hardware;
 }
 

@@ -1,0 +1,26 @@
+import type { Board } from '../../board/board.ts';
+import type { ConnectionClient, Connections } from './connections.ts';
+import type { AppletSettings } from './install-request.ts';
+import type { Recipient, Router } from './router.ts';
+import type { SensorClient, Sensors } from './sensors.ts';
+import type { Timers } from './timers.ts';
+import type { WidgetOwner } from './widgets/node.ts';
+import type { Widgets } from './widgets/widgets.ts';
+
+/** What applets share. */
+export interface WamrDevice {
+  board: Board;
+  router: Router;
+  sensors: Sensors;
+  connections: Connections;
+  widgets: Widgets;
+}
+
+/** An applet, as the device's functions see the one that calls them. */
+export interface CallingApplet extends Recipient, SensorClient, ConnectionClient, WidgetOwner {
+  readonly id: number;
+  readonly name: string;
+  readonly settings: AppletSettings;
+  readonly timers: Timers;
+  readonly device: WamrDevice;
+}
