@@ -11,7 +11,7 @@ import type {
   Occurrence,
   SourceFile,
 } from './model/crashes.ts';
-import type { Device, Diagnosis, Discovered } from './model/devices.ts';
+import type { Device, Diagnosis, Discovered, Installation } from './model/devices.ts';
 import type {
   ArmedFault,
   FirmwareSlot,
@@ -71,6 +71,9 @@ interface Results {
   doctor: Gives<{ checks: Diagnosis[]; repairs: string[] }>;
   /** What shows without reading every file, and that nothing else would tell the user. */
   'dataFolder.problems': Gives<{ problems: ErrorData[] }>;
+  'bugs.installation': Gives<Installation>;
+  /** Writes a bug of the page to `core.log`. */
+  'bugs.record': Gives<null>;
 
   'platform.info': Gives<PlatformInfo>;
   /** Ends when the device is back. */
@@ -172,6 +175,8 @@ interface Results {
   'crashes.remove': Gives<{ removed: number }>;
 
   'traces.decode': Gives<{ traces: DecodedTrace[] }>;
+  /** One trace of a module that is known by its code. Null if no build with that code is kept. */
+  'traces.decodeRun': Gives<DecodedTrace | null>;
 
   'sources.read': Gives<SourceFile>;
   /** Shows a build's source file in the user's editor. */

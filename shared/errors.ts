@@ -61,14 +61,17 @@ export interface ErrorData {
 
 export class DockError extends Error {
   override readonly name: string = 'DockError';
+  readonly crash: Crash | undefined;
 
+  /** `cause` is the lower error that this one explains. It stays in this process, for its log. */
   constructor(
     readonly code: ErrorCode,
     message: string,
     readonly hint: string,
-    readonly crash?: Crash,
+    options: { cause?: unknown; crash?: Crash | undefined } = {},
   ) {
-    super(message);
+    super(message, options);
+    this.crash = options.crash;
   }
 }
 
@@ -89,18 +92,45 @@ export function faultAt(file: string, line: number, problem: string, hint: strin
   return new DockError('malformed-file', `${file}:${line}: ${problem}`, hint);
 }
 
-export function toErrorData(error: unknown): ErrorData {
+/** Writes a bug down. Returns where the user can find it, if anywhere. */
+export type BugRecorder = (error: unknown, operation: string | undefined) => string | null;
+
+let bugRecorder: BugRecorder = (error) => {
+  console.error(error);
+  return null;
+};
+
+/** Each process, thread and page says where its bugs go. */
+export function onBug(recorder: BugRecorder): void {
+  bugRecorder = recorder;
+}
+
+export function recordBug(error: unknown, operation?: string): string | null {
+  return bugRecorder(error, operation);
+}
+
+/** An error that explains another can hide a slip of ours. Those that Node throws for bad input have a code. */
+function hidesBug({ cause }: Error): boolean {
+  const isSlip = (cause instanceof TypeError || cause instanceof ReferenceError) && !('code' in cause);
+  return isSlip || (cause instanceof Error && hidesBug(cause));
+}
+
+/** An error that is not a `DockError` is a bug, and its stack is recorded here, before it is lost to the user's view. */
+export function toErrorData(error: unknown, operation?: string): ErrorData {
   if (error instanceof DockError) {
     const { code, message, hint, crash } = error;
+    if (hidesBug(error) || (code === 'internal' && 'cause' in error)) recordBug(error, operation);
     return crash ? { code, message, hint, crash } : { code, message, hint };
   }
+  const place = recordBug(error, operation);
+  const details = place ? `, and its details are in ${place}` : '';
   return {
     code: 'internal',
     message: `Unexpected error: ${messageOf(error)}`,
-    hint: 'This is a bug in wasmdock. Please report it, with the steps that led to it.',
+    hint: `This is a bug in wasmdock${details}. Please report it, with the output of \`wasmdock doctor --report\`.`,
   };
 }
 
 export function fromErrorData({ code, message, hint, crash }: ErrorData): DockError {
-  return new DockError(code, message, hint, crash);
+  return new DockError(code, message, hint, { crash });
 }

@@ -249,6 +249,8 @@ export const INPUT_SCHEMAS = {
   'devices.hold': onDevice,
   doctor: onDevice.extend({ repair: z.boolean().optional() }),
   'dataFolder.problems': nothing,
+  'bugs.installation': nothing,
+  'bugs.record': z.object({ details: z.string().max(20_000) }),
 
   'platform.info': talking,
   'platform.reboot': talking,
@@ -355,6 +357,7 @@ export const INPUT_SCHEMAS = {
     mode: z.enum(TRACE_MODES).optional(),
     ignoreAddresses: z.boolean().optional(),
   }),
+  'traces.decodeRun': z.object({ trace: file, codeHash: name, codeStart: count }),
 
   'sources.read': z.object({ build: name, file: name, servers }),
   'sources.open': z.object({ build: name, file: name, line: z.int().positive(), column: z.int().positive() }),

@@ -1,6 +1,7 @@
 import { CommanderError } from 'commander';
 import { version } from '../../package.json';
 import { DockError, EXIT_CODES, toErrorData } from '../../shared/errors.ts';
+import { logBugsOf } from '../store/bug-log.ts';
 import { READER_LEFT } from './invocation.ts';
 import { print, printFailure } from './output.ts';
 import { createProgram } from './program.ts';
@@ -35,6 +36,7 @@ function usageError({ code, message }: CommanderError): DockError {
   return new DockError('bad-usage', problem.charAt(0).toUpperCase() + problem.slice(1), 'Add --help to see the usage.');
 }
 
+logBugsOf('a command');
 const signal = abortOnSignals();
 try {
   // Not one of commander's options, which would take it from `applet install --version` too.
@@ -44,7 +46,6 @@ try {
   if (!(error instanceof CommanderError && error.exitCode === 0)) {
     const failure = toErrorData(error instanceof CommanderError ? usageError(error) : error);
     printFailure(failure, process.argv.includes('--json'));
-    if (failure.code === 'internal' && process.env.WASMDOCK_DEBUG) console.error(error);
     process.exitCode = EXIT_CODES[failure.code];
   }
 }

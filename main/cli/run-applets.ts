@@ -6,10 +6,10 @@ import type { Trace } from '../../shared/model/traces.ts';
 import type { ModuleFiles } from '../../shared/schemas.ts';
 import type { JudgeFor } from '../platforms/judge.ts';
 import { type Prepared, prepareModule, refuseIfBlocked } from '../platforms/prepare.ts';
-import { decodeTrace, undecoded } from '../symbols/decode.ts';
 import type { RawTrace } from '../symbols/traces/raw-trace.ts';
 import { fileInput } from './input.ts';
 import { warnOfFindings } from './install-progress.ts';
+import { decodeApplet } from './simulated-crashes.ts';
 
 export async function readApplets(
   paths: string[],
@@ -51,7 +51,7 @@ export function prepareApplets(
 export function decoderFor(applets: Map<string, Prepared>): (raw: RawTrace) => Trace {
   return (raw) => {
     const { debugBuild, sentCodeStart } = applets.get(raw.origin.applet ?? '') ?? {};
-    if (!debugBuild || sentCodeStart == null) return undecoded(raw, 'It is not known which applet this is from.');
-    return decodeTrace(raw, debugBuild.symbols, { codeShift: sentCodeStart - debugBuild.symbols.codeStart });
+    if (!debugBuild || sentCodeStart == null) return decodeApplet(raw, undefined);
+    return decodeApplet(raw, { symbols: debugBuild.symbols, ranCodeStart: sentCodeStart });
   };
 }

@@ -1,5 +1,6 @@
 import { CrashInbox } from '../crashes/inbox.ts';
 import { SymbolStore } from '../crashes/symbol-store.ts';
+import { Symbolicator } from '../crashes/symbolicator.ts';
 import { reserveFolderIds } from '../devices/folders.ts';
 import { DeviceRegistry } from '../devices/registry.ts';
 import { Journal } from '../firmware/journal.ts';
@@ -12,7 +13,6 @@ import { layoutOf } from '../store/paths.ts';
 import type { AnalysisOperations } from './analysis/contract.ts';
 import { moveReleasedCsvFiles } from './sensor-files.ts';
 import { SettingsStore } from './settings.ts';
-import { Symbolicator } from './symbolicator.ts';
 import { Thread } from './thread.ts';
 
 /** The parts that every operation may use, all over one data folder. */

@@ -28,7 +28,11 @@ export class Thread<Ops extends Contract<Ops>> {
     const stopped = (cause: unknown): void => {
       if (this.running?.worker === worker) this.running = null;
       const message = `Reading the file failed (${messageOf(cause)}).`;
-      caller.close(new DockError('internal', message, 'Try again, or report it with the file.'));
+      caller.close(
+        new DockError('internal', message, 'Try again, or report it with the file and `wasmdock doctor --report`.', {
+          cause,
+        }),
+      );
     };
     worker.on('message', (message) => caller.receive(message));
     worker.on('error', stopped).on('exit', () => stopped('its thread ended'));

@@ -2,10 +2,11 @@ import { hasCode } from '../../shared/errors.ts';
 import { hasLines } from '../../shared/model/applets.ts';
 import type { BuildMatch, DecodedTrace } from '../../shared/model/crashes.ts';
 import type { Blobs } from '../store/blobs.ts';
-import { decodeTrace, fitOf, undecoded } from '../symbols/decode.ts';
+import { fitOf, undecoded } from '../symbols/decode.ts';
 import { openSymbols, type Symbols } from '../symbols/symbols.ts';
 import { codeKindOf, type RawTrace } from '../symbols/traces/raw-trace.ts';
 import type { DecodeOptions } from '../symbols/wasm/placement.ts';
+import { decodeRun, optionsFor, type RanBuild } from './decode-run.ts';
 import { readBuildFile } from './kept-files.ts';
 import type { Build } from './symbol-store.ts';
 
@@ -24,6 +25,11 @@ export interface Match {
   applet: string | null;
 }
 
+type Confidence = BuildMatch['confidence'];
+
+/** As `fitOf` gives them: nothing in the trace rules the build out, or its offsets are the build's instructions. */
+const POSSIBLE_FIT = 1;
+const EXACT_FIT = 2;
 const OPEN_BUILDS = 8;
 const SUREST_FIRST: BuildMatch['foundBy'][] = ['build-id', 'installed', 'fit'];
 
@@ -31,6 +37,16 @@ const NO_BUILD = {
   wasm: 'No kept build fits this trace. Add the unstripped module to the symbols, and it will be decoded.',
   elf: "No kept build fits this fault. Add the firmware's ELF file to the symbols, and it will be decoded.",
 };
+
+/** An id settles it. Otherwise an exact fit and being installed are each one sign, and a rival undoes both. */
+function confidenceOf(foundBy: Candidate['foundBy'], fit: number, rivals: number): Confidence {
+  if (foundBy === 'build-id') return 'certain';
+  if (rivals > 1) return 'weak';
+  const fitsExactly = fit === EXACT_FIT;
+  const wasInstalled = foundBy !== 'fit';
+  if (fitsExactly && wasInstalled) return 'certain';
+  return fitsExactly || wasInstalled ? 'likely' : 'weak';
+}
 
 /** A build as it was made, and as it is sent where stripping moves its code. */
 export function candidatesOf(build: Build, foundBy: Candidate['foundBy']): Candidate[] {
@@ -66,18 +82,12 @@ export class Matcher {
     return symbols;
   }
 
-  decodeAs(
-    raw: RawTrace,
-    candidate: Candidate,
-    options: DecodeOptions,
-    confidence?: BuildMatch['confidence'],
-  ): DecodedTrace {
-    const { build, foundBy } = candidate;
-    const fit = confidence ?? (this.fit(raw, candidate, options) === 2 ? 'certain' : 'weak');
-    return {
-      ...decodeTrace(raw, ...this.view(candidate, options)),
-      build: { id: build.id, fileName: build.fileName, foundBy, confidence: fit },
-    };
+  /** `ran` is a copy of the candidate's build that the user gave, which may have been stripped. */
+  decodeAs(raw: RawTrace, candidate: Candidate, options: DecodeOptions, ran?: Build): DecodedTrace {
+    const ranSymbols = ran && this.open(ran);
+    const placed = ranSymbols?.kind === 'wasm' ? { ...candidate, ranCodeStart: ranSymbols.codeStart } : candidate;
+    const confidence = this.fit(raw, placed, options) === EXACT_FIT ? 'certain' : 'weak';
+    return this.decode(raw, placed, options, confidence);
   }
 
   /** Among candidates that were found in the same way, the earlier is preferred. */
@@ -91,22 +101,17 @@ export class Matcher {
         (each) => each.foundBy === foundBy && [null, named ?? each.applet].includes(each.applet),
       );
       const fits = group.map((candidate) => this.fit(raw, candidate, options, unusable));
-      const bestFit = Math.max(1, ...fits);
+      const bestFit = Math.max(POSSIBLE_FIT, ...fits);
       const best = group.filter((_, index) => fits[index] === bestFit);
       const chosen = best.find(({ build }) => hasLines(build) && build.codeHash === best[0]?.build.codeHash) ?? best[0];
       if (!chosen) continue;
       const { fileName } = chosen.build;
       const rivals = new Set(best.map(({ build }) => build.codeHash)).size;
-      const evidence = rivals > 1 ? 0 : bestFit - 1 + Number(foundBy !== 'fit');
-      const trace = this.decodeAs(
-        raw,
-        chosen,
-        options,
-        (['weak', 'likely', 'certain'] as const)[foundBy === 'build-id' ? 2 : evidence],
-      );
+      const confidence = confidenceOf(foundBy, bestFit, rivals);
+      const trace = this.decode(raw, chosen, options, confidence);
       if (rivals > 1)
         trace.warnings.unshift(`The trace fits ${rivals} kept builds. The latest, ${fileName}, was used.`);
-      else if (evidence === 0)
+      else if (confidence === 'weak')
         trace.warnings.unshift(`${fileName} was chosen only because nothing in the trace rules it out.`);
       // The build that could not be tried may be the right one.
       if (foundBy === 'fit') trace.warnings.push(...unusable);
@@ -120,16 +125,21 @@ export class Matcher {
   /** A build whose file has gone or is damaged fits nothing, and must not keep the crash from being recorded. */
   private fit(raw: RawTrace, candidate: Candidate, options: DecodeOptions, unusable?: Set<string>): number {
     try {
-      return fitOf(raw, ...this.view(candidate, options));
+      const build = this.ranBuild(candidate);
+      return fitOf(raw, build.symbols, optionsFor(build, options));
     } catch (error) {
       if (hasCode(error, 'store-unusable')) unusable?.add(error.message);
       return 0;
     }
   }
 
-  private view({ build, ranCodeStart }: Candidate, options: DecodeOptions): [Symbols, DecodeOptions] {
-    const symbols = this.open(build);
-    const codeShift = symbols.kind === 'wasm' && ranCodeStart !== null ? ranCodeStart - symbols.codeStart : 0;
-    return [symbols, { ...options, codeShift }];
+  private decode(raw: RawTrace, candidate: Candidate, options: DecodeOptions, confidence: Confidence): DecodedTrace {
+    const { build, foundBy } = candidate;
+    const trace = decodeRun(raw, this.ranBuild(candidate), options);
+    return { ...trace, build: { id: build.id, fileName: build.fileName, foundBy, confidence } };
+  }
+
+  private ranBuild({ build, ranCodeStart }: Candidate): RanBuild {
+    return { symbols: this.open(build), ranCodeStart };
   }
 }

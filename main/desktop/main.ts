@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { app, BrowserWindow, dialog, Menu, session } from 'electron';
 import { toErrorData } from '../../shared/errors.ts';
 import { CoreClient } from '../core/host/client.ts';
+import { logBugsOf } from '../store/bug-log.ts';
 import { homeFolder, productPath } from '../store/paths.ts';
 import { nodeEnvironment } from '../system/environment.ts';
 import { SANDBOX_DECLINED } from '../system/sandbox.ts';
@@ -24,6 +25,7 @@ function showWindow(): void {
 }
 
 function start(): void {
+  logBugsOf('the desktop app');
   const core = new CoreClient();
   const quitting = new AbortController();
   session.defaultSession.setPermissionRequestHandler((_contents, permission, decide) =>

@@ -4,6 +4,7 @@ import type { LogCursor, LogPage } from '../../shared/model/logs.ts';
 import { Callee, dispatchTo } from '../../shared/rpc/callee.ts';
 import type { Gives } from '../../shared/rpc/contract.ts';
 import type { LogQuery } from '../../shared/schemas.ts';
+import { logBugsOf } from '../store/bug-log.ts';
 import { cursorAt, readLogs } from './reading.ts';
 import type { StoredLog } from './stored-log.ts';
 
@@ -12,6 +13,7 @@ export interface LogReading {
   locate: Gives<LogCursor> & { input: { logs: StoredLog[]; which: number; line: number } };
 }
 
+logBugsOf('the log thread');
 const dispatch = dispatchTo<LogReading>({
   read: ({ logs, query }) => readLogs(logs, query),
   locate: ({ logs, which, line }) => cursorAt(logs, which, line),

@@ -10,6 +10,7 @@ import { Loading } from '../components/Empty.tsx';
 import { Modal } from '../components/FormDialog.tsx';
 import { ErrorNotice, Notice } from '../components/Notice.tsx';
 import { refreshSettings } from '../settings/settings.ts';
+import { BugReport } from './BugReport.tsx';
 
 const TONES: Record<Diagnosis['status'], Tone> = { problem: 'bad', warning: 'warn', ok: 'good' };
 
@@ -48,6 +49,7 @@ export function DoctorDialog({ onClose }: { onClose(): void }): ReactNode {
           {...(fix && { hint: withButton(fix) })}
         />
       ))}
+      <BugReport />
       <footer className="row">
         <Button icon={RefreshCw} busy={busy} onClick={() => examine(false)}>
           Check again

@@ -101,3 +101,12 @@ export interface Diagnosis {
   /** `doctor --repair` takes it on. */
   repairable?: boolean;
 }
+
+/** What a bug report says of this copy of wasmdock. */
+export interface Installation {
+  facts: [name: string, value: string][];
+  /** The end of `core.log`. */
+  bugLog: string;
+  /** The user's home folder, which a report leaves out of its paths. */
+  userFolder: string;
+}

@@ -1,6 +1,7 @@
 /** How a simulated Zephyr device's boot loader is built. */
 import { DockError } from '../errors.ts';
 import type { McubootSetup } from '../mcuboot-schema.ts';
+import type { McubootMode } from './mcuboot-modes.ts';
 
 export type McubootBuild = { [Key in keyof McubootSetup]-?: NonNullable<McubootSetup[Key]> };
 

@@ -53,7 +53,7 @@ export class Callee {
     try {
       this.send({ type: 'result', id, value: await this.dispatch(name, input, { signal, emit }) });
     } catch (error) {
-      this.send({ type: 'error', id, error: toErrorData(error) });
+      this.send({ type: 'error', id, error: toErrorData(error, name) });
     }
   }
 }

@@ -16,13 +16,16 @@ it('opens on a damaged data folder, repairs it, and says what is lost and what i
   const database = join(cli.home, 'wasmdock.db');
   writeFileSync(database, readFileSync(database).fill(0, 0, 4096));
 
-  const { page, button, tab } = await openApp(cli, newPage);
+  const { page, button, tab, saved } = await openApp(cli, newPage);
   await textOf(page.getByRole('alert')).toContain('wasmdock.db is damaged');
   await button('Check and repair…').click();
   const dialog = page.getByRole('dialog');
   await textOf(dialog).toContain('Repair rebuilds it');
   await button('Repair').click();
   await textOf(dialog).toMatch(/1 device, 510 crashes.*Marked the loss of 44 lines.*Stored data: .* need no repair/);
+  await page.evaluate(() => dispatchEvent(new ErrorEvent('error', { error: new TypeError('a slip in the page') })));
+  await dialog.getByText('Report a bug').click();
+  expect(await saved('Save the report')).toMatch(/^bench: .*in the interface: TypeError: a slip in the page/ms);
   await dialog.getByRole('button', { name: 'Close' }).last().click();
 
   await tab('Logs').click();

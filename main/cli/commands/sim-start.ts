@@ -1,18 +1,20 @@
 import { mkdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { formatAddress, parseHostPort } from '../../../shared/address.ts';
+import type { Api } from '../../../shared/api.ts';
 import { untilAborted } from '../../../shared/async.ts';
 import { DockError, hasCode } from '../../../shared/errors.ts';
 import type { SimulatedPlatform } from '../../../shared/model/devices.ts';
-import { decodeSimulated } from '../../core/decode-simulated.ts';
 import { watchConsole } from '../../scenarios/console-watcher.ts';
 import { simulatorStopped, startSimulator } from '../../simulator/simulator.ts';
 import { unwritable } from '../../store/files.ts';
 import { tryLock } from '../../store/lock.ts';
 import type { SocketEndpoint } from '../../transports/socket.ts';
 import { consolePrinter } from '../console-printer.ts';
+import { withCore } from '../core.ts';
 import type { Invocation } from '../invocation.ts';
 import { print, printJsonLine, warn } from '../output.ts';
+import { decodeLoaded } from '../simulated-crashes.ts';
 import { type SimulatorFlags, saveTrace, settingsOf } from '../simulator-flags.ts';
 import { obeyTypedLines } from '../typed-lines.ts';
 
@@ -58,7 +60,7 @@ function claim(folder: string): () => void {
   return release;
 }
 
-export default async function startSimulated({ options, signal }: Invocation<Options>): Promise<void> {
+async function serveDevice(api: Api, { options, signal }: Invocation<Options>): Promise<void> {
   const { platform, json } = options;
   const ports = {
     applets: endpointOf(options.listen ?? DEFAULT_LISTEN[platform]),
@@ -80,7 +82,9 @@ export default async function startSimulated({ options, signal }: Invocation<Opt
   // The first reader of the console gets all of it, so nobody is told its address until that reader is this one.
   const watcher = await watchConsole(
     simulator,
-    consolePrinter(json, (raw) => decodeSimulated(simulator, raw)),
+    consolePrinter(json, async (raw) =>
+      decodeLoaded(api, raw, await simulator.control('modules', null).catch(() => [])),
+    ),
     true,
   );
   announce();
@@ -93,4 +97,9 @@ export default async function startSimulated({ options, signal }: Invocation<Opt
   release?.();
   if (!signal.aborted) throw simulatorStopped();
   if (options.trace && timeline) saveTrace(options.trace, timeline);
+}
+
+/** No core is started unless a crash needs a kept build. */
+export default function startSimulated(invocation: Invocation<Options>): Promise<void> {
+  return withCore(invocation, (api) => serveDevice(api, invocation));
 }

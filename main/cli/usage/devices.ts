@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import type { Declare } from './declare.ts';
 
 export function declareDevices(program: Command, declare: Declare): void {
@@ -22,7 +22,11 @@ export function declareDevices(program: Command, declare: Declare): void {
     'doctor',
     'find out why a port does not open, and check the data folder',
     () => import('../commands/doctor.ts'),
-  ).option('--repair', 'save what can be saved of a damaged data folder, and keep the originals');
+  )
+    .option('--repair', 'save what can be saved of a damaged data folder, and keep the originals')
+    .addOption(new Option('--report', 'print what a bug report needs, as Markdown').conflicts('repair'))
+    .option('--with-logs', "add the end of each device's log to the report")
+    .option('--with-sources', 'add the latest crashes, with their source, to the report');
   declare(
     devices,
     'add <name> <address...>',

@@ -1,6 +1,6 @@
 /** The work that reads whole files, and so runs on a thread of its own. It writes blobs but never the database. */
 import type { Inspection } from '../../../shared/model/applets.ts';
-import type { DecodedTrace, SourceFile } from '../../../shared/model/crashes.ts';
+import type { SourceFile } from '../../../shared/model/crashes.ts';
 import type { Tier } from '../../../shared/model/simulation.ts';
 import type { Gives } from '../../../shared/rpc/contract.ts';
 import type {
@@ -12,14 +12,13 @@ import type {
   TextFile,
   Upload,
 } from '../../../shared/schemas.ts';
-import type { Candidate, Match } from '../../crashes/matching.ts';
 import type { SourceQuery } from '../../crashes/sources.ts';
 import type { Build } from '../../crashes/symbol-store.ts';
+import type { DecodingOperations } from '../../crashes/symbolicator.ts';
 import type { JudgeFor } from '../../platforms/judge.ts';
 import type { Prepared } from '../../platforms/prepare.ts';
 import type { FileToStage, StagedFile } from '../../platforms/stage-file.ts';
 import type { RawTrace } from '../../symbols/traces/raw-trace.ts';
-import type { DecodeOptions } from '../../symbols/wasm/placement.ts';
 
 export interface Staged extends Omit<Prepared, 'sent' | 'debugBuild' | 'module'> {
   build: Build | null;
@@ -27,21 +26,17 @@ export interface Staged extends Omit<Prepared, 'sent' | 'debugBuild' | 'module'>
   sent: string;
 }
 
-export interface AnalysisOperations {
+export interface AnalysisOperations extends DecodingOperations {
   inspect: Gives<Inspection> & { input: ModuleFiles & { target: JudgeFor } };
   /** Files away the build and the copy to send. Unless forced, a module with a blocker is refused first. */
   stage: Gives<Staged> & {
     input: ModuleFiles & { target: JudgeFor; force?: boolean | undefined; tier: Tier | undefined };
   };
   stageFile: Gives<StagedFile> & { input: FileToStage };
-  keepBuild: Gives<Build> & { input: ModuleFiles & { onlyWithSymbols?: boolean } };
   findBuilds: Gives<string[]> & { input: string };
   keepSources: Gives<Build['sources']> & { input: Upload[] };
   checkCsv: Gives<CsvSummary> & { input: TextFile };
   keepCsv: Gives<KeptCsv> & { input: SensorSetup };
   scan: Gives<RawTrace[]> & { input: FileInput };
-  match: Gives<Match> & { input: { raw: RawTrace; candidates: Candidate[]; options: DecodeOptions } };
-  /** `build` has the lines of `ran`, which may be a stripped copy of it. */
-  decodeAs: Gives<DecodedTrace> & { input: { raw: RawTrace; build: Build; ran: Build; options: DecodeOptions } };
   findSource: Gives<SourceFile> & { input: SourceQuery };
 }

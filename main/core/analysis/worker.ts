@@ -13,11 +13,13 @@ import { stageFile } from '../../platforms/stage-file.ts';
 import { givenCsvOf, keepCsv } from '../../simulator/setup/kept-csv.ts';
 import { readSamples } from '../../simulator/setup/samples.ts';
 import { Blobs } from '../../store/blobs.ts';
+import { logBugsOf } from '../../store/bug-log.ts';
 import { followEncodingSetting } from '../../store/encoding-setting.ts';
 import { withTier } from '../../wasm/strip.ts';
 import type { AnalysisOperations } from './contract.ts';
 
 followEncodingSetting();
+logBugsOf('the analysis thread');
 const blobs = new Blobs(workerData.blobFolder);
 const matcher = new Matcher(blobs);
 
@@ -51,11 +53,7 @@ const dispatch = dispatchTo<AnalysisOperations>({
   },
   scan: readTraces,
   match: ({ raw, candidates, options }) => matcher.match(raw, candidates, options),
-  decodeAs({ raw, build, ran, options }) {
-    const symbols = matcher.open(ran);
-    const ranCodeStart = symbols.kind === 'wasm' ? symbols.codeStart : null;
-    return matcher.decodeAs(raw, { build, foundBy: 'given', ranCodeStart, applet: null }, options);
-  },
+  decodeAs: ({ raw, candidate, ran, options }) => matcher.decodeAs(raw, candidate, options, ran),
   findSource: (query) => findSource(query, matcher.open(query.build), blobs),
 });
 

@@ -5,8 +5,9 @@
  */
 import { createServer, type Socket } from 'node:net';
 import { deferred } from '../../../shared/async.ts';
-import { type ErrorData, toErrorData } from '../../../shared/errors.ts';
+import { type ErrorData, recordBug, toErrorData } from '../../../shared/errors.ts';
 import { Callee } from '../../../shared/rpc/callee.ts';
+import { logBugsOf } from '../../store/bug-log.ts';
 import { followEncodingSetting } from '../../store/encoding-setting.ts';
 import { identityOf } from '../../store/file-identity.ts';
 import { tryLock } from '../../store/lock.ts';
@@ -77,9 +78,11 @@ async function start(home: string): Promise<StartReport> {
 }
 
 // One operation's bug must not take every device down with it. Standard error is the folder's core.log.
-process.on('unhandledRejection', (error) => console.error(error));
+process.on('unhandledRejection', (error) => recordBug(error));
 // Nor must a full disk, which refuses that file too.
 process.stderr.on('error', () => {});
 
-const report = await start(process.argv[2] as string);
+const home = process.argv[2] as string;
+logBugsOf('the core', home);
+const report = await start(home);
 process.send?.(report, () => report.outcome === 'ready' || process.exit(0));

@@ -53,5 +53,10 @@ export function crashOperations(
       }
       return { traces };
     },
+
+    async 'traces.decodeRun'({ trace, codeHash, codeStart }) {
+      const [raw] = await analyst.call('scan', trace);
+      return raw ? symbolicator.decodeRun(raw, codeHash, codeStart) : null;
+    },
   };
 }

@@ -14,6 +14,8 @@ import {
 } from '../../devices/doctor.ts';
 import { strayFolderIds } from '../../devices/folders.ts';
 import { addressesOf, type DeviceRecord } from '../../devices/registry.ts';
+import { writeBug } from '../../store/bug-log.ts';
+import { describeInstallation } from '../../store/installation.ts';
 import { listSerialPorts, pathAmong } from '../../transports/serial-ports.ts';
 import { checkDataFolder, repairDataFolder } from '../data-folder/index.ts';
 import type { Fleet } from '../fleet.ts';
@@ -86,7 +88,10 @@ async function checkConnections(services: Services, fleet: Fleet, device: string
   ];
 }
 
-export function doctorOperations(services: Services, fleet: Fleet): HandlersFor<'doctor' | `dataFolder.${string}`> {
+export function doctorOperations(
+  services: Services,
+  fleet: Fleet,
+): HandlersFor<'doctor' | `${'dataFolder' | 'bugs'}.${string}`> {
   const { forwarder, database, home } = services;
   // A check must not see half of a repair.
   const turns = new TaskQueue();
@@ -102,6 +107,13 @@ export function doctorOperations(services: Services, fleet: Fleet): HandlersFor<
         ];
         return { checks, repairs };
       }),
+
+    'bugs.installation': () => describeInstallation(home),
+
+    'bugs.record'({ details }) {
+      writeBug(home, 'the interface', details);
+      return null;
+    },
 
     'dataFolder.problems'() {
       database.checkInPlace();

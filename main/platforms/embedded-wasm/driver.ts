@@ -33,7 +33,9 @@ export function embeddedWasmDriver(talk: Talk<WamrClient>): Driver {
       const [installed] = (await list(name)) as [Reported];
       const crash = (await crashes()).find(({ applet }) => applet === name);
       if (crash)
-        throw new DockError('start-failed', `${crashHeadline(crash)}.`, 'Correct it, then install it again.', crash);
+        throw new DockError('start-failed', `${crashHeadline(crash)}.`, 'Correct it, then install it again.', {
+          crash,
+        });
       return {
         installed,
         checked: [

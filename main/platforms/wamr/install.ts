@@ -50,7 +50,7 @@ async function verify(talk: WamrTalk, name: string, crashes: () => Promise<Crash
   const crash = (await crashes()).find(({ applet, handler }) => applet === name && handler === 'on_init');
   if (crash) {
     const hint = 'It stays installed but will not run. Correct it, then install it again with --replace.';
-    throw new DockError('start-failed', `${name} did not start. ${crashHeadline(crash)}.`, hint, crash);
+    throw new DockError('start-failed', `${name} did not start. ${crashHeadline(crash)}.`, hint, { crash });
   }
   const [installed, checked] = [reported(talk, listed), ['the device lists it']];
   if (watchesConsole)

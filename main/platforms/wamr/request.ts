@@ -31,7 +31,7 @@ function causedBy({ applet, request }: Crash, url: string): boolean {
 
 function crashedInstead(url: string, crash: Crash): DockError {
   const hint = `\`wasmdock crashes show ${crash.id}\` shows it with its source.`;
-  return new DockError('handler-crashed', `${url} got no answer: ${crashHeadline(crash)}.`, hint, crash);
+  return new DockError('handler-crashed', `${url} got no answer: ${crashHeadline(crash)}.`, hint, { crash });
 }
 
 /** Silence is how nearly everything fails in WAMR. Asking the manager tells a dead device from a URL with no owner. */

@@ -63,7 +63,7 @@ export function endedBadly(
       code,
       `${crashHeadline(crash)}.`,
       `\`wasmdock crashes show ${crash.id}\` shows it with its source.`,
-      crash,
+      { crash },
     );
   return new DockError(
     code,

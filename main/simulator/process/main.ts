@@ -3,6 +3,7 @@ import { Worker } from 'node:worker_threads';
 import { cancellable, type Deferred, deferred, Emitter, follow, sleep } from '../../../shared/async.ts';
 import { fromErrorData, messageOf } from '../../../shared/errors.ts';
 import { Callee, dispatchTo } from '../../../shared/rpc/callee.ts';
+import { logBugsOf } from '../../store/bug-log.ts';
 import { programPath } from '../../store/paths.ts';
 import { listen } from '../../transports/socket.ts';
 import type { OutsideRequest } from '../board/outside.ts';
@@ -132,6 +133,7 @@ const control = new Callee(
   (message) => process.send?.(message, () => {}),
 );
 
+logBugsOf('a simulated device');
 process.on('message', (message) => control.receive(message));
 // Ctrl-C reaches the whole process group. The owner decides when to stop, after it has read the console.
 process.on('SIGINT', () => {});

@@ -3,6 +3,7 @@ import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { toErrorData } from '../../../shared/errors.ts';
 import type { SimulatedPlatform } from '../../../shared/model/devices.ts';
 import { Blobs } from '../../store/blobs.ts';
+import { logBugsOf } from '../../store/bug-log.ts';
 import { followEncodingSetting } from '../../store/encoding-setting.ts';
 import type { Board, Firmware } from '../board/board.ts';
 import { BoardConsole } from '../board/console.ts';
@@ -166,6 +167,7 @@ class Device {
   }
 }
 
+logBugsOf('a simulated device');
 // The host's own frames count against the limit too.
 Error.stackTraceLimit = MAX_STACK_FRAMES + 16;
 try {

@@ -1,14 +1,17 @@
+import type { Emitter } from '../../shared/async.ts';
 import { messageOf } from '../../shared/errors.ts';
 import { LIMITS } from '../../shared/limits.ts';
 import { hasLines } from '../../shared/model/applets.ts';
 import type { DecodedTrace } from '../../shared/model/crashes.ts';
-import { lookUp, serversIn } from '../crashes/debuginfod.ts';
-import type { Evidence } from '../crashes/inbox.ts';
-import { type Candidate, candidatesOf, type Match } from '../crashes/matching.ts';
-import type { Build } from '../crashes/symbol-store.ts';
+import type { Gives } from '../../shared/rpc/contract.ts';
+import type { ModuleFiles, Settings } from '../../shared/schemas.ts';
+import type { HttpClient } from '../protocols/http/client.ts';
 import type { RawTrace } from '../symbols/traces/raw-trace.ts';
 import type { DecodeOptions } from '../symbols/wasm/placement.ts';
-import type { Services } from './services.ts';
+import { lookUp, serversIn } from './debuginfod.ts';
+import type { CrashInbox, Evidence } from './inbox.ts';
+import { type Candidate, candidatesOf, type Match } from './matching.ts';
+import type { Build, SymbolStore } from './symbol-store.ts';
 
 /** How many of the latest builds a trace is tried against, when nothing says which one it is from. */
 const BUILDS_TRIED = 256;
@@ -20,11 +23,33 @@ export interface Decoding extends DecodeOptions {
   servers?: string | undefined;
 }
 
+/** The work that reads builds, which is done on another thread. */
+export interface DecodingOperations {
+  keepBuild: Gives<Build> & { input: ModuleFiles & { onlyWithSymbols?: boolean } };
+  match: Gives<Match> & { input: { raw: RawTrace; candidates: Candidate[]; options: DecodeOptions } };
+  decodeAs: Gives<DecodedTrace> & {
+    input: { raw: RawTrace; candidate: Candidate; options: DecodeOptions; ran?: Build };
+  };
+}
+
+export interface SymbolSources {
+  symbols: SymbolStore;
+  inbox: CrashInbox;
+  analyst: {
+    call<Name extends keyof DecodingOperations>(
+      name: Name,
+      input: DecodingOperations[Name]['input'],
+    ): Promise<DecodingOperations[Name]['output']>;
+  };
+  settings: { changed: Emitter; get(): Settings };
+  http: HttpClient;
+}
+
 /** Decodes traces with whichever symbols can be had: kept ones, and those on the user's servers. */
 export class Symbolicator {
   private readonly asked = new Map<string, { at: number; problems: Promise<string[]> }>();
 
-  constructor(private readonly services: Pick<Services, 'symbols' | 'inbox' | 'analyst' | 'settings' | 'http'>) {
+  constructor(private readonly services: SymbolSources) {
     // The change may be what a server lacked, such as its authority.
     services.settings.changed.on(() => this.asked.clear());
   }
@@ -47,8 +72,18 @@ export class Symbolicator {
     const { symbols, analyst } = this.services;
     const problems = await this.fetchMissing([given.buildId], servers);
     const build = symbols.withLines(given.id) ?? given;
-    const trace = await analyst.call('decodeAs', { raw, build, ran: given, options });
+    const candidate = { build, foundBy: 'given', ranCodeStart: null, applet: null } as const;
+    const trace = await analyst.call('decodeAs', { raw, candidate, ran: given, options });
     return { ...trace, warnings: [...trace.warnings, ...problems] };
+  }
+
+  /** Against the kept build that has the code of a module which is known to have run. Null if none has. */
+  async decodeRun(raw: RawTrace, codeHash: string, ranCodeStart: number): Promise<DecodedTrace | null> {
+    const { symbols, analyst } = this.services;
+    const build = symbols.bestWithCode(codeHash);
+    if (!build) return null;
+    const candidate = { build, foundBy: 'installed', ranCodeStart, applet: null } as const;
+    return analyst.call('decodeAs', { raw, candidate, options: {} });
   }
 
   /** Tries the crashes that lacked symbols again. Returns how many stacks it changed. */
