@@ -6,6 +6,7 @@ const PROJECTS = {
   ci: ['test/**/*.test.ts'],
   portable: [
     'test/{shared,store,wasm}/*.test.ts',
+    'test/releases/stored-data.test.ts',
     'test/wamr/{codecs,payload}.test.ts',
     'test/wasefire/{codecs,verdict}.test.ts',
     'test/symbols/{cases,scanner}.test.ts',
