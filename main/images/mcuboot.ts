@@ -1,7 +1,3 @@
-/**
- * MCUboot's image: a header, the firmware, then tagged values that hold its hash and its signatures.
- * https://github.com/mcu-tools/mcuboot/blob/2d4bacc3/boot/bootutil/include/bootutil/image.h
- */
 import { createHash } from 'node:crypto';
 import { concatBytes, startsWith, toHex, viewOf } from '../../shared/bytes.ts';
 import { FormatError, Reader } from '../wasm/reader.ts';
@@ -13,7 +9,7 @@ const PROTECTED_AREA = 0x6908;
 const PLAIN_AREA = 0x6907;
 const AREA_HEADER_BYTES = 4;
 /** The last bytes of a slot that has a trailer. */
-export const TRAILER_MAGIC: Uint8Array = Buffer.from('77c295f360d2ef7f3552500f2cb67980', 'hex');
+export const TRAILER_MAGIC: readonly number[] = [...Buffer.from('77c295f360d2ef7f3552500f2cb67980', 'hex')];
 const HASH_ALGORITHMS: Record<number, string> = { 16: 'sha256', 17: 'sha384', 18: 'sha512' };
 
 export const ImageFlag = {
@@ -203,5 +199,5 @@ export function buildImage(
 }
 
 function endsInTrailer(slot: Uint8Array): boolean {
-  return Buffer.compare(slot.subarray(-TRAILER_MAGIC.length), TRAILER_MAGIC) === 0;
+  return startsWith(slot.subarray(-TRAILER_MAGIC.length), TRAILER_MAGIC);
 }

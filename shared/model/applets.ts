@@ -2,7 +2,7 @@ import type { ErrorData } from '../errors.ts';
 import type { PrecompiledKind } from '../platforms/capabilities.ts';
 import type { Platform } from '../platforms/registry.ts';
 import type { Simulation } from '../schemas.ts';
-import type { Crash } from './crashes.ts';
+import type { Crash, DebugInfoKind } from './crashes.ts';
 
 export const APPLET_STATUSES = ['running', 'exited', 'aborted', 'trapped', 'killed'] as const;
 export type AppletStatus = (typeof APPLET_STATUSES)[number];
@@ -20,9 +20,6 @@ export interface Applet {
 export function hasCrashed({ status }: Pick<Applet, 'status'>): boolean {
   return status === 'trapped' || status === 'aborted';
 }
-
-/** The best that a file offers for decoding a crash. */
-export type DebugInfoKind = 'dwarf' | 'source-map' | 'names' | 'none';
 
 export function hasLines({ debugInfo }: { debugInfo: DebugInfoKind }): boolean {
   return debugInfo === 'dwarf' || debugInfo === 'source-map';

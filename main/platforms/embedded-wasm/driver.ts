@@ -35,7 +35,9 @@ function manage(talk: Talk<WamrClient>): Driver {
       const [installed] = (await list(name)) as [Reported];
       const crash = (await crashes()).find(({ applet }) => applet === name);
       if (crash)
-        throw new DockError('start-failed', `${crashHeadline(crash)}.`, 'Correct it, then install it again.', crash);
+        throw new DockError('start-failed', `${crashHeadline(crash)}.`, 'Correct it, then install it again.', {
+          crash,
+        });
       return {
         installed,
         checked: [
