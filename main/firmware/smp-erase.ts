@@ -8,6 +8,8 @@ import { describeSlots, isOnTrial, runningSlot, spareSlotNumber } from './mcuboo
 import { isInRecovery } from './mcuboot-survey.ts';
 
 const SLOTS_PER_IMAGE = 2;
+const UNFINISHED_ADVICE =
+  'Its last update is still unfinished: `wasmdock firmware finish` sends it again, and `wasmdock firmware discard` gives it up.';
 
 export interface WantedSlot {
   image?: number | undefined;
@@ -123,4 +125,9 @@ export async function eraseSlot(client: SmpClient, plan: ErasePlan, wait: Wait):
     );
   const checked = before ? `It no longer lists ${before.version}.` : 'It lists no image there, as before.';
   return { ...plan, slots: describeSlots(slots), checked };
+}
+
+/** For a device whose last update stopped short, and may have been in that slot. */
+export function withUnfinishedAdvice(erased: EraseResult): EraseResult {
+  return { ...erased, checked: `${erased.checked} ${UNFINISHED_ADVICE}` };
 }

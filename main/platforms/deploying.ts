@@ -1,6 +1,8 @@
 /** What installing has in common on every platform. */
+
 import { sleep } from '../../shared/async.ts';
 import { DockError, hasCode } from '../../shared/errors.ts';
+import type { InstallProgress } from '../../shared/model/applets.ts';
 import type { Crash } from '../../shared/model/crashes.ts';
 import type { Install } from '../devices/installs.ts';
 import type { DeployOptions, OutgoingApplet, Talk } from './driver.ts';
@@ -11,13 +13,22 @@ const PROGRESS_INTERVAL_MS = 100;
 
 export type OnProgress = (sent: number, total: number) => void;
 
-export function throttled(report: DeployOptions['report']): OnProgress {
+/** Passes on ten reports a second, and always the last. */
+export function throttleProgress<Progress>(
+  report: (progress: Progress) => void,
+  isLast: (progress: Progress) => boolean,
+): (progress: Progress) => void {
   let reportedAt = -Infinity;
-  return (sent, total) => {
-    if (sent < total && performance.now() - reportedAt < PROGRESS_INTERVAL_MS) return;
+  return (progress) => {
+    if (!isLast(progress) && performance.now() - reportedAt < PROGRESS_INTERVAL_MS) return;
     reportedAt = performance.now();
-    report({ phase: 'sending', sent, total });
+    report(progress);
   };
+}
+
+export function throttled(report: DeployOptions['report']): OnProgress {
+  const pass = throttleProgress<InstallProgress & { phase: 'sending' }>(report, ({ sent, total }) => sent >= total);
+  return (sent, total) => pass({ phase: 'sending', sent, total });
 }
 
 /** Runs `send` with the applet's symbols already at hand, and records the install if it succeeds. */

@@ -76,7 +76,7 @@ const TOOLCHAINS: Record<Language, Toolchain> = {
     ignored: ['target/'],
     files: (platform) => ({
       'src/lib.rs': template(`rust/${platform}.rs`),
-      'src/binding.rs': template('rust/binding.rs'),
+      'src/binding.rs': template(`rust/${platform}.binding.rs`),
       'Cargo.toml': template('rust/manifest.toml'),
       '.cargo/config.toml': template('rust/config.toml'),
       Makefile: template('rust/Makefile'),

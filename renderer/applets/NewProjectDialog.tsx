@@ -45,7 +45,7 @@ export function NewProjectDialog({ platform: first, onClose }: { platform: Platf
   const [folder, setFolder] = useState('');
   const [project, setProject] = useState<Project>();
   const languages = LANGUAGE_CHOICES.filter(({ value }) => CAPABILITIES[platform].languages.includes(value));
-  const language = languages.some(({ value }) => value === chosen) ? chosen : 'assemblyscript';
+  const language = languages.some(({ value }) => value === chosen) ? chosen : (languages[0]?.value ?? chosen);
   if (project) return <NextSteps project={project} onClose={onClose} />;
   return (
     <FormDialog

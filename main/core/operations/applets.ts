@@ -14,14 +14,15 @@ import { listExamples } from '../../analysis/examples.ts';
 import type { Install } from '../../devices/installs.ts';
 import type { DeviceRecord } from '../../devices/registry.ts';
 import type { Deployed, Driver, Reported, Talk } from '../../platforms/driver.ts';
+import { chosenApplet, withBuild } from '../../platforms/installed.ts';
 import type { JudgeFor } from '../../platforms/platform.ts';
 import { PLATFORM_SUPPORT } from '../../platforms/registry.ts';
+import { pollStatus } from '../../platforms/status-poller.ts';
 import { createProject } from '../../projects/create.ts';
 import type { Fleet } from '../fleet.ts';
 import type { ManagedDevice } from '../managed-device.ts';
 import { type OnProgress, reinstallOnRebuild } from '../reinstall.ts';
 import type { Services } from '../services.ts';
-import { pollStatus } from '../status-poller.ts';
 import { type HandlersFor, type Target, talkTo } from './common.ts';
 
 const CHANGE_INTERVAL_MS = 50;
@@ -29,17 +30,6 @@ const CHANGE_INTERVAL_MS = 50;
 type Name =
   | `applets.${'list' | 'install' | 'reinstall' | 'uninstall' | 'restart' | 'watch' | 'bundle' | 'simulate'}`
   | `${'modules' | 'projects'}.${string}`;
-
-/** The applet that was named, or else the only one there is. */
-async function chosenApplet(driver: Driver, name: string | undefined): Promise<string> {
-  if (name !== undefined) return name;
-  const names = (await driver.list()).map((applet) => applet.name);
-  if (names.length > 1)
-    throw new DockError('bad-usage', `Several applets are installed: ${names.join(', ')}.`, 'Name one of them.');
-  if (names[0] === undefined)
-    throw new DockError('not-found', 'No applet is installed.', 'Install one with `wasmdock applet install FILE`.');
-  return names[0];
-}
 
 function judgeFor(device: ManagedDevice | null, board: BoardName | undefined): JudgeFor {
   const known = device?.describe();
@@ -54,16 +44,7 @@ function judgeFor(device: ManagedDevice | null, board: BoardName | undefined): J
 }
 
 export function appletOperations({ analyst, symbols, registry }: Services, fleet: Fleet): HandlersFor<Name> {
-  const describe = ({ device }: Talk, applet: Reported): Applet => {
-    const install = device.installs.find(applet.name);
-    const kept = install?.build ? symbols.withLines(install.build) : undefined;
-    if (!install || !kept) return { ...applet, build: null };
-    const { id, fileName, size, debugInfo } = kept;
-    return {
-      ...applet,
-      build: { id, fileName, size, debugInfo, installedAt: new Date(install.installedAt).toISOString() },
-    };
-  };
+  const describe = ({ device }: Talk, applet: Reported): Applet => withBuild(applet, device.installs, symbols);
   const outcome = (
     talk: Talk,
     { installed, ...checks }: Deployed,

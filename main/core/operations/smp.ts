@@ -1,36 +1,17 @@
 import { cancellable } from '../../../shared/async.ts';
 import { DockError } from '../../../shared/errors.ts';
-import type { CopyProgress } from '../../../shared/model/smp.ts';
-import { erasableSlots, eraseSlot, planErase } from '../../firmware/smp-erase.ts';
-import { planReset, readBootState, resetDevice, type SmpTarget } from '../../firmware/smp-reset.ts';
-import { downloadFile } from '../../protocols/smp/file-download.ts';
-import { uploadFile } from '../../protocols/smp/file-upload.ts';
-import { readAllGroups, readGroup, readServices, readTasks } from '../../protocols/smp/inspection.ts';
+import { eraseSlot, planErase, withUnfinishedAdvice } from '../../firmware/smp-erase.ts';
+import { planReset, resetDevice, type SmpTarget } from '../../firmware/smp-reset.ts';
+import { surveyServices } from '../../firmware/smp-survey.ts';
+import { copyFromDevice, copyToDevice } from '../../platforms/copy-file.ts';
+import { readAllGroups, readGroup, readTasks } from '../../protocols/smp/inspection.ts';
 import { runShell } from '../../protocols/smp/shell.ts';
 import type { Fleet } from '../fleet.ts';
 import type { ManagedDevice } from '../managed-device.ts';
 import type { Services } from '../services.ts';
 import type { HandlersFor, Target } from './common.ts';
 
-const PROGRESS_INTERVAL_MS = 100;
-const UNFINISHED_ADVICE =
-  'Its last update is still unfinished: `wasmdock firmware finish` sends it again, and `wasmdock firmware discard` gives it up.';
-
 type Work<T> = (target: SmpTarget, device: ManagedDevice) => Promise<T>;
-
-function throttled(emit: (progress: CopyProgress) => void): (progress: CopyProgress) => void {
-  let reportedAt = -Infinity;
-  return (progress) => {
-    if (progress.copied < progress.total && performance.now() - reportedAt < PROGRESS_INTERVAL_MS) return;
-    reportedAt = performance.now();
-    emit(progress);
-  };
-}
-
-/** A path that ends in a slash is a folder to put the file in. */
-function destinationOf(path: string, fileName: string): string {
-  return path.endsWith('/') ? path + fileName : path;
-}
 
 export function smpOperations({ analyst, symbols }: Services, fleet: Fleet): HandlersFor<`smp.${string}`> {
   const select = async (input: Target): Promise<ManagedDevice> => {
@@ -60,12 +41,7 @@ export function smpOperations({ analyst, symbols }: Services, fleet: Fleet): Han
 
   return {
     'smp.survey': (input, { signal }) =>
-      withDevice(input, signal, async ({ connect, wait }) => {
-        const client = await connect();
-        const services = await readServices(client, wait);
-        const { slots, isInRecovery } = await readBootState(client, wait);
-        return { services, isInRecovery, erasable: isInRecovery ? [] : erasableSlots(slots) };
-      }),
+      withDevice(input, signal, async ({ connect, wait }) => surveyServices(await connect(), wait)),
 
     'smp.planErase': (input, { signal }) =>
       inTurn(input, signal, async ({ name, connect, wait }) => planErase(name, await connect(), input, wait)),
@@ -74,7 +50,7 @@ export function smpOperations({ analyst, symbols }: Services, fleet: Fleet): Han
       inTurn(input, signal, async ({ name, connect, wait }, { journal }) => {
         const client = await connect();
         const erased = await eraseSlot(client, await planErase(name, client, input, wait), wait);
-        return journal.unfinished() ? { ...erased, checked: `${erased.checked} ${UNFINISHED_ADVICE}` } : erased;
+        return journal.unfinished() ? withUnfinishedAdvice(erased) : erased;
       }),
 
     'smp.planReset': (input, { signal }) => inTurn(input, signal, (target) => planReset(target, input)),
@@ -87,24 +63,16 @@ export function smpOperations({ analyst, symbols }: Services, fleet: Fleet): Han
 
     async 'smp.upload'(input, { signal, emit }) {
       await select(input);
-      const { name, bytes, module } = await cancellable(analyst.call('stageFile', input), signal);
-      const path = destinationOf(input.path, name);
-      const build = module?.build ? symbols.keep(module.build).id : null;
-      return inTurn(input, signal, async ({ connect, wait }, device) => {
-        const upload = { path, bytes, packetBytes: input.packetBytes, onProgress: throttled(emit) };
-        const copied = await uploadFile(await connect(), upload, wait);
-        // A simulated device runs no file, and its scenarios take every install for an applet.
-        if (module && !device.describe().simulated)
-          device.installs.record({ ...module.copy, applet: path, build, installedAt: Date.now(), options: {} });
-        else device.installs.forget(path);
-        return { ...copied, module: module && { size: module.size, hasLines: module.hasLines } };
-      });
+      const file = await cancellable(analyst.call('stageFile', input), signal);
+      const build = file.module?.build ? symbols.keep(file.module.build).id : null;
+      const copy = { file, build, path: input.path, packetBytes: input.packetBytes, onProgress: emit };
+      return inTurn(input, signal, async ({ connect, wait }, device) =>
+        copyToDevice(device, await connect(), copy, wait),
+      );
     },
 
     'smp.download': (input, { signal, emit }) =>
-      inTurn(input, signal, async ({ connect, wait }) =>
-        downloadFile(await connect(), input.path, wait, throttled(emit)),
-      ),
+      inTurn(input, signal, async ({ connect, wait }) => copyFromDevice(await connect(), input.path, wait, emit)),
 
     'smp.shell': (input, { signal }) =>
       inTurn(input, signal, async ({ connect, wait }) => runShell(await connect(), input.line, wait)),

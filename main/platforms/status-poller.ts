@@ -1,11 +1,11 @@
 import { sleep } from '../../shared/async.ts';
-import type { ManagedDevice } from './managed-device.ts';
+import type { DrivenDevice } from './driver.ts';
 
 const POLL_INTERVAL_MS = 1000;
 
 /** For a device that tells whether its applet runs only when it is asked. */
 export async function pollStatus(
-  device: ManagedDevice,
+  device: DrivenDevice,
   ask: () => Promise<unknown>,
   signal: AbortSignal,
 ): Promise<void> {
