@@ -10,13 +10,15 @@ const WORD = String.raw`[\p{L}_][\p{L}\p{M}\p{N}_.°℃℉%/-]{0,63}`;
 const BRACKETS = String.raw`(?: (?=.\D))?(?:\([^()=:]{1,16}\)|\[[^[\]=:]{1,16}\])`;
 /** Numbers with commas between them. `readNumbers` decides whether they are one number or several. */
 const NUMBERS = String.raw`${NUMBER}(?:,${NUMBER}|['’\u00a0\u202f]\d{3}(?:\.\d+)?)*`;
+/** As in `acc: 0.5 0.7 9.8`. Without the points, what follows could be anything. */
+const SPACED = String.raw`[+-]?\d+\.\d+(?:[ \t]+[+-]?\d+\.\d+)+`;
 /** A unit may follow a number, but not more of a time, an address or hex. */
 const END = String.raw`(?![\d_]|[.,:'’-]\d|x[\da-f]|[a-z]+\d)`;
 /** Chinese and Japanese put no space between a number and the next name. */
 const START = String.raw`(?:(?<![\p{L}\p{M}\p{N}_.:-])|(?<=\d)(?=\p{sc=Han}))`;
 /** `t=21.5`, `"t": 21.5` and Teleplot's `>t:21.5`. */
 const NAMED = new RegExp(
-  String.raw`${START}(${WORD}(?:${BRACKETS})?)["']?\s{0,8}[=:＝：]\s{0,8}(${NUMBERS})${END}[a-z°µ%]*`,
+  String.raw`${START}(${WORD}(?:${BRACKETS})?)["']?\s{0,8}[=:＝：]\s{0,8}(${SPACED}|${NUMBERS})${END}([a-z°µ%]*)( \d{3}(?![\d.:=]))?`,
   'giu',
 );
 const ONLY_A_NUMBER = new RegExp(`^${NUMBER}$`, 'i');
@@ -25,6 +27,9 @@ const WITH_DECIMAL_COMMA = /^[+-]?\d+,\d+(?:e[+-]?\d+)?$/i;
 const IN_GROUPS = /^[+-]?[1-9]\d{0,2}(?:,\d{3})+$/;
 const ENGLISH_GROUPS = /^[+-]?[1-9]\d{0,2}(?:,\d{3})+\.\d+$/;
 const GERMAN_GROUPS = /^[+-]?[1-9]\d{0,2}\.\d{3},\d+$/;
+/** These are printed in hex, with or without a 0x. */
+const HEX_NAME = /(?:^|[_.-])(?:crc\d*|checksum|sum|reg(?:ister)?|addr(?:ess)?|id|hash|mac|status|flags?|mask|cmd)$/i;
+const MULTIPLIERS: Record<string, number> = { k: 1e3, M: 1e6 };
 const EXAMINED_LENGTH = 1024;
 
 /** The decimal mark that a line's numbers show, if any does. */
@@ -41,14 +46,28 @@ function readNumbers(written: string, mark: '.' | ',' | null): number[] {
   if (IN_GROUPS.test(text) && (!isOnePair || mark === null)) return [];
   if (ENGLISH_GROUPS.test(text) || (IN_GROUPS.test(text) && mark === '.')) return [Number(text.replaceAll(',', ''))];
   if (mark !== '.' && (isOnePair || GERMAN_GROUPS.test(text))) return [Number(text.replace('.', '').replace(',', '.'))];
-  return text.split(',').map(Number);
+  return text.split(/[,\s]+/).map(Number);
+}
+
+/** `crc=3A` is no three amperes, and `7E2` need not be 700. */
+function mayBeHex(name: string, written: string, unit: string): boolean {
+  const whole = written + unit;
+  if (!/^[\da-f]*[a-f][\da-f]*$/i.test(whole)) return false;
+  return HEX_NAME.test(name) || (/e/i.test(written) && (unit !== '' || written.includes('E')));
+}
+
+/** `4.7k` is 4700. In `900mA`, the m is part of the unit that the series is in. */
+function scaled(value: number, unit: string): number {
+  return Object.hasOwn(MULTIPLIERS, unit) ? Number((value * (MULTIPLIERS[unit] as number)).toPrecision(15)) : value;
 }
 
 function namedFields(text: string): Field[] {
   const matches = [...text.matchAll(NAMED)];
   const mark = decimalMarkOf(matches.map(([, , written = '']) => written));
-  return matches.flatMap(([, name = '', written = '']) => {
-    const values = readNumbers(written, mark);
+  return matches.flatMap(([, name = '', written = '', unit = '', nextGroup]) => {
+    const mayGoOn = nextGroup !== undefined && !unit && /^[+-]?\d{1,3}$/.test(written);
+    if (mayGoOn || mayBeHex(name, written, unit)) return [];
+    const values = readNumbers(written, mark).map((value) => scaled(value, unit));
     return values.map((value, index): Field => [values.length > 1 ? `${name} ${index + 1}` : name, value]);
   });
 }

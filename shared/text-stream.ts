@@ -5,6 +5,7 @@ import { decoderFor, extendsAscii, type TextEncoding } from './encodings.ts';
 import type { GzipFault } from './gzip.ts';
 import { LegacyLines } from './legacy-lines.ts';
 import { checkSize } from './limits.ts';
+import { hasNarrowLine, hasWideText, mixedEncodingAdvice } from './mixed-encodings.ts';
 import { type Advice, declaredEncoding, detectEncoding, textPreferences, UTF8_MARK } from './text-reading.ts';
 
 export type ByteSource = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
@@ -77,12 +78,30 @@ function wideEncodingOf(head: Uint8Array): TextEncoding | null {
   return named && !extendsAscii(named) ? named : null;
 }
 
+/** Passes the chunks on, and advises once if one of them is in the other kind of encoding. */
+async function* warnedOf(
+  isOther: (chunk: Uint8Array) => boolean,
+  chunks: AsyncIterable<Uint8Array>,
+  { name, onAdvice }: Required<StreamOptions>,
+): AsyncGenerator<Uint8Array> {
+  let isMixed = false;
+  for await (const chunk of chunks) {
+    if (!isMixed && isOther(chunk)) {
+      isMixed = true;
+      onAdvice(mixedEncodingAdvice(name));
+    }
+    yield chunk;
+  }
+}
+
 async function* decoded({ head, chunks }: Opened, options: Required<StreamOptions>): AsyncGenerator<Uint8Array> {
   refuseArchive(options.name, head);
   const wide = wideEncodingOf(head);
   if (wide) {
     const decoder = decoderFor(wide);
-    for await (const chunk of chunks) yield toUtf8(decoder.push(chunk));
+    // Files that were joined each keep their mark.
+    for await (const chunk of warnedOf(hasNarrowLine, chunks, options))
+      yield toUtf8(decoder.push(chunk).replaceAll('\ufeff', ''));
     yield toUtf8(decoder.end());
     return;
   }
@@ -93,7 +112,7 @@ async function* decoded({ head, chunks }: Opened, options: Required<StreamOption
   };
   const lines = isMarked || options.keepsBytes ? null : new LegacyLines({ ...options, statedEncoding });
   let skipped = isMarked ? UTF8_MARK.length : 0;
-  for await (const chunk of chunks) {
+  for await (const chunk of options.keepsBytes ? chunks : warnedOf(hasWideText, chunks, options)) {
     yield lines ? lines.push(chunk) : chunk.subarray(skipped);
     skipped = 0;
   }

@@ -23,6 +23,7 @@ export class DeviceLocator implements Locator {
     private readonly record: DeviceRecord,
     private readonly stateFolder: string,
     private readonly blobFolder: string,
+    private readonly checkState: () => void,
   ) {}
 
   get defaultTimeoutMs(): number {
@@ -52,6 +53,7 @@ export class DeviceLocator implements Locator {
 
   async simulator(): Promise<Simulator> {
     if (!this.running) {
+      this.checkState();
       const { stateFolder, blobFolder } = this;
       // A seed that is known lets a recording repeat the same random bytes.
       const own = { stateFolder, blobFolder, seed: randomInt(SEEDS), timelineLength: TIMELINE_LENGTH };

@@ -15,6 +15,7 @@ import { Blobs } from '../store/blobs.ts';
 import { deviceLayoutOf, layoutOf } from '../store/paths.ts';
 import { sparesOfInstall } from './install-spares.ts';
 import { DeviceLocator } from './locator.ts';
+import { checkFlashIsThere } from './lost-flash.ts';
 import { Recorder } from './recorder.ts';
 import type { Services } from './services.ts';
 
@@ -44,7 +45,9 @@ export class ManagedDevice {
     const { database, blobs, home } = services;
     const { id, name, definition } = record;
     const layout = deviceLayoutOf(home, id);
-    this.locator = new DeviceLocator(record, layout.state, layoutOf(home).blobs);
+    this.locator = new DeviceLocator(record, layout.state, layoutOf(home).blobs, () =>
+      checkFlashIsThere(name, layout.state, this.installs),
+    );
     this.installs = new Installs(database, blobs, id, (install) => sparesOfInstall(services, install));
     this.journal = new Journal(database, new Blobs(layout.firmware), id);
     const isFile = 'opened' in definition && !definition.live;

@@ -61,6 +61,7 @@ export class Services {
     if (!this.hasOpened) Journal.markInterrupted(this.database);
     this.hasOpened = true;
     moveReleasedCsvFiles(this.registry, this.blobs);
+    this.settings.restoreEncodingFile();
     this.forward();
   }
 }

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { isAbsolute, resolve } from 'node:path';
 import { Emitter } from '../../shared/async.ts';
-import { DockError } from '../../shared/errors.ts';
+import { DockError, hasCode } from '../../shared/errors.ts';
 import { LIMITS } from '../../shared/limits.ts';
 import type { Settings } from '../../shared/schemas.ts';
 import { parseSymbolServer } from '../crashes/debuginfod.ts';
@@ -72,7 +72,17 @@ export class SettingsStore {
   ) {}
 
   get(): Settings {
-    return { ...DEFAULTS, ...this.database.setting('settings', {}), encoding: savedEncoding(this.home) };
+    return { ...DEFAULTS, ...this.database.setting('settings', {}) };
+  }
+
+  /** The file is a copy, for the commands that have no core. One that is lost or wrong is written again. */
+  restoreEncodingFile(): void {
+    const { encoding } = this.get();
+    try {
+      if (savedEncoding(this.home) !== encoding) saveEncoding(this.home, encoding);
+    } catch (error) {
+      if (!hasCode(error, 'file-unwritable')) throw error;
+    }
   }
 
   /** Only what is new is checked, so a folder that has gone since does not block a change. */
@@ -82,7 +92,7 @@ export class SettingsStore {
     const folder = (path: string): string => (known.includes(path) ? path : checkFolder(path));
     const certificates = (path: string): string =>
       before.caCertificates.includes(path) ? path : checkCertificates(path);
-    const { sourceFolders, pathMaps, symbolServers, collectors, caCertificates, encoding, ...rest } = {
+    const { sourceFolders, pathMaps, symbolServers, collectors, caCertificates, ...rest } = {
       ...before,
       ...changes,
     };
@@ -94,7 +104,7 @@ export class SettingsStore {
       collectors: checkAddresses(collectors, before.collectors, parseCollector),
       caCertificates: [...new Set(caCertificates.map(certificates))],
     });
-    if (encoding !== before.encoding) saveEncoding(this.home, encoding);
+    if (rest.encoding !== savedEncoding(this.home)) saveEncoding(this.home, rest.encoding);
     this.changed.emit();
     return this.get();
   }

@@ -17,6 +17,8 @@ const MEANINGS = new Map(
     symbolize: ['symbolicate'],
     addr2line: ['symbolicate'],
     init: ['new'],
+    repair: ['doctor --repair'],
+    fsck: ['doctor --repair'],
     ports: ['devices'],
     scan: ['devices'],
     test: ['run --scenario'],

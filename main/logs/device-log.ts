@@ -91,10 +91,14 @@ export class DeviceLog {
   append(kind: EntryKind, lines: readonly Uint8Array[], time: number): void {
     for (let done = 0; done < lines.length; ) {
       const firstLine = this.end;
-      const open = this.segmentWithRoom(time);
-      const some = lines.slice(done, done + SEGMENT_LINES - open.lines);
+      const segment = this.segmentWithRoom(time);
+      const some = lines.slice(done, done + SEGMENT_LINES - segment.lines);
       const records = encodeRecords(time, kind, some);
-      const segment = this.held.has(open) || this.write(open, records) ? open : this.holdFrom(open, time);
+      if (!this.held.has(segment) && !this.write(segment, records)) {
+        // A file that takes no more is left, and a new one is tried.
+        this.addSegment(time);
+        continue;
+      }
       this.held.get(segment)?.push(records);
       this.account(segment, some.length, records.length, time);
       done += some.length;
@@ -152,15 +156,17 @@ export class DeviceLog {
     if (isNew) this.noteNewSegment();
   }
 
+  /** False if a file that has lines refuses more. What a new file refuses is held. */
   private write(segment: SegmentSummary, records: Buffer): boolean {
     try {
-      if (segment.bytes === 0) this.createFile(segment, records);
+      if (segment.lines === 0) this.createFile(segment, records);
       else appendFileSync(this.pathOf(segment), records);
-      return true;
     } catch (error) {
+      if (segment.lines > 0) return false;
       this.noteRefusal(error);
-      return false;
+      this.held.set(segment, []);
     }
+    return true;
   }
 
   private createFile(segment: SegmentSummary, records: Buffer): void {
@@ -192,12 +198,6 @@ export class DeviceLog {
     } catch {
       return Infinity;
     }
-  }
-
-  private holdFrom(refused: SegmentSummary, time: number): SegmentSummary {
-    const segment = refused.lines > 0 ? this.addSegment(time) : refused;
-    this.held.set(segment, []);
-    return segment;
   }
 
   /** Nothing is put behind half a record, which a power cut or a full disk leaves, nor in a file that has been cut. */

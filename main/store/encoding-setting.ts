@@ -1,5 +1,5 @@
 /**
- * The `encoding` setting. It has a file of its own, and not a row in the database, because `run` and `symbolicate`
+ * The `encoding` setting has a copy in a file of its own, because `run` and `symbolicate`
  * read users' files with no core, as do the core's threads and the simulator.
  */
 import { readFileSync, rmSync } from 'node:fs';

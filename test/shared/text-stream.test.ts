@@ -194,3 +194,16 @@ it.each([
   await stream.return();
   expect(isClosed).toBe(true);
 });
+
+it.each([
+  ['UTF-16 after UTF-8', [Buffer.from('one\r\n'.repeat(60)), Buffer.from('error two\r\n', 'utf16le')], 1],
+  ['UTF-8 after UTF-16', [Buffer.from('\ufeffone\r\n', 'utf16le'), Buffer.from('error two\r\n')], 1],
+  ['two files of UTF-16', [Buffer.from('\ufeff温度上升了很多\r\n\ufeff二\r\n', 'utf16le')], 0],
+])('warns of a log that is %s only if it garbles it', async (_, parts, count) => {
+  const advice = [];
+  const chunks = [];
+  for await (const chunk of asUtf8([Buffer.concat(parts)], { onAdvice: ({ message }) => advice.push(message) }))
+    chunks.push(chunk);
+  expect(advice).toEqual(Array(count).fill(expect.stringContaining('partly UTF-16')));
+  expect(Buffer.concat(chunks).toString()).not.toContain('\ufeff');
+});

@@ -40,6 +40,7 @@ describe('the table', () => {
   it.each([
     ['Device,Probe\nSerial,1234\n\nx,y\n1,2\n', 'f:1: This line is passed over. The heading is taken from line 4'],
     ['x,y\n1,2\nTotal,1\n', 'f:3: The readings end here'],
+    ['x,y\n1,2\nAverage,2\nMax,2\n', 'f:3: The readings end here'],
     ['x,y\n1,2\nEnd of log\n', 'f:3: The readings end here'],
     ['x,y\n1,2\n3', 'f:3: The last line is cut short'],
     ['x,note,y\n1,"cold; wet",2\n', 'f:1: The applet does not get the column "note" (text).'],
@@ -113,8 +114,8 @@ describe('the table', () => {
 
 describe('numbers', () => {
   it.each([
-    ['x\ty\n950\t1\n1,200\t1\n', [950, 1200]],
-    ['x;y\n950;1\n1.200;1\n', [950, 1200]],
+    ['x;y\n21.125;40.5\n-127;40.6\n21.250;41.0\n', [21.125, -127, 21.25]],
+    ['x\ty\n950\t0.5\n1,200\t1\n', [950, 1200]],
     ['x,y\n"1,234",0.5\n', [1234]],
     ['x\ty\n1,234\t0,5\n', [1.234]],
     ['x\ty\n1,234\t1\n0,125\t1\n', [1.234, 0.125]],
@@ -138,6 +139,21 @@ describe('numbers', () => {
   });
 
   it.each([
+    ['x\ty\n950\t1\n1,200\t1\n', 1200],
+    ['x;y\n950;1\n1.200;1\n', 1200],
+    ['x;y\n950;0.5\n1.200;1\n', 1.2],
+  ])('say how %j was read, where it only looks as if it had thousands', (text, value) => {
+    expect(read(text).x).toEqual([950, value]);
+    expect(warningsOf(text)).toEqual([expect.stringMatching(new RegExp(`^f:3: .* is read as ${value},`))]);
+  });
+
+  it('say that a letter which may be no unit was taken for one', () => {
+    expect(warningsOf('lon\n122.4W\n')).toEqual([expect.stringContaining('f:2: The W in "lon" is taken for a unit')]);
+  });
+
+  it.each([
+    ['x\ty\n21,125\t1\n-127\t1\n21,250\t1\n', 'f:2: "21,125" may be 21.125 or 21125'],
+    ['x;y\n21.125;1\n-127;1\n21.250;1\n', 'f:2: "21.125" may be 21.125 or 21125'],
     ['x\n1,200\n', 'f:2: "1,200" may be 1.2 or 1200'],
     ['x,y\n"1,234",2\n', 'f:2: "1,234" may be 1.234 or 1234'],
     ['x\ty\n1\t2\n1,200\t2\n', 'f:3: "1,200"'],
@@ -194,7 +210,7 @@ describe('times', () => {
     ['t (µs)', 0],
   ])('are in the unit of the heading %j', (heading, ms) => expect(timesOf(heading, 0, 2)).toEqual([0, ms]));
 
-  it.each(['T_min', 'T1', 'T_sensor', 'min', 'h', 'rise_time_us'])('are not in the column %j', (heading) => {
+  it.each(['T', 't', 'T_min', 'T1', 'T_sensor', 'min', 'h', 'rise_time_us'])('are not in the column %j', (heading) => {
     expect(read(`${heading},x\n5,1\n3,1\n`)).toEqual({ [heading]: [5, 3], x: [1, 1] });
   });
 
@@ -219,6 +235,8 @@ describe('times', () => {
     ['date', '46082.5', '46083', DAY / 2],
     ['Time', '23:59:59.750', '00:00:00.250', 500],
     ['Time', '11:59:00 vorm.', '1:00:00 nachm.', 3_660_000],
+    ['Time', '14:30:00:500', '14:30:01:250', 750],
+    ['time', '2026-10-25 02:59:58 CEST', '2026-10-25 02:00:00 CET', 2000],
     ['Time', '01:30.5', '01:31.0', 500],
     ['time (hh:mm)', '12:30', '12:31', 60_000],
     ['time (mm:ss)', '12:30', '12:31', 1000],
@@ -234,8 +252,17 @@ describe('times', () => {
   );
 
   it.each([
+    ['time,x\n14:30:00,1\n14:30:02,2\n00:00:01,3\n', 'f:4: This time is taken to be on the next day.'],
+    ['time,x\n2026-03-01 14:30:00,1\n2000-01-01 00:00:00,3\n', 'f:1: Its times fall'],
+    ['time_s,x\n0,1\n0,2\n1,3\n2,4\n3,5\n', 'f:1: The applet never gets 1 row of 5'],
+    ['t,x\n1,1\n2,2\n', 'f:1: "t" is taken for a value'],
+  ])('are doubted aloud in %j', (text, warning) =>
+    expect(warningsOf(text)).toEqual([expect.stringContaining(warning)]),
+  );
+
+  it.each([
     ['time,x\n0,1\n5,2\n', 'f:3: "5" is not a time with a unit.'],
-    ['T,rh\n21,40\n', 'f:2: "21" is not a time with a unit.'],
+    ['t,rh\n0,40\n2,41\n', 'f:3: "2" is not a time with a unit.'],
     ['time,x\n2026030110,1\n2026030111,2\n', 'f:2: "2026030110" is not a time with a unit.'],
     ['time,x\n10h30 du matin,1\n', 'f:2: "10h30 du matin" is not a time'],
     ['ms,x\n5,1\n\n4,2\n', 'f:4: Its time is before that of the row above.'],
@@ -245,7 +272,7 @@ describe('times', () => {
     ['date,x\n13/01/2026,1\n01/14/2026,2\n', 'f:3: "01/14/2026" is not a date.'],
     ['date,x\n2026-02-28,1\n2026-02-30,2\n', 'f:3: "2026-02-30" is not a date.'],
     ['time,x\n12:30,1\n12:31,2\n', 'f:2: "12:30" may be hours and minutes, or minutes and seconds.'],
-    ['time,x\n2026-03-29 01:00 CET,1\n2026-03-29 03:00 CEST,2\n', 'f:3: "2026-03-29 03:00 CEST" names another'],
+    ['time,x\n2026-03-29 01:00 CET,1\n2026-03-29 03:00 EST,2\n', 'f:3: "2026-03-29 03:00 EST" names another'],
   ])('are refused in %j', (text, message) => expect(() => read(text)).toThrow(message));
 
   it.each([

@@ -295,6 +295,24 @@ it('repairs the flash of simulated devices, and keeps what it can of it', async 
   expect(statSync(setAside(home, 'devices/3/state/applets.json')).size).toBe(500);
 });
 
+it('does not boot a simulated device blank when its flash is gone', async () => {
+  const { home, path } = await usedFolder();
+  rmSync(path('devices/2/state/applets.json'));
+  const core = coreAt(home);
+  await expect(appletsOn(core, 'key')).rejects.toThrow('key has lost its flash');
+  expect(await findings(core)).toEqual([expect.stringMatching(/^problem Flash of key: key has lost its flash/)]);
+  await repair(core);
+  expect(await appletsOn(core, 'key')).toEqual([]);
+});
+
+it('writes the copy of the encoding setting again when it is lost', async () => {
+  const home = tempFolder();
+  await coreAt(home).call('settings.change', { encoding: 'windows-1250' });
+  rmSync(join(home, 'encoding.txt'));
+  expect((await coreAt(home).call('settings.get')).encoding).toBe('windows-1250');
+  expect(readFileSync(join(home, 'encoding.txt'), 'utf8')).toBe('windows-1250\n');
+});
+
 it('names the lost segments of a log, and after a repair still shows where they were', async () => {
   const { home, path } = await usedFolder();
   rmSync(path('devices/4/log/000000004096.log'));

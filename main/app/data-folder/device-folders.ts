@@ -59,7 +59,7 @@ function strayFolder(services: Services, id: number): Fault {
       registry.changed.emit();
       return 'opened' in record.definition
         ? `Brought back the log in ${folder} as "${record.name}", without its device.`
-        : `Brought back the device "${record.name}".`;
+        : `Brought back the device "${record.name}" with its log and flash. Any rows that the database lost of its installs, crashes and updates stay lost.`;
     },
   };
 }

@@ -6,6 +6,7 @@ import { DamagedFlash, type Entry, Flash, modulesOf } from '../../simulator/boar
 import { deviceLayoutOf } from '../../store/paths.ts';
 import type { SetAside } from '../../store/set-aside.ts';
 import { sparesOfInstall } from '../install-spares.ts';
+import { checkFlashIsThere } from '../lost-flash.ts';
 import type { ManagedDevice } from '../managed-device.ts';
 import type { Services } from '../services.ts';
 import { byRepair, type Fault, type Inspection } from './fault.ts';
@@ -17,14 +18,19 @@ function subjectOf({ record }: ManagedDevice): string {
 
 function unreadableIndex(device: ManagedDevice, folder: string, error: DockError): Fault {
   const facts = { subject: subjectOf(device), message: error.message };
-  if (!(error instanceof DamagedFlash)) return { ...facts, fix: error.hint };
+  if (!(error instanceof DamagedFlash) && error.code !== 'store-unusable') return { ...facts, fix: error.hint };
   const repair = async (setAside: SetAside): Promise<string> => {
     await device.locator.release();
     setAside.keep(folder);
     rmSync(folder, { recursive: true, force: true });
-    return `Set aside the flash of ${device.record.name}, which now starts with no applets and an empty store.`;
+    device.installs.forgetAllBut(null);
+    return `Erased ${device.record.name}, which now starts with no applets and an empty store.`;
   };
-  return { ...facts, fix: byRepair('sets it aside, so that the device starts empty'), repair };
+  return {
+    ...facts,
+    fix: `Put it back from a backup. If you have none, ${byRepair('lets the device start empty')}`,
+    repair,
+  };
 }
 
 async function badModule(services: Services, device: ManagedDevice, folder: string, entry: Entry): Promise<Fault[]> {
@@ -51,6 +57,7 @@ async function inspectFlash(services: Services, device: ManagedDevice): Promise<
   const folder = deviceLayoutOf(services.home, device.record.id).state;
   let entries: readonly Entry[];
   try {
+    checkFlashIsThere(device.record.name, folder, device.installs);
     entries = new Flash(folder).entries;
   } catch (error) {
     if (!(error instanceof DockError)) throw error;

@@ -8,16 +8,25 @@ import { nodeEnvironment } from '../../system/environment.ts';
 import { coreLost } from './core-lost.ts';
 import type { StartReport } from './process.ts';
 
+/** A log that cannot be written, as after one run with sudo, is no reason not to start. */
+function openLog(home: string): number | 'ignore' {
+  try {
+    return openSync(layoutOf(home).coreLog, 'a');
+  } catch {
+    return 'ignore';
+  }
+}
+
 /** Starts a core's process, and waits for its report. One that dies is noticed at once, however long the wait. */
 export async function startCore(home: string, wait: Wait): Promise<'ready' | 'taken'> {
-  const log = openSync(layoutOf(home).coreLog, 'a');
+  const log = openLog(home);
   const { program, args } = lastingCommand(programPath('core'), [home]);
   // The core serves other commands too, so it does not inherit this one's `--encoding`.
   const env = { ...nodeEnvironment(), WASMDOCK_HOME: home, WASMDOCK_ENCODING: undefined };
   // Detached, so that Ctrl-C in the terminal that happened to start it does not end it for everyone.
   const options = { cwd: home, detached: true, env };
   const child = spawn(program, args, { ...options, stdio: ['ignore', log, log, 'ipc'] });
-  closeSync(log);
+  if (log !== 'ignore') closeSync(log);
   const reported = deferred<StartReport>();
   const failed = (): DockError => coreLost(home, 'did not start');
   child.on('message', reported.resolve).on('disconnect', () => reported.reject(failed()));

@@ -14,9 +14,9 @@ export type DeviceSection = Omit<SimulatorOptions, 'platform'>;
 
 type Open = (name: string) => TextFile;
 
-/** Whether a sensor's source names a file. Campbell's loggers save theirs as `.dat`. */
+/** Whether a sensor's source names a file. Campbell's loggers save theirs as `.dat`. A packed one is refused by name. */
 export function isCsvName(source: string): boolean {
-  return /\.(csv|tsv|txt|dat|log)$/i.test(source);
+  return /\.(csv|tsv|txt|dat|log)(\.(gz|zip|xz|zst))?$/i.test(source);
 }
 
 function sensorFrom(name: string, source: string, open: Open): SensorSetup {

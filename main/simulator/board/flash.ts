@@ -35,12 +35,16 @@ function parseOrNothing(text: string): Partial<Index & { version: unknown }> {
   }
 }
 
+export function flashIndexOf(folder: string): string {
+  return join(folder, 'applets.json');
+}
+
 export class DamagedFlash extends DockError {
   constructor(indexPath: string) {
     super(
       'malformed-file',
       `${indexPath} is damaged.`,
-      'Move the file away to start with no applets. For a saved device, `wasmdock doctor --repair` does that.',
+      'For a saved device, run `wasmdock doctor --repair`. In a --state folder, move the file away to start empty.',
     );
   }
 }
@@ -57,7 +61,7 @@ export class Flash {
   private index: Index;
 
   constructor(folder: string) {
-    this.indexPath = join(folder, 'applets.json');
+    this.indexPath = flashIndexOf(folder);
     this.modules = modulesOf(folder);
     this.index = existsSync(this.indexPath) ? this.readIndex() : { applets: [], records: {} };
   }

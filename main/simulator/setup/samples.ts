@@ -44,18 +44,37 @@ function cleaned(text: string): string {
 /** A reading takes the last of the rows that share a time. */
 function warnOfSharedTimes({ fileName, headingLine }: Table, { ms }: Times): string[] {
   const hidden = ms.reduce((count, time, row) => count + Number(time === ms[row + 1]), 0);
-  if (hidden * 2 < ms.length) return [];
+  if (hidden === 0) return [];
   const problem = `The applet never gets ${plural(hidden, 'row')} of ${ms.length.toLocaleString('en')}, since the next has the same time, to the millisecond.`;
   return [`${fileName}:${headingLine}: ${problem} Without a column of times, each reading takes the next row.`];
+}
+
+/** A clock that was reset looks like either of these. */
+function warnOfOrder({ fileName, headingLine }: Table, { isReversed, doubtfulMidnight }: Times): string[] {
+  const ifReset = 'If its clock was reset, split the file there.';
+  if (isReversed) return [`${fileName}:${headingLine}: Its times fall, so it is read from the last row up. ${ifReset}`];
+  return doubtfulMidnight
+    ? [`${fileName}:${doubtfulMidnight}: This time is taken to be on the next day. ${ifReset}`]
+    : [];
+}
+
+/** These letters may be a compass point, which gives a sign, or a multiplier. */
+function warnOfDoubtfulUnits({ fileName }: Table, allSeries: readonly Series[]): string[] {
+  return allSeries.flatMap(({ column: { unit, first, heading } }) => {
+    if (!first || !unit || !/^[SWKG]$/.test(unit)) return [];
+    const problem = `The ${unit} in ${quoted(heading)} is taken for a unit, and does not change the number.`;
+    return [`${fileName}:${first.line}: ${problem} If it should, write the numbers out.`];
+  });
 }
 
 /** For a file with no times: one of its values may be a clock under a name that is not known. */
 function warnOfUnknownClock({ fileName, headingLine }: Table, allSeries: readonly Series[]): string[] {
   const rises = (values: Float64Array): boolean =>
     values.at(-1) !== values[0] && values.every((value, row) => value >= (values[row - 1] ?? value));
-  const suspect = allSeries.find(
-    ({ column, values }) => mentionsTime(column.heading) && (column.timeHeading || rises(values)),
-  );
+  const suspect = allSeries.find(({ column, values }) => {
+    if (mentionsTime(column.heading)) return column.timeHeading || rises(values);
+    return column.heading === 't' && rises(values);
+  });
   if (!suspect) return [];
   const problem = `${quoted(suspect.column.heading)} is taken for a value, and each reading takes the next row.`;
   return [`${fileName}:${headingLine}: ${problem} If it is the time, name it time_ms or time_s.`];
@@ -85,13 +104,16 @@ function samplesOf(survey: Survey, asFirstRelease: boolean): Samples {
     values: columnOf({ numbers, rows }, position),
   }));
   const gapWarnings = readValues(table, allSeries, times?.isReversed ?? false);
-  const timeWarnings = times ? warnOfSharedTimes(table, times) : warnOfUnknownClock(table, allSeries);
+  const timeWarnings = times
+    ? [...warnOfOrder(table, times), ...warnOfSharedTimes(table, times)]
+    : warnOfUnknownClock(table, allSeries);
+  const valueWarnings = [...warnOfDoubtfulUnits(table, allSeries), ...gapWarnings];
   return {
     columns: chosen.attributes.map(({ name }) => name),
     rows,
     hasTimes: times !== null,
     numbers,
-    warnings: [table.warnings, chosen.warnings, marks.warnings, timeWarnings, gapWarnings, survey.warnings].flat(),
+    warnings: [table.warnings, chosen.warnings, marks.warnings, timeWarnings, valueWarnings, survey.warnings].flat(),
   };
 }
 

@@ -11,6 +11,9 @@ export interface DecimalMarks {
   warnings: string[];
 }
 
+/** How many times a column's next value may be the one below it, for both to be of one series. */
+const MAX_STEP = 10;
+
 function otherMark(mark: DecimalMark): DecimalMark {
   return mark === '.' ? ',' : '.';
 }
@@ -23,18 +26,26 @@ function markIn({ text }: Cell): DecimalMark {
   return text.includes(',') ? ',' : '.';
 }
 
-/** As 950 beside 1,200. With decimals, a program would have written 950,000 or else 1,2. */
-function looksGrouped({ hasHundreds, hasTrailingZero }: Column): boolean {
-  return hasHundreds && hasTrailingZero;
+/**
+ * As 950 beside 1,200. With decimals, a program would have written 950,000 or else 1,2. A sensor's error value, such as
+ * -127 among 21.250, is told by how far it lies from the rest.
+ */
+function looksGrouped({ largestHundreds, smallestThousands, hasTrailingZero }: Column): boolean {
+  return hasTrailingZero && largestHundreds * MAX_STEP >= smallestThousands;
 }
 
 /** The marks that a column's own numbers show to be decimal. */
-function provenMarks(column: Column, delimiter: Delimiter): DecimalMark[] {
+function provenMarks({ shapes }: Column): DecimalMark[] {
   const marks: DecimalMark[] = [];
-  if (column.shapes.has('point')) marks.push('.');
-  if (column.shapes.has('comma')) marks.push(',');
+  if (shapes.has('point')) marks.push('.');
+  if (shapes.has('comma')) marks.push(',');
+  return marks;
+}
+
+/** The decimal mark of a column that looks as if it had the other one between its thousands. */
+function suggestedMarks(column: Column, delimiter: Delimiter): DecimalMark[] {
   const doubtful = doubtfulCell(column);
-  if (marks.length > 0 || !doubtful || !looksGrouped(column)) return marks;
+  if (!doubtful || provenMarks(column).length > 0 || !looksGrouped(column)) return [];
   // Semicolons are used where commas are decimal, and that is where points part the thousands.
   const usualSeparator = delimiter === ';' ? '.' : ',';
   return markIn(doubtful) === usualSeparator ? [otherMark(usualSeparator)] : [];
@@ -45,7 +56,7 @@ function isDecimalByCustom(column: Column, mark: DecimalMark, delimiter: Delimit
   if (delimiter === ',') return mark === '.';
   if (looksGrouped(column)) return false;
   if (delimiter !== ';') return mark === '.';
-  const hintsAtThousands = column.hasHundreds || (column.hasTrailingZero && column.shapes.has('whole'));
+  const hintsAtThousands = column.largestHundreds > 0 || (column.hasTrailingZero && column.shapes.has('whole'));
   return mark === ',' || !hintsAtThousands;
 }
 
@@ -80,19 +91,28 @@ interface Decision {
   isWeak: boolean;
 }
 
+/** What all the columns together show of the decimal mark. */
+interface FileEvidence {
+  proven: DecimalMark[];
+  suggested: DecimalMark[];
+}
+
 /** Goes by the column's own numbers, then by those of the other columns, and last by the delimiter. */
-function decide(table: Table, column: Column, doubtful: Cell, inFile: readonly DecimalMark[]): Decision {
+function decide(table: Table, column: Column, doubtful: Cell, inFile: FileEvidence): Decision {
   const { delimiter } = table;
   const written = markIn(doubtful);
-  const own = provenMarks(column, delimiter);
-  const proven = own.length > 0 ? own : inFile;
+  const own = provenMarks(column);
+  const proven = own.length > 0 ? own : inFile.proven;
   if (proven.length === 1) {
     const mark = proven[0] as DecimalMark;
+    const looksOtherwise = suggestedMarks(column, delimiter).includes(otherMark(mark));
     // A sketch may print its columns in different styles, and then the others prove nothing of this one.
-    const restsOnOthers = own.length === 0 && !column.shapes.has('whole');
+    const restsOnOthers = own.length === 0 && !looksGrouped(column);
     const isUsual = written === mark || (delimiter === ',' && written === ',');
-    return { mark, isWeak: restsOnOthers && !isUsual };
+    return { mark, isWeak: looksOtherwise || (restsOnOthers && !isUsual) };
   }
+  const [suggested] = inFile.suggested;
+  if (proven.length === 0 && suggested) return { mark: suggested, isWeak: suggested !== written };
   const hasBothMarks = column.shapes.has('doubtful-point') && column.shapes.has('doubtful-comma');
   const isContradicted = proven.length > 1 && !(delimiter === ',' && written === '.');
   if (hasBothMarks || isContradicted || !isDecimalByCustom(column, written, delimiter))
@@ -102,14 +122,17 @@ function decide(table: Table, column: Column, doubtful: Cell, inFile: readonly D
 
 /** With `assumeDecimal`, a doubtful mark is decimal whatever the file shows. */
 export function decideDecimalMarks(table: Table, columns: readonly Column[], assumeDecimal: boolean): DecimalMarks {
-  const inFile = new Set(columns.flatMap((column) => provenMarks(column, table.delimiter)));
+  const inFile = {
+    proven: [...new Set(columns.flatMap(provenMarks))],
+    suggested: columns.flatMap((column) => suggestedMarks(column, table.delimiter)),
+  };
   const byColumn = new Map<Column, DecimalMark>();
   const warnings: string[] = [];
   for (const column of columns) {
     const doubtful = doubtfulCell(column);
     if (!doubtful) continue;
     const assumed: Decision = { mark: markIn(doubtful), isWeak: false };
-    const { mark, isWeak } = assumeDecimal ? assumed : decide(table, column, doubtful, [...inFile]);
+    const { mark, isWeak } = assumeDecimal ? assumed : decide(table, column, doubtful, inFile);
     byColumn.set(column, mark);
     if (isWeak) warnings.push(warningOn(table, doubtful, mark));
   }

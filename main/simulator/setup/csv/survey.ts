@@ -27,8 +27,10 @@ export class Column {
   /** The first number with a unit behind it, and the first with another unit than that. */
   unit: string | null = null;
   otherUnit: Cell | null = null;
-  /** It has a whole number from 100 to 999: just below where thousands separators begin. */
-  hasHundreds = false;
+  /** Its largest whole number from 100 to 999, just below where thousands separators begin. 0 if it has none. */
+  largestHundreds = 0;
+  /** Its smallest doubtful number, if the mark parts thousands. */
+  smallestThousands = Infinity;
   /** A doubtful number ends in 0, which a writer that leaves the decimals off whole numbers would not write. */
   hasTrailingZero = false;
   /** It has nothing but whole numbers that never fall. */
@@ -88,8 +90,11 @@ export class Column {
   private addNumber(text: string, shape: NumberShape, line: number): void {
     this.numbers++;
     if (!this.shapes.has(shape)) this.shapes.set(shape, { text, line });
-    if (shape === 'whole') this.hasHundreds ||= text.length <= 4 && /^[+-]?[1-9]\d\d$/.test(text);
-    if (shape === 'doubtful-point' || shape === 'doubtful-comma') this.hasTrailingZero ||= text.endsWith('0');
+    if (shape === 'whole' && text.length <= 4 && /^[+-]?[1-9]\d\d$/.test(text))
+      this.largestHundreds = Math.max(this.largestHundreds, Math.abs(Number(text)));
+    if (shape !== 'doubtful-point' && shape !== 'doubtful-comma') return;
+    this.hasTrailingZero ||= text.endsWith('0');
+    this.smallestThousands = Math.min(this.smallestThousands, Number(text.replace(/\D/g, '')));
   }
 
   private count(value: number): void {
@@ -112,7 +117,8 @@ function lacksValues(columns: readonly Column[], { cells }: CsvRecord): boolean 
 }
 
 const MAX_FOOTER_ROWS = 20;
-const SUMMARY = /^(?:totals?|sum|summe|gesamt|average|avg|mean|mittelwert):?$/i;
+const SUMMARY =
+  /^(?:totals?|sum|summe|gesamt|average|avg|mean|median|mittelwert|max(?:imum)?|min(?:imum)?|std ?dev|stdev|count):?$/i;
 
 /** Whether a row would be a footer if no reading followed it: a line of text, or a spreadsheet's totals. */
 function mayBeFooter(columns: readonly Column[], { cells }: CsvRecord): boolean {

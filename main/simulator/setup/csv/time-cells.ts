@@ -9,7 +9,7 @@ export interface TimeCell {
   ms: number | null;
   /** It is as in `12:30`, which may be hours and minutes or minutes and seconds. `ms` has it as the first. */
   isShort: boolean;
-  /** A zone that is named and not counted, as `CET`. Empty if there is none. */
+  /** A zone that is named and not counted, as `CET`, by the name of its winter time. Empty if there is none. */
   zoneName: string;
 }
 
@@ -30,12 +30,19 @@ const DATE_FORMS = [
 const WEEKDAY = '(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6},? ';
 const DATED = new RegExp(String.raw`^(?:${WEEKDAY})?(${DATE_FORMS.join('|')})(?:(?:[T_]|,?\s+)(.+))?$`, 'i');
 const CLOCK =
-  /^(\d{1,4}):([0-5]?\d)(?::([0-5]?\d|60))?(?:[.,](\d+))?(?:\s?([ap]|vor|nach)\.?\s?m\.?)?\s?([a-z]{3,5}|z)?([+-].+)?$/i;
+  /^(\d{1,4}):([0-5]?\d)(?::([0-5]?\d|60))?(?:(?:[.,]|(?<=:\d\d:\d\d):(?=\d{3}\b))(\d+))?(?:\s?([ap]|vor|nach)\.?\s?m\.?)?\s?([a-z]{3,5}|z)?([+-].+)?$/i;
 /** LibreOffice writes PM in German as `nachm.` */
 const AFTERNOON = /^(?:p|nach)$/i;
 const OFFSET = /^([+-])(\d\d?):?(\d\d)?$/;
 /** As in `-1 days +23:59:59`: https://pandas.pydata.org/docs/user_guide/timedeltas.html */
 const TIMEDELTA = /^(-?\d+) days?(?:,? \+?(.+))?$/;
+
+/** By the name of its summer time, which is an hour ahead. Only that difference matters, and not where a zone is. */
+const WINTER_ZONES = new Map(
+  'CEST CET,MESZ MEZ,EEST EET,WEST WET,BST GMT,EDT EST,CDT CST,MDT MST,PDT PST,AEDT AEST,NZDT NZST'
+    .split(',')
+    .map((pair) => pair.split(' ') as [string, string]),
+);
 
 /** NaN if it is not an offset. */
 function offsetMs(text: string): number {
@@ -58,11 +65,13 @@ function readClock(text: string, date: string): TimeCell | null {
   if ((halfOfDay && hours > 12) || (date && hours > 24)) return null;
   if (halfOfDay) hours = (hours % 12) + (AFTERNOON.test(halfOfDay) ? 12 : 0);
   const localMs = hours * HOUR_MS + Number(second) * MINUTE_MS + Number(third ?? 0) * SECOND_MS + fractionMs;
-  const ms = offset ? localMs - offsetMs(offset) : localMs;
+  const winterZone = offset ? undefined : WINTER_ZONES.get(zone.toUpperCase());
+  const aheadMs = offset ? offsetMs(offset) : winterZone ? HOUR_MS : 0;
+  const ms = localMs - aheadMs;
   if (Number.isNaN(ms)) return null;
   const isShort = third === undefined && !halfOfDay && !date && !zone && !offset;
   const isCounted = offset !== undefined || /^(?:z|utc)$/i.test(zone);
-  return { date, ms, isShort, zoneName: isCounted ? '' : zone };
+  return { date, ms, isShort, zoneName: isCounted ? '' : (winterZone ?? zone.toUpperCase()) };
 }
 
 function readTimedelta(days: string, clock: string | undefined): TimeCell | null {

@@ -70,7 +70,9 @@ function isNumberedTime({ kind, timeHeading, unit, shapes }: Column): boolean {
 
 /** It can only be the clock, but has no unit. Under a name such as `uptime`, it would be a value. */
 function isBareTime(column: Column): boolean {
-  return isNumberedTime(column) && isPlainTimeHeading(column.heading);
+  // A lone T is as often a temperature, and a clock starts at 0.
+  const mayBeClock = column.heading.length > 1 || numberIn(column.first?.text ?? '', '.') === 0;
+  return isNumberedTime(column) && isPlainTimeHeading(column.heading) && mayBeClock;
 }
 
 /** In the order of how sure each is to be the clock. */

@@ -3,7 +3,7 @@ import { DockError, faultAt } from '../../../../shared/errors.ts';
 import { parseDuration } from '../../../../shared/units.ts';
 import { type CsvRecord, quoted } from './records.ts';
 import { forEachRow, rowAt, type Table } from './rows.ts';
-import { DAY_MS, type DateOrder, midnightOf, ordersOf, readTimeCell, type TimeCell } from './time-cells.ts';
+import { DAY_MS, type DateOrder, HOUR_MS, midnightOf, ordersOf, readTimeCell, type TimeCell } from './time-cells.ts';
 import { dateOrderIn, shortClockIn } from './time-headings.ts';
 import { epochUnitMs, notATime, type TimeSource } from './time-source.ts';
 import { type DecimalMark, isGap, numberIn } from './value-cells.ts';
@@ -13,6 +13,8 @@ export interface Times {
   ms: Float64Array;
   /** The file has its newest row first, so `ms` runs from its last row up. */
   isReversed: boolean;
+  /** The first line on which a time of day falls back, and the step to it is too long to be surely over midnight. */
+  doubtfulMidnight: number | null;
 }
 
 const MINUTES_PER_HOUR = 60;
@@ -21,6 +23,7 @@ const YEAR_STEP_MS = 300 * DAY_MS;
 
 /** Gives the times of the rows from the top down, with dates read in one order. */
 class RowClock {
+  doubtfulMidnight: number | null = null;
   private lastDate = '';
   private lastMidnight = 0;
   private lastTimeOfDay = 0;
@@ -78,6 +81,7 @@ class RowClock {
     const hasPassedMidnight =
       this.lastTimeOfDay < DAY_MS && timeOfDay >= 0 && this.lastTimeOfDay - timeOfDay > DAY_MS / 2;
     if (hasPassedMidnight) this.daysPassed++;
+    if (hasPassedMidnight && DAY_MS + timeOfDay - this.lastTimeOfDay > HOUR_MS) this.doubtfulMidnight ??= line;
     this.lastTimeOfDay = timeOfDay;
     return this.daysPassed * DAY_MS + timeOfDay;
   }
@@ -92,7 +96,7 @@ function mayBeReversed({ column, dateColumn }: TimeSource): boolean {
   return Boolean(dateColumn || column.firstTime?.date) || epochUnitMs(column) !== null;
 }
 
-function sortedTimes(table: Table, source: TimeSource, ms: Float64Array): Times {
+function sortedTimes(table: Table, source: TimeSource, ms: Float64Array): Omit<Times, 'doubtfulMidnight'> {
   const firstRise = ms.findIndex((time, row) => row > 0 && time > (ms[row - 1] as number));
   const firstFall = ms.findIndex((time, row) => row > 0 && time < (ms[row - 1] as number));
   const isReversed = firstFall >= 0 && firstRise < 0 && mayBeReversed(source);
@@ -126,7 +130,7 @@ function readInEachOrder(table: Table, source: TimeSource, mark: DecimalMark): T
         ms[rowsRead] = clock.timeOf(row);
         rowsRead++;
       });
-      readings.push(sortedTimes(table, source, ms));
+      readings.push({ ...sortedTimes(table, source, ms), doubtfulMidnight: clock.doubtfulMidnight });
     } catch (fault) {
       if (!(fault instanceof DockError)) throw fault;
       if (!furthest || rowsRead > furthest.rowsRead) furthest = { rowsRead, fault };
