@@ -49,6 +49,40 @@ function importsOf(file: string) {
   );
 }
 
+/** One circle of imports for each knot in the graph, types and lazy imports included. */
+function circlesIn(graph: Map<string, string[]>) {
+  const done = new Set<string>();
+  const circles: string[] = [];
+  const visit = (file: string, path: string[]) => {
+    if (path.includes(file)) circles.push([...path.slice(path.indexOf(file)), file].join(' > '));
+    if (done.has(file)) return;
+    done.add(file);
+    for (const target of graph.get(file) ?? []) visit(target, [...path, file]);
+  };
+  for (const file of graph.keys()) visit(file, []);
+  return circles;
+}
+
+describe('imports', () => {
+  it('go in no circle', () => {
+    expect(circlesIn(new Map(SOURCES.map((file) => [file, importsOf(file)])))).toEqual([]);
+  });
+
+  it('would be stopped from going in one', () => {
+    const graph = new Map(Object.entries({ a: ['b', 'c'], b: ['c'], c: ['d'], d: ['b'] }));
+    expect(circlesIn(graph)).toEqual(['b > c > d > b']);
+  });
+});
+
+it('has the database opened only by the core, and by its repair', () => {
+  const opens = (file: string) => /new Database\(|Database\.open\(/.test(readFileSync(join(ROOT, file), 'utf8'));
+  expect(SOURCES.filter(opens).sort()).toEqual([
+    'main/core/services.ts',
+    'main/store/database.ts',
+    'main/store/salvage/rebuild.ts',
+  ]);
+});
+
 describe('the layers', () => {
   it('give every folder of main/ a row', () => {
     expect(SOURCES.filter((file) => file.startsWith('main/') && rowOf(file) < 0)).toEqual([]);

@@ -233,7 +233,7 @@ export class DeviceLog {
     if (hasCode(error, 'store-unusable')) {
       this.problem = { code: error.code, message: `${notStored}. ${error.message}`, hint: error.hint };
     } else {
-      const isFull = /ENOSPC|EDQUOT/.test(messageOf(error));
+      const isFull = ['ENOSPC', 'EDQUOT'].includes((error as NodeJS.ErrnoException).code ?? '');
       const remedy = isFull ? 'Make room for' : 'Check that you may write to';
       this.problem = {
         code: 'file-unwritable',
