@@ -47,8 +47,8 @@ export async function rollOut<T>(
 }
 
 /**
- * Among several devices, an error has to say which it is about. Looking at the text only keeps the name from being shown
- * twice: nothing else depends on it, and any wording gives a true sentence.
+ * Among several devices, an error has to say which it is about. Looking at the text only keeps the name from being
+ * shown twice: nothing else depends on it, and any wording gives a true sentence.
  */
 export function withDeviceName(device: string, error: ErrorData): ErrorData {
   return error.message.startsWith(`${device} `) ? error : { ...error, message: `${device}: ${error.message}` };

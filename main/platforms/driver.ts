@@ -99,8 +99,8 @@ export interface AppletRequest {
 export type Answer = Body & { status: number | null };
 
 /**
- * The driver as `run` and scenarios use it, on a fresh simulated device whose clock stands still between steps. It sends
- * what a `Driver` sends, but cannot wait for an applet to start or to answer, since no time passes while it does.
+ * The driver as `run` and scenarios use it, on a fresh simulated device whose clock stands still between steps. It
+ * sends what a `Driver` sends, but cannot wait for an applet to start or to answer, since no time passes while it does.
  */
 export interface SteppedDriver {
   install(applet: OutgoingApplet): Promise<void>;

@@ -1,4 +1,4 @@
-/** All that the manager does differently for each platform. The compiler asks for an entry, and for each of its parts. */
+/** What the manager does differently for each platform. The compiler asks for an entry, and for each of its parts. */
 import type { Device } from '../../shared/model/devices.ts';
 import type { Platform } from '../../shared/platforms/registry.ts';
 import type { PlatformDriver } from './driver.ts';

@@ -33,7 +33,7 @@ export class Player {
       applet: name,
       bytes: plan.applets.get(name) as Uint8Array,
       kind: 'wasm',
-      // For the one API version that does not tell its format: the simulator has the new one unless it is set up otherwise.
+      // Wasefire's API version 8 does not tell its format. The simulator has the new one unless it is set up otherwise.
       builtFor: plan.settings.sideTable ?? 'new',
       options: { heap: heap ?? plan.heapOf(name) },
     });

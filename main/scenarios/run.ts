@@ -54,7 +54,7 @@ function failureOf({ mock, crashes, startFailure, exitCode }: Ending): DockError
     : null;
 }
 
-/** A crash says more than the expectation that failed because of it. `quoted` is the one that this has named already. */
+/** A crash says more than the expectation that failed because of it. `quoted` is one that it has named already. */
 function conclude(
   scenario: Scenario,
   played: StepResult[],

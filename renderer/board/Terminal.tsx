@@ -60,7 +60,7 @@ export function Terminal({ state: { ports }, act }: PanelProps): ReactNode {
       <div className="row muted terminal-footer">
         <span className="grow">{port.unread > 0 && `The applet has not read ${plural(port.unread, 'byte')}.`}</span>
         <label className="row">
-          End text with
+          Line ending
           <select
             value={ending}
             disabled={encoding === 'hex'}
