@@ -4,8 +4,9 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { createInterface } from 'node:readline';
-import { BUNDLES, buildAll } from './lib/bundles.mjs';
+import { buildAll } from './lib/bundles.mjs';
 import { ensureDependencies } from './lib/dependencies.mjs';
+import { buildPrograms, COMMON, DIST, PROGRAMS } from './lib/programs.mjs';
 import { stopWithParent } from './lib/shell.mjs';
 
 async function freePort() {
@@ -54,12 +55,17 @@ const reload = {
   setup: (build) =>
     build.onEnd(async ({ errors }) => {
       if (errors.length > 0) return;
+      // A running program loads its chunks on demand, so it is stopped before they change.
+      await stopServe();
+      await buildPrograms();
       await restartServe();
       page.ws.send({ type: 'full-reload' });
       console.log(`wasmdock is at ${page.resolvedUrls.local[0]}?token=${pageToken}`);
     }),
 };
-await (await esbuild.context({ ...BUNDLES[0], plugins: [reload] })).watch();
+// This build writes nothing. It only finds the files to watch.
+const watched = { ...COMMON, entryPoints: PROGRAMS, outdir: DIST, format: 'esm', write: false, plugins: [reload] };
+await (await esbuild.context(watched)).watch();
 
 stopWithParent();
 for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => stopServe().then(() => process.exit(0)));

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { MCUBOOT_MODES } from './model/mcuboot-setup.ts';
 
 /** A simulated Zephyr device's boot loader. `mcubootBuildOf` has the defaults. */

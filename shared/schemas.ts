@@ -1,5 +1,5 @@
 /** The input of every operation. The core checks each call against these when it arrives. */
-import { z } from 'zod';
+import * as z from 'zod';
 import { EDITORS } from './editors.ts';
 import { ENCODINGS } from './encodings.ts';
 import { LIMITS, MAX_TIMER_MS } from './limits.ts';

@@ -1,6 +1,7 @@
 import { createInterface } from 'node:readline/promises';
 import { cancelled, DockError } from '../../shared/errors.ts';
 import type { Invocation } from './invocation.ts';
+import { standardError } from './standard-streams.ts';
 
 /** Asks before something that cannot be undone. With nobody to ask, it needs `--yes`. */
 export async function confirm(
@@ -10,7 +11,7 @@ export async function confirm(
   if (options.yes) return;
   if (!process.stdin.isTTY)
     throw new DockError('bad-usage', `${consequence} There is no terminal to ask on.`, 'Add --yes to go ahead.');
-  const terminal = createInterface({ input: process.stdin, output: process.stderr, terminal: false });
+  const terminal = createInterface({ input: process.stdin, output: standardError.stream, terminal: false });
   const closed = new Promise<string>((resolve) => terminal.once('close', () => resolve('')));
   const answer = await Promise.race([
     terminal.question(`${consequence} Go ahead? [y/N] `, { signal }).catch(() => ''),

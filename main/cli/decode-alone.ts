@@ -1,18 +1,27 @@
 /** Decoding against a given file, which needs neither the core nor the database. */
+import { basename, dirname } from 'node:path';
 import { hasLines } from '../../shared/model/applets.ts';
 import type { DecodedTrace } from '../../shared/model/crashes.ts';
 import { type Trace, writeStack } from '../../shared/model/traces.ts';
-import { type LoadedFile, openBuild } from '../analysis/files.ts';
+import type { FileInput } from '../../shared/schemas.ts';
+import { type LoadedFile, loadFile, openBuild } from '../analysis/files.ts';
 import { decodeTrace } from '../symbols/decode.ts';
+import { readSparsely } from '../symbols/dwarf/sparse-file.ts';
 import type { Symbols } from '../symbols/symbols.ts';
 import type { RawTrace } from '../symbols/traces/raw-trace.ts';
 import type { DecodeOptions } from '../symbols/wasm/placement.ts';
 
 const BLOCK_LINES = 1024;
 
+function loadForDecoding(input: FileInput): LoadedFile {
+  if (!('path' in input)) return loadFile(input);
+  const bytes = readSparsely(input.path);
+  return bytes ? { name: basename(input.path), bytes, folder: dirname(input.path) } : loadFile(input);
+}
+
 /** Null if the build's lines have to be looked for by its id. */
-export function symbolsOnTheirOwn(file: LoadedFile): Symbols | null {
-  const { symbols } = openBuild(file, []);
+export function symbolsOnTheirOwn(input: FileInput): Symbols | null {
+  const { symbols } = openBuild(loadForDecoding(input), []);
   return hasLines(symbols) || !symbols.buildId ? symbols : null;
 }
 

@@ -1,17 +1,20 @@
-import { createReadStream, fstatSync, statSync } from 'node:fs';
+import { closeSync, createReadStream, fstatSync, openSync, readSync, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
-import type { Readable } from 'node:stream';
 import { addAbortSignal } from 'node:stream';
+import { throwIfCancelled } from '../../shared/async.ts';
 import { cancelled, DockError } from '../../shared/errors.ts';
 import { checkSize, LIMITS } from '../../shared/limits.ts';
 import type { FileInput } from '../../shared/schemas.ts';
 import { asUtf8 } from '../../shared/text-stream.ts';
 import { unreadable } from '../store/files.ts';
 import { warnOf } from './output.ts';
+import { isFileOrPipe, statsOfDescriptor } from './standard-streams.ts';
 
 export const STANDARD_INPUT = '-';
 
 const CTRL_Z = 0x1a;
+const STDIN = 0;
+const CHUNK_BYTES = 64 * 1024;
 
 /**
  * On a Windows console, libuv passes Ctrl-Z on as a character, and never reports an end of file. See
@@ -29,15 +32,40 @@ export function inputName(path: string): string {
   return path === STANDARD_INPUT ? 'Standard input' : path;
 }
 
+export function isTyped(path: string): boolean {
+  return path === STANDARD_INPUT && !isFileOrPipe(statsOfDescriptor(STDIN)) && Boolean(process.stdin.isTTY);
+}
+
+function chunksOfStream(path: string, signal: AbortSignal): AsyncIterable<Uint8Array> {
+  const source = addAbortSignal(signal, path === STANDARD_INPUT ? process.stdin : createReadStream(path));
+  return process.platform === 'win32' && isTyped(path) ? untilCtrlZ(source) : source;
+}
+
+/** A file never makes its reader wait, so it needs neither a stream nor a thread, which take long to start. */
+async function* chunksOfFile(path: string, signal: AbortSignal): AsyncGenerator<Uint8Array> {
+  const file = path === STANDARD_INPUT ? STDIN : openSync(path, 'r');
+  try {
+    for (;;) {
+      throwIfCancelled(signal);
+      const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
+      const size = readSync(file, chunk);
+      if (size === 0) return;
+      yield chunk.subarray(0, size);
+      // Ctrl-C is noticed only between turns of the event loop.
+      if (size === CHUNK_BYTES) await new Promise(setImmediate);
+    }
+  } finally {
+    if (path !== STANDARD_INPUT) closeSync(file);
+  }
+}
+
 /** The contents of a file, a pipe or, for `-`, standard input. */
 export async function* readChunks(path: string, limit: number, signal: AbortSignal): AsyncGenerator<Uint8Array> {
   try {
     if (path !== STANDARD_INPUT) checkSize(path, statSync(path).size, limit);
-    const source: Readable = path === STANDARD_INPUT ? process.stdin : createReadStream(path);
-    addAbortSignal(signal, source);
-    const isWindowsConsole = path === STANDARD_INPUT && process.platform === 'win32' && process.stdin.isTTY;
+    const source = mayPause(path) ? chunksOfStream(path, signal) : chunksOfFile(path, signal);
     let size = 0;
-    for await (const chunk of isWindowsConsole ? untilCtrlZ(source) : source) {
+    for await (const chunk of source) {
       size += chunk.length;
       checkSize(inputName(path), size, limit);
       yield chunk;
@@ -64,7 +92,7 @@ export function isPipe(path: string): boolean {
 /** Whether its writer may go quiet: a pipe, a terminal or a serial port, but not a file, even as `< FILE`. */
 export function mayPause(path: string): boolean {
   try {
-    return !(path === STANDARD_INPUT ? fstatSync(0) : statSync(path)).isFile();
+    return !(path === STANDARD_INPUT ? fstatSync(STDIN) : statSync(path)).isFile();
   } catch {
     return true;
   }

@@ -1,3 +1,5 @@
+import type { Command } from 'commander';
+
 /** What a command's file is called with. */
 export interface Invocation<Options = unknown, Operands extends unknown[] = []> {
   operands: Operands;
@@ -6,6 +8,8 @@ export interface Invocation<Options = unknown, Operands extends unknown[] = []> 
   devices: string[];
   /** Aborts on Ctrl-C. */
   signal: AbortSignal;
+  /** Every command that is declared, with its flags. */
+  program: Command;
 }
 
 /** The reason of a signal that aborted because nothing reads the output any more. */

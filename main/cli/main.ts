@@ -5,6 +5,7 @@ import { READER_LEFT } from './invocation.ts';
 import { print, printFailure } from './output.ts';
 import { createProgram } from './program.ts';
 import { watchStandardOutput } from './standard-output.ts';
+import { standardError } from './standard-streams.ts';
 
 const EXIT_INTERRUPTED = 130;
 
@@ -21,7 +22,7 @@ function abortOnSignals(): AbortSignal {
   const abort = new AbortController();
   const interrupt = (): void => (abort.signal.aborted ? process.exit(EXIT_INTERRUPTED) : abort.abort());
   process.on('SIGINT', interrupt).on('SIGTERM', interrupt);
-  process.stderr.on('error', () => abort.abort(READER_LEFT));
+  standardError.watchErrors(() => abort.abort(READER_LEFT));
   watchStandardOutput((failure) => {
     abort.abort(READER_LEFT);
     if (failure) failAtExit(failure);
@@ -35,16 +36,20 @@ function usageError({ code, message }: CommanderError): DockError {
   return new DockError('bad-usage', problem.charAt(0).toUpperCase() + problem.slice(1), 'Add --help to see the usage.');
 }
 
-const signal = abortOnSignals();
-try {
-  // Not one of commander's options, which would take it from `applet install --version` too.
-  if (['--version', '-V'].includes(process.argv[2] ?? '')) print(version);
-  else await createProgram(signal).parseAsync();
-} catch (error) {
-  if (!(error instanceof CommanderError && error.exitCode === 0)) {
-    const failure = toErrorData(error instanceof CommanderError ? usageError(error) : error);
-    printFailure(failure, process.argv.includes('--json'));
-    if (failure.code === 'internal' && process.env.WASMDOCK_DEBUG) console.error(error);
-    process.exitCode = EXIT_CODES[failure.code];
+async function main(): Promise<void> {
+  const signal = abortOnSignals();
+  try {
+    // Not one of commander's options, which would take it from `applet install --version` too.
+    if (['--version', '-V'].includes(process.argv[2] ?? '')) print(version);
+    else await createProgram(signal).parseAsync();
+  } catch (error) {
+    if (!(error instanceof CommanderError && error.exitCode === 0)) {
+      const failure = toErrorData(error instanceof CommanderError ? usageError(error) : error);
+      printFailure(failure, process.argv.includes('--json'));
+      if (failure.code === 'internal' && process.env.WASMDOCK_DEBUG) console.error(error);
+      process.exitCode = EXIT_CODES[failure.code];
+    }
   }
 }
+
+void main();

@@ -4,15 +4,16 @@ import { styleText } from 'node:util';
 import type { ErrorData } from '../../shared/errors.ts';
 import { crashLines } from '../../shared/model/crashes.ts';
 import { printable, toJson } from '../../shared/text.ts';
+import { type StandardStream, standardError, standardOutput } from './standard-streams.ts';
 
 type Colour = 'red' | 'yellow' | 'dim' | 'bold';
 
-export function paint(colour: Colour, text: string, stream: NodeJS.WriteStream = process.stdout): string {
-  return stream.isTTY && stream.hasColors() ? styleText(colour, text) : text;
+export function paint(colour: Colour, text: string, target: StandardStream = standardOutput): string {
+  return target.isTerminal && target.stream.hasColors() ? styleText(colour, text) : text;
 }
 
 function printLines(lines: readonly string[]): void {
-  if (lines.length > 0) process.stdout.write(`${printable(lines.join('\n'))}\n`);
+  if (lines.length > 0) standardOutput.write(`${printable(lines.join('\n'))}\n`);
 }
 
 export function print(...lines: string[]): void {
@@ -21,15 +22,16 @@ export function print(...lines: string[]): void {
 
 /** For output that can outrun its reader. The text must already be safe. */
 export async function stream(text: string | Uint8Array): Promise<void> {
-  if (process.stdout.writable && !process.stdout.write(text)) await once(process.stdout, 'drain').catch(() => {});
+  const output = standardOutput.stream;
+  if (output.writable && !output.write(text)) await once(output, 'drain').catch(() => {});
 }
 
 export function printJson(value: unknown): void {
-  process.stdout.write(`${toJson(value, process.stdout.isTTY ? 2 : 0)}\n`);
+  standardOutput.write(`${toJson(value, standardOutput.isTerminal ? 2 : 0)}\n`);
 }
 
 export function printJsonLine(value: unknown): void {
-  process.stdout.write(`${toJson(value)}\n`);
+  standardOutput.write(`${toJson(value)}\n`);
 }
 
 /** Prints a result as JSON, or as the lines that `describe` makes of it. */
@@ -39,11 +41,11 @@ export function report<T>(json: boolean | undefined, result: T, describe: (resul
 }
 
 export function note(text: string): void {
-  process.stderr.write(`${printable(text)}\n`);
+  standardError.write(`${printable(text)}\n`);
 }
 
 export function warn(text: string): void {
-  process.stderr.write(`${paint('yellow', 'warning:', process.stderr)} ${printable(text)}\n`);
+  standardError.write(`${paint('yellow', 'warning:', standardError)} ${printable(text)}\n`);
 }
 
 export function warnOf({ message, hint }: Pick<ErrorData, 'message' | 'hint'>): void {
@@ -70,7 +72,7 @@ export function printFailure(error: ErrorData, json: boolean): void {
     printJsonLine({ error });
     return;
   }
-  process.stderr.write(`${paint('red', 'error:', process.stderr)} ${printable(error.message)}\n`);
+  standardError.write(`${paint('red', 'error:', standardError)} ${printable(error.message)}\n`);
   for (const line of error.crash ? crashLines(error.crash).slice(1) : []) note(line);
-  process.stderr.write(`${paint('dim', 'hint:', process.stderr)} ${printable(error.hint)}\n`);
+  standardError.write(`${paint('dim', 'hint:', standardError)} ${printable(error.hint)}\n`);
 }

@@ -5,6 +5,7 @@ import { DockError } from '../../shared/errors.ts';
 import { followEncodingSetting } from '../store/encoding-setting.ts';
 import type { Invocation } from './invocation.ts';
 import { warnOf } from './output.ts';
+import { standardError, standardOutput } from './standard-streams.ts';
 import { declaredWords } from './typed-words.ts';
 import { declareApplets } from './usage/applets.ts';
 import type { Declare, Loader } from './usage/declare.ts';
@@ -59,6 +60,7 @@ export function createProgram(signal: AbortSignal): Command {
         options: command.optsWithGlobals(),
         devices: [...devices].map(deviceSelector),
         signal,
+        program,
       };
       await (await load()).default(invocation as Invocation<never, never>);
     });
@@ -74,7 +76,11 @@ export function createProgram(signal: AbortSignal): Command {
     .addOption(encodingOption())
     .helpCommand(true)
     .configureHelp({ showGlobalOptions: true })
-    .configureOutput({ outputError: () => {} })
+    .configureOutput({
+      writeOut: (text) => standardOutput.stream.write(text),
+      writeErr: (text) => standardError.stream.write(text),
+      outputError: () => {},
+    })
     .exitOverride();
   declare(program, 'serve', 'serve the interface to a browser on this computer', () => import('./commands/serve.ts'))
     .option('--port <port>', 'the port (default: a free one)', wholeNumber(0, 65535))

@@ -1,21 +1,10 @@
 import type { Operations } from '../../shared/api.ts';
+import { TaskQueue } from '../../shared/async.ts';
 import { DockError } from '../../shared/errors.ts';
 import { type Dispatch, dispatchTo } from '../../shared/rpc/callee.ts';
 import { INPUT_SCHEMAS } from '../../shared/schemas.ts';
 import { Fleet } from './fleet.ts';
-import { appletOperations } from './operations/applets.ts';
-import { boardOperations } from './operations/board.ts';
-import { crashOperations } from './operations/crashes.ts';
-import { deviceOperations } from './operations/devices.ts';
-import { doctorOperations } from './operations/doctor.ts';
-import { firmwareOperations } from './operations/firmware.ts';
-import { logOperations } from './operations/logs.ts';
-import { messageOperations } from './operations/messages.ts';
-import { platformOperations } from './operations/platform.ts';
-import { scenarioOperations } from './operations/scenarios.ts';
-import { smpOperations } from './operations/smp.ts';
-import { sourceOperations } from './operations/sources.ts';
-import { symbolOperations } from './operations/symbols.ts';
+import { operationLoader } from './operations/index.ts';
 import { Services } from './services.ts';
 
 export interface Core {
@@ -40,23 +29,15 @@ function validated(name: string, input: unknown): unknown {
 export function openCore(home: string): Core {
   const services = new Services(home);
   const fleet = new Fleet(services);
-  const dispatch = dispatchTo<Operations>({
-    ...deviceOperations(services, fleet),
-    ...appletOperations(services, fleet),
-    ...messageOperations(fleet),
-    ...platformOperations(fleet),
-    ...firmwareOperations(services, fleet),
-    ...smpOperations(services, fleet),
-    ...boardOperations(fleet),
-    ...scenarioOperations(services, fleet),
-    ...logOperations(services, fleet),
-    ...doctorOperations(services, fleet),
-    ...crashOperations(services, fleet),
-    ...sourceOperations(services),
-    ...symbolOperations(services),
-  });
+  const handlersOf = operationLoader(services, fleet);
+  const loading = new TaskQueue();
   return {
-    dispatch: (name, input, context) => dispatch(name, validated(name, input), context),
+    dispatch(name, input, context) {
+      const checked = validated(name, input);
+      // Through a queue, so that calls start in the order of their arrival, whichever of them had to be loaded.
+      const loaded = loading.run(() => handlersOf(name));
+      return loaded.then((handlers) => dispatchTo(handlers)(name, checked, context));
+    },
     async close() {
       await fleet.close();
       await services.close();

@@ -1,6 +1,6 @@
 /** Each device's folder holds a copy of its name and definition, so that the folder outlasts the database. */
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { z } from 'zod';
+import * as z from 'zod';
 import { hasCode } from '../../shared/errors.ts';
 import { writeAtomically } from '../store/files.ts';
 import { deviceLayoutOf, layoutOf } from '../store/paths.ts';

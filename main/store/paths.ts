@@ -1,8 +1,8 @@
-import { createHash } from 'node:crypto';
 import { lstatSync, mkdirSync } from 'node:fs';
 import { homedir, tmpdir, userInfo } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { sha256 } from '@noble/hashes/sha2.js';
 import { DockError } from '../../shared/errors.ts';
 import { realPath } from '../system/real-path.ts';
 
@@ -63,7 +63,7 @@ export function productPath(...parts: string[]): string {
 }
 
 export function programPath(program: Program): string {
-  return productPath('dist', `${program}.mjs`);
+  return productPath('dist', `${program}.cjs`);
 }
 
 function privateFolder(path: string): string {
@@ -78,10 +78,9 @@ function privateFolder(path: string): string {
  * and else in a temporary folder. On Windows it is a pipe that is not private: see `system/private-pipe.ts`.
  */
 export function socketPath(folder: string | null, name: string): string {
-  const key = createHash('sha256')
-    .update(`${folder && realPath(folder)}\0${name}`)
-    .digest('hex')
-    .slice(0, 20);
+  // Not `node:crypto`, which would add its loading to the start of every command.
+  const digest = sha256(Buffer.from(`${folder && realPath(folder)}\0${name}`));
+  const key = Buffer.from(digest).toString('hex').slice(0, 20);
   if (process.platform === 'win32') return `\\\\.\\pipe\\wasmdock-${key}`;
   const fits = (path: string): boolean => Buffer.byteLength(join(path, key)) <= MAX_SOCKET_PATH_BYTES;
   const shared = `wasmdock-${userInfo().uid}`;

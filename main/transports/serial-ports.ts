@@ -7,6 +7,7 @@ import type { SerialPortInfo } from '../../shared/model/devices.ts';
 import { ANY_ADAPTER } from '../../shared/serial-settings.ts';
 import { loadSerialPort } from '../system/native-modules.ts';
 import { realPath } from '../system/real-path.ts';
+import { listLinuxPorts } from './linux-ports.ts';
 
 export type SerialEndpoint = Endpoint & { kind: 'serial' };
 type Listed = Awaited<ReturnType<typeof SerialPort.list>>[number];
@@ -19,11 +20,15 @@ function identityOf({ vendorId, productId, serialNumber, pnpId }: Listed): strin
   return [vendorId, productId, serial, ...(number && number !== '00' ? [number] : [])].join(':').toLowerCase();
 }
 
+async function listAll(): Promise<Listed[]> {
+  const { SerialPort } = await loadSerialPort();
+  const ofLinux = process.platform === 'linux' ? await listLinuxPorts() : null;
+  return ofLinux ?? SerialPort.list();
+}
+
 /** Null where the system cannot list them, as on Linux without `udevadm`. Ports still open by path. */
 export async function listSerialPorts(): Promise<SerialPortInfo[] | null> {
-  const ports = await loadSerialPort()
-    .then(({ SerialPort }) => SerialPort.list())
-    .catch(() => null);
+  const ports = await listAll().catch(() => null);
   return (
     ports?.map((port) => ({
       path: port.path,

@@ -24,13 +24,13 @@ async function record(cli, text: string, crashes: number) {
 }
 
 it.each(['cpp-O2-dwarf5-wamr', 'as-sourcemap-wamr', 'c-O0-wamr-old-format', ARM])(
-  '%s is the same by the quick start as by the whole CLI',
+  '%s is the same from a file as from standard input',
   async (name) => {
     const cli = wasmdock();
     for (const flags of [[], ['--json']]) {
-      const quick = await cli.run('symbolicate', traceFile(name), '--module', buildOf(name), ...flags);
+      const fromFile = await cli.run('symbolicate', traceFile(name), '--module', buildOf(name), ...flags);
       expect(await cli.pipe(textOfCase(name), 'symbolicate', '--wasm-file', buildOf(name), ...flags)).toEqual({
-        ...quick,
+        ...fromFile,
         code: 0,
       });
     }

@@ -80,7 +80,7 @@ test('after wasmdock is killed, it knows where the device stands and finishes', 
     far.pipe(near);
   });
   await cli.json('devices', 'add', 'board', `wasefire+tcp://127.0.0.1:${proxy.endpoint.port}`);
-  const core = fork(join(ROOT, 'dist/core.mjs'), [cli.home], { execArgv: [] });
+  const core = fork(join(ROOT, 'dist/core.cjs'), [cli.home], { execArgv: [] });
   await once(core, 'message');
   const update = cli.start('firmware', 'update', saved(firmwareFor('nordic', 2, { size: 200_000 })), '--yes');
   await expect.poll(() => budget).toBeLessThanOrEqual(0);

@@ -79,7 +79,7 @@ it('starts recording once a core of another build has ended', async () => {
   const product = tempFolder();
   cpSync(join(ROOT, 'dist'), join(product, 'dist'), { recursive: true });
   symlinkSync(join(ROOT, 'node_modules'), join(product, 'node_modules'));
-  appendFileSync(join(product, 'dist/core.mjs'), '// Another build.\n');
+  appendFileSync(join(product, 'dist/build-id'), '-another');
   const older = wasmdock(join(product, 'dist/wasmdock.cjs'));
   await older.json('sim', 'create', 'demo', '--platform', 'wamr');
   const watching = older.start('devices', '--watch');

@@ -183,7 +183,3 @@ it('reads a JSON payload in a code page, and sends raw bytes as they are', () =>
     'read as windows-1252',
   );
 });
-
-it('has only ASCII in the bundle that `symbolicate` reads as Latin-1, since esbuild does not escape patterns', () => {
-  expect(readFileSync(join(ROOT, 'dist/quick-symbolicate.js'), 'utf8').match(/.{0,20}[^\0-\x7f]/g)).toBeNull();
-});

@@ -2,12 +2,11 @@ import { complete } from '../completion.ts';
 import { withCore } from '../core.ts';
 import type { Invocation } from '../invocation.ts';
 import { print } from '../output.ts';
-import { createProgram } from '../program.ts';
 import { quoteForBash, unquote } from '../shell-quoting.ts';
-import type { SHELLS } from '../usage/projects.ts';
+import type { Shell } from '../shells.ts';
 
 /** Each passes the words so far in a variable, a word to a line, where no option parser can take them for its own. */
-const SCRIPTS: Record<(typeof SHELLS)[number], string> = {
+const SCRIPTS: Record<Shell, string> = {
   bash: `_wasmdock() {
   local IFS=$'\\n' word
   COMPREPLY=()
@@ -35,8 +34,6 @@ complete -c wasmdock -f -a '(__wasmdock)'`,
 }`,
 };
 
-type Shell = keyof typeof SCRIPTS;
-
 /** The words before the one that is being typed, without the program's name. */
 function earlierWords(raw: string[], shell: Shell, escaper: string): string[] {
   // Fish has unquoted them already. Bash makes a word of the = in `--device=demo`.
@@ -55,7 +52,7 @@ export default async function completion(invocation: Invocation<unknown, [Shell]
   // The other shells keep `--device=de` as one word, and want the flag back in front of each choice.
   const flag = /^--[\w-]+=/.exec(current.text)?.[0] ?? '';
   const typed = [...earlierWords(raw, shell, escaper), ...(flag ? [flag.slice(0, -1)] : [])];
-  const { words, wantsDevice } = complete(createProgram(invocation.signal), typed, current.text.slice(flag.length));
+  const { words, wantsDevice } = complete(invocation.program, typed, current.text.slice(flag.length));
   const { devices = [] } = wantsDevice ? await withCore(invocation, (api) => api('devices.list', {})) : {};
   const offered = [...words, ...devices.map(({ name }) => name)].map((word) => flag + word);
   const choices = offered.filter((word) => word.startsWith(current.text));

@@ -8,6 +8,7 @@ import { adviceOnSandbox, describeAdvice, SANDBOX_DECLINED, SANDBOX_FAILURE } fr
 import { findElectron } from '../electron-binary.ts';
 import type { Invocation } from '../invocation.ts';
 import { note } from '../output.ts';
+import { standardError } from '../standard-streams.ts';
 import serve from './serve.ts';
 
 /** An app that fails sooner than this never opened, for want of a display or of its sandbox. */
@@ -30,7 +31,7 @@ async function runElectron(binary: string, flags: string[], signal: AbortSignal)
   const child = spawn(binary, args, { stdio: ['inherit', 'inherit', 'pipe'], env: plainEnvironment(), signal });
   let stderr = '';
   child.stderr.setEncoding('utf8').on('data', (text: string) => {
-    process.stderr.write(text);
+    standardError.write(text);
     if (stderr.length < KEPT_CHARACTERS) stderr += text;
   });
   const closed = new AbortController();
@@ -60,11 +61,12 @@ async function showWindow(binary: string, signal: AbortSignal): Promise<boolean>
   );
 }
 
-export default async function openApp({ options, signal }: Invocation): Promise<void> {
+export default async function openApp(invocation: Invocation): Promise<void> {
+  const { options, signal } = invocation;
   const binary = process.versions.electron ? process.execPath : findElectron();
   if (binary && (await showWindow(binary, signal))) return;
   note(
     `${binary ? 'The desktop app did not start' : "Electron's binary is not installed"}, so the interface is served to your browser instead.`,
   );
-  await serve({ operands: [], devices: [], options: { ...options, open: true }, signal });
+  await serve({ ...invocation, operands: [], devices: [], options: { ...options, open: true } });
 }

@@ -4,11 +4,10 @@ import { crashMarkdown } from '../../../shared/model/crash-report.ts';
 import { type DecodedTrace, describeMatch } from '../../../shared/model/crashes.ts';
 import type { TraceMode } from '../../../shared/model/traces.ts';
 import type { FileInput } from '../../../shared/schemas.ts';
-import { loadFile } from '../../analysis/files.ts';
 import type { RawTrace } from '../../symbols/traces/raw-trace.ts';
 import { scanTraces } from '../../symbols/traces/scanner.ts';
 import { decodeAll, describeTraces, symbolsOnTheirOwn } from '../decode-alone.ts';
-import { fileInput, inputName, readChunks, STANDARD_INPUT, traceInput } from '../input.ts';
+import { fileInput, inputName, isTyped, readChunks, STANDARD_INPUT, traceInput } from '../input.ts';
 import type { Invocation } from '../invocation.ts';
 import { note, report, warn } from '../output.ts';
 
@@ -64,9 +63,9 @@ export default async function symbolicate(invocation: Symbolicate): Promise<void
   } = invocation;
   const path = options.module ?? options.wasmFile;
   const module = path === undefined ? undefined : await fileInput(path, LIMITS.moduleBytes, signal);
-  if (trace === STANDARD_INPUT && process.stdin.isTTY)
+  if (isTyped(trace))
     note(`Paste the trace, then press ${process.platform === 'win32' ? 'Ctrl-Z and Enter' : 'Ctrl-D'}.`);
-  const symbols = module && symbolsOnTheirOwn(loadFile(module));
+  const symbols = module && symbolsOnTheirOwn(module);
   const scan = (): Promise<RawTrace[]> => scanTraces(readChunks(trace, LIMITS.traceBytes, signal), inputName(trace));
   const traces = symbols
     ? decodeAll(await scan(), symbols, { mode: options.mode, ignoreAddresses: !options.addr })

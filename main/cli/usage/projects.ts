@@ -1,10 +1,9 @@
 import type { Command } from 'commander';
 import { PLATFORMS } from '../../../shared/model/devices.ts';
 import { LANGUAGES } from '../../../shared/model/projects.ts';
+import { SHELLS } from '../shells.ts';
 import { oneOf } from '../values.ts';
 import type { Declare } from './declare.ts';
-
-export const SHELLS = ['bash', 'zsh', 'fish', 'powershell'] as const;
 
 export function declareProjects(program: Command, declare: Declare): void {
   declare(program, 'new <folder>', 'start an applet project', () => import('../commands/new.ts'))

@@ -1,4 +1,4 @@
-import { mkdir } from 'node:fs/promises';
+import { mkdirSync } from 'node:fs';
 import type { Api } from '../../../shared/api.ts';
 import { cancellable, sleep, throwIfCancelled } from '../../../shared/async.ts';
 import { DockError, type ErrorCode, hasCode, messageOf } from '../../../shared/errors.ts';
@@ -20,6 +20,7 @@ const RESTART_DELAY_MS = 1000;
 const PASSING_FAILURES: readonly ErrorCode[] = ['core-lost', 'unsupported', 'no-permission', 'store-unusable'];
 
 async function attachOrStart(home: string, signal: AbortSignal): Promise<Attachment> {
+  mkdirSync(home, { recursive: true, mode: 0o700 });
   const deadline = performance.now() + START_TIMEOUT_MS;
   let retryMs = FIRST_RETRY_MS;
   while (performance.now() < deadline) {
@@ -89,7 +90,6 @@ export class CoreClient {
     const { signal } = this.connecting;
     const slow = setTimeout(this.onSlowStart, SLOW_START_MS);
     try {
-      await mkdir(home, { recursive: true, mode: 0o700 });
       const attachment = await attachOrStart(home, signal);
       void attachment.closed.then(forget);
       return attachment;

@@ -3,18 +3,14 @@ import { readFileSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { viewOf } from '../../../shared/bytes.ts';
 import { decodeMessage, encodeMessage } from '../../../shared/rpc/wire.ts';
-import { sha256 } from '../../store/blobs.ts';
-import { programPath } from '../../store/paths.ts';
+import { productPath } from '../../store/paths.ts';
 import { ByteQueue } from '../../transports/byte-queue.ts';
 
 const LENGTH_BYTES = 4;
 
-/**
- * The core's first message, which names its build. A client that gets none has reached a core that was just closing.
- * The bundle names its chunks by their hashes, so its own hash covers them too.
- */
+/** The core's first message, which names its build. A client that gets none has reached a core that was just closing. */
 export function greeting(): string {
-  return `wasmdock ${sha256(readFileSync(programPath('core')))}`;
+  return `wasmdock ${readFileSync(productPath('dist', 'build-id'), 'utf8')}`;
 }
 
 /**

@@ -81,5 +81,6 @@ process.on('unhandledRejection', (error) => console.error(error));
 // Nor must a full disk, which refuses that file too.
 process.stderr.on('error', () => {});
 
-const report = await start(process.argv[2] as string);
-process.send?.(report, () => report.outcome === 'ready' || process.exit(0));
+void start(process.argv[2] as string).then((report) => {
+  process.send?.(report, () => report.outcome === 'ready' || process.exit(0));
+});

@@ -1,5 +1,5 @@
 /** The bodies of an OTLP collector's responses. https://opentelemetry.io/docs/specs/otlp/#otlphttp-response */
-import { z } from 'zod';
+import * as z from 'zod';
 import { decodeText } from '../../../shared/text.ts';
 import { ALL_KEPT, type Receipt } from './sender.ts';
 

@@ -1,5 +1,5 @@
 /** OTLP over HTTP, in its JSON encoding. */
-import querystring from 'node:querystring';
+import { unescape as unescapeQuery } from 'node:querystring';
 import { version } from '../../../package.json';
 import { DockError, hasCode } from '../../../shared/errors.ts';
 import { crashLines } from '../../../shared/model/crashes.ts';
@@ -65,7 +65,7 @@ export function encodeOtlp(entries: readonly LogEntry[]): string {
 function ownHeaders(): [string, string][] {
   return (process.env.OTEL_EXPORTER_OTLP_HEADERS ?? '').split(',').flatMap((item): [string, string][] => {
     const [, key, value = ''] = /^\s*([\w-]+)\s*=(.*)$/.exec(item) ?? [];
-    return key ? [[key.toLowerCase(), querystring.unescape(value.trim())]] : [];
+    return key ? [[key.toLowerCase(), unescapeQuery(value.trim())]] : [];
   });
 }
 

@@ -1,5 +1,5 @@
 /** The address of a web server, which may hold a user name and a password. Only `hidePassword` makes one fit to show. */
-import querystring from 'node:querystring';
+import { unescape as unescapeQuery } from 'node:querystring';
 import { DockError } from '../../../shared/errors.ts';
 
 export const HIDDEN = '***';
@@ -39,5 +39,5 @@ export function parseHttpAddress(address: string): HttpAddress | null {
   url.username = '';
   url.password = '';
   if (credentials === ':') return { url, authorization: null };
-  return { url, authorization: `Basic ${Buffer.from(querystring.unescape(credentials)).toString('base64')}` };
+  return { url, authorization: `Basic ${Buffer.from(unescapeQuery(credentials)).toString('base64')}` };
 }

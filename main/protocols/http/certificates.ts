@@ -3,7 +3,7 @@
  * any script runs, as a window and as Node. https://www.electronjs.org/docs/latest/tutorial/fuses#nodeoptions
  */
 import { X509Certificate } from 'node:crypto';
-import tls from 'node:tls';
+import { rootCertificates } from 'node:tls';
 import { DockError } from '../../../shared/errors.ts';
 import { LIMITS } from '../../../shared/limits.ts';
 import { derValues, pemBlocks } from '../../../shared/pem.ts';
@@ -39,7 +39,9 @@ export function readCertificates(path: string): string[] {
 
 /** Node 22.15 and later can read the system's store, on Windows and macOS too. */
 function systemStore(): string[] {
-  const { getCACertificates } = tls as { getCACertificates?(store: 'system'): string[] };
+  const { getCACertificates } = process.getBuiltinModule('node:tls') as {
+    getCACertificates?(store: 'system'): string[];
+  };
   return getCACertificates?.('system') ?? [];
 }
 
@@ -56,5 +58,5 @@ export function standardAuthorities(): string[] {
       return [];
     }
   });
-  return [...new Set([...tls.rootCertificates, ...found].map((pem) => pem.trim()))];
+  return [...new Set([...rootCertificates, ...found].map((pem) => pem.trim()))];
 }

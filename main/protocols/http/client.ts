@@ -2,8 +2,8 @@
  * The one way to a web server, for symbol servers and collectors alike. Credentials go only to the origin whose address
  * holds them, and no error names them. It is not built on `fetch`, which refuses credentials and takes no authorities.
  */
-import http, { type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
-import https from 'node:https';
+import { Agent, type IncomingHttpHeaders, type IncomingMessage, request as plainRequest } from 'node:http';
+import { Agent as SecureAgent, request as secureRequest } from 'node:https';
 import { pipeline, type Readable, type Transform } from 'node:stream';
 import { createSecureContext } from 'node:tls';
 import { createBrotliDecompress, createUnzip } from 'node:zlib';
@@ -18,9 +18,9 @@ const MAX_REDIRECTS = 20;
 
 /** None is asked for, but a static file server sends a file as it was uploaded. */
 const DECODERS = new Map<string | undefined, () => Transform>([
-  ['gzip', createUnzip],
-  ['deflate', createUnzip],
-  ['br', createBrotliDecompress],
+  ['gzip', () => createUnzip()],
+  ['deflate', () => createUnzip()],
+  ['br', () => createBrotliDecompress()],
 ]);
 
 /** OpenSSL's codes for a certificate that leads to no authority that we trust. */
@@ -46,7 +46,7 @@ export interface HttpResponse {
 interface Trust {
   /** The certificates from the settings, which tell whether the agent is still the right one. */
   own: string;
-  agent: https.Agent;
+  agent: SecureAgent;
   /** Why files from the settings were left out. */
   problems: string[];
 }
@@ -85,7 +85,7 @@ export function adviceOnStatus(status: number, { authorization }: HttpAddress): 
 }
 
 export class HttpClient {
-  private readonly plainAgent = new http.Agent({ keepAlive: true });
+  private plainAgent: Agent | undefined;
   private standard: string[] | null = null;
   private trust: Trust | null = null;
 
@@ -107,15 +107,16 @@ export class HttpClient {
   }
 
   close(): void {
-    this.plainAgent.destroy();
+    this.plainAgent?.destroy();
     this.trust?.agent.destroy();
   }
 
   private exchange(request: HttpRequest): Promise<HttpResponse> {
     const { url, authorization, body, headers, silenceMs, signal } = request;
     const isSecure = url.protocol === 'https:';
+    this.plainAgent ??= new Agent({ keepAlive: true });
     return new Promise((resolve, reject) => {
-      const outgoing = (isSecure ? https : http).request(url, {
+      const outgoing = (isSecure ? secureRequest : plainRequest)(url, {
         agent: isSecure ? this.secureAgent() : this.plainAgent,
         method: body === undefined ? 'GET' : 'POST',
         headers: { 'user-agent': 'wasmdock', ...headers, ...(authorization && { authorization }) },
@@ -141,7 +142,7 @@ export class HttpClient {
     });
   }
 
-  private secureAgent(): https.Agent {
+  private secureAgent(): SecureAgent {
     const certificates: string[] = [];
     const problems: string[] = [];
     for (const path of this.certificateFiles()) {
@@ -158,10 +159,10 @@ export class HttpClient {
     return agent;
   }
 
-  private newSecureAgent(certificates: string[]): https.Agent {
+  private newSecureAgent(certificates: string[]): SecureAgent {
     this.standard ??= standardAuthorities();
     const secureContext = createSecureContext({ ca: [...this.standard, ...certificates] });
-    return new https.Agent({ keepAlive: true, secureContext });
+    return new SecureAgent({ keepAlive: true, secureContext });
   }
 
   private explain(error: NodeJS.ErrnoException, { host }: URL): DockError {

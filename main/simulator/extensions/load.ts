@@ -9,6 +9,7 @@ import { decodeFile, detectEncoding, isAsciiButForComments, LINE_BREAK } from '.
 import { readUserFile } from '../../store/files.ts';
 import { productPath } from '../../store/paths.ts';
 import { nodeEnvironment } from '../../system/environment.ts';
+import { importUrl } from '../../system/import-url.ts';
 
 export function extensionPath(name: string): string {
   return isExampleExtension(name) ? productPath('resources/examples/extensions', `${name}.mjs`) : name;
@@ -58,9 +59,9 @@ export async function importExtension(path: string): Promise<(device: unknown) =
   // Node reads only UTF-8, and only from a file whose name it knows.
   const differsInComments = detectEncoding(bytes) === 'utf-8' && isAsciiButForComments(path, text);
   const isLoadable = (decodeAs('utf-8', bytes) === text || differsInComments) && /\.[cm]?js$/.test(path);
-  const loaded = await import(isLoadable ? href : asDataUrl(text, href)).catch((error) => {
+  const loaded = await importUrl(isLoadable ? href : asDataUrl(text, href)).catch((error) => {
     throw extensionFault(path, lineIn(path, error) ?? lineOfLoadError(text, error), error);
   });
-  if (typeof loaded.default === 'function') return loaded.default;
+  if (typeof loaded.default === 'function') return loaded.default as (device: unknown) => unknown;
   throw extensionFault(path, 1, 'its default export is not a function');
 }

@@ -166,13 +166,17 @@ class Device {
   }
 }
 
+async function boot(): Promise<void> {
+  try {
+    const warnings = await new Device(workerData, parentPort as MessagePort).boot();
+    post({ type: 'booted', warnings });
+  } catch (error) {
+    post({ type: 'boot-failed', error: toErrorData(error) });
+    // The main thread takes the end of this one for a crash, so it stays until the process is stopped.
+    parentPort?.on('message', () => {});
+  }
+}
+
 // The host's own frames count against the limit too.
 Error.stackTraceLimit = MAX_STACK_FRAMES + 16;
-try {
-  const warnings = await new Device(workerData, parentPort as MessagePort).boot();
-  post({ type: 'booted', warnings });
-} catch (error) {
-  post({ type: 'boot-failed', error: toErrorData(error) });
-  // The main thread takes the end of this one for a crash, so it stays until the process is stopped.
-  parentPort?.on('message', () => {});
-}
+void boot();

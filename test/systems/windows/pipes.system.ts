@@ -63,8 +63,7 @@ it('leaves a pipe that the user names to its owner, and serves clients that know
 
 it('starts, and sends no call, where other programs have taken the names that can be known', async () => {
   const cli = npmCommand();
-  const build = createHash('sha256').update(readFileSync(join(PRODUCT, 'dist/core.mjs')));
-  const greeting = greetingOf(build.digest('hex'));
+  const greeting = greetingOf(readFileSync(join(PRODUCT, 'dist/build-id'), 'utf8'));
   const atLastName = startProgram('pipe-server', lastPipeOf(cli), greeting);
   const atFixedName = startProgram('pipe-server', releasedPipeOf(cli), greeting);
   await atLastName.waitFor(/listening/);

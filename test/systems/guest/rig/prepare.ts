@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
-import { BUNDLES } from '../../../../scripts/lib/bundles.mjs';
+import { ES_MODULE } from '../../../../scripts/lib/bundles.mjs';
 import { ensureDebianPackages } from '../../../../scripts/lib/system-packages.mjs';
 import { ROOT, readJson } from '../../../support/files.ts';
 import { prepareBoot } from './kernel.ts';
@@ -23,7 +23,7 @@ function stageProduct() {
 }
 
 async function stageRig() {
-  const [{ external, banner, absWorkingDir }] = BUNDLES;
+  const { external, banner, absWorkingDir } = ES_MODULE;
   // Beside the product's packages, so that it loads the same native modules.
   const outfile = join(OPT, 'wasmdock/rig/agent.mjs');
   const options = { bundle: true, platform: 'node', format: 'esm', external, banner, absWorkingDir, outfile };

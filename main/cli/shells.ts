@@ -1,0 +1,3 @@
+/** Those that `completion` has a script for. */
+export const SHELLS = ['bash', 'zsh', 'fish', 'powershell'] as const;
+export type Shell = (typeof SHELLS)[number];
