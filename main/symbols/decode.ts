@@ -5,7 +5,7 @@ import { type Decoded, type Fit, printedFrame } from './decoded.ts';
 import { decodeNative, fitOfNative } from './elf/decode.ts';
 import type { Symbols } from './symbols.ts';
 import { codeKindOf, type RawTrace } from './traces/raw-trace.ts';
-import { NO_STACK_HINT } from './traces/scanner.ts';
+import { noStackHintOf } from './traces/registry.ts';
 import { decodeWasm, fitOfWasm } from './wasm/decode.ts';
 import type { DecodeOptions } from './wasm/placement.ts';
 import type { WasmSymbols } from './wasm/wasm-symbols.ts';
@@ -48,8 +48,10 @@ function assemble(raw: RawTrace, { frames, warnings }: Decoded): Trace {
 
 /** A trace with no more than what was printed, and the reason. */
 export function undecoded(raw: RawTrace, reason: string): Trace {
-  const { format, frames, origin } = raw;
-  const lack = frames.length > 0 ? reason : `There is no stack.${format === 'wamr' ? ` ${NO_STACK_HINT}` : ''}`;
+  const { frames, origin } = raw;
+  const hint = noStackHintOf(raw);
+  const noStack = hint ? `There is no stack. ${hint}` : 'There is no stack.';
+  const lack = frames.length > 0 ? reason : noStack;
   const guess = `The device does not name the applet. ${origin.applet} is the one that it last said was running.`;
   return assemble(raw, {
     frames: frames.map(printedFrame),

@@ -1,5 +1,5 @@
 import type { DebugInfoKind } from './applets.ts';
-import { culprit, formatStack, type Trace } from './traces.ts';
+import { CODE_OF_FORMAT, culprit, formatStack, type Trace } from './traces.ts';
 
 /** A build in the symbol store. */
 export interface BuildRef {
@@ -113,7 +113,7 @@ export function crashHeadline({ applet, trace }: Pick<Crash, 'applet' | 'trace'>
   const top = culprit(trace);
   const finding = heapFindingOf(trace);
   const verb = finding ? `has a heap ${finding}` : isHang(trace) ? 'hung' : 'crashed';
-  const who = applet ?? (trace.format === 'zephyr' || trace.format === 'esp-idf' ? 'The firmware' : 'An applet');
+  const who = applet ?? (CODE_OF_FORMAT[trace.format] === 'elf' ? 'The firmware' : 'An applet');
   const reason = trace.message ?? trace.exception?.replace(HEAP_FINDING, '');
   const where = top && (top.location.function ? ` in ${top.name}` : top.place ? ` at ${top.place}` : ` in ${top.name}`);
   return `${who} ${verb}${where ?? ''}${reason ? `: ${reason}` : ''}`;

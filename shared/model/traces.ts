@@ -4,8 +4,26 @@ import { hex } from '../units.ts';
 export const TRACE_MODES = ['classic-interp', 'fast-interp', 'aot', 'llvm-jit', 'fast-jit', 'multi-tier-jit'] as const;
 export type TraceMode = (typeof TRACE_MODES)[number];
 
-export type TraceFormat =
-  'wamr' | 'v8' | 'firefox' | 'wasmtime' | 'wasm3' | 'rust-panic' | 'assemblyscript' | 'zephyr' | 'esp-idf';
+/**
+ * The trace formats, each with the kind of build that decodes it. A bare message needs none, since it names its own
+ * line. `main/symbols/traces/registry.ts` has the rest of what is known of each.
+ */
+export const CODE_OF_FORMAT = {
+  wamr: 'wasm',
+  v8: 'wasm',
+  firefox: 'wasm',
+  wasmtime: 'wasm',
+  wasm3: 'wasm',
+  zephyr: 'elf',
+  'esp-idf': 'elf',
+  'rust-panic': 'none',
+  assemblyscript: 'none',
+} as const;
+
+export type TraceFormat = keyof typeof CODE_OF_FORMAT;
+export type FormatOfCode<Code> = {
+  [Name in TraceFormat]: (typeof CODE_OF_FORMAT)[Name] extends Code ? Name : never;
+}[TraceFormat];
 
 /** What is unknown is null. Lines and columns count from 1. */
 export interface SourceLocation {

@@ -1,5 +1,3 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { encodePayload } from '../../main/protocols/wamr/payload.ts';
@@ -9,7 +7,6 @@ import { readMock } from '../../main/simulator/setup/mock-file.ts';
 import { decodeAs, decoderFor, ENCODINGS, encodingNamed } from '../../shared/encodings.ts';
 import { decodeFile, decodeText } from '../../shared/text.ts';
 import { encodeAs } from '../support/encodings.ts';
-import { ROOT } from '../support/files.ts';
 import { cut, pieceSizes } from '../support/splits.ts';
 
 const named = (encoding) => ({ namedEncoding: () => encoding });

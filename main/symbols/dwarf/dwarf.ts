@@ -7,26 +7,35 @@ import { cStringAt } from '../../wasm/reader.ts';
 import type { Damage } from '../damage.ts';
 import { demangle } from '../demangle.ts';
 import { AREAS, place } from './arena.ts';
+import { Problem, Section } from './engine/enums.ts';
 
-/** These two are in the order of `engine/host.ts`. */
-const SECTIONS = ['info', 'abbrev', 'line', 'line_str', 'str', 'str_offsets', 'addr', 'ranges', 'rnglists'].map(
-  (name) => `.debug_${name}`,
-);
-const PROBLEMS: ((value: number) => string)[] = [
-  (section) => `${SECTIONS[section]} is missing or ends early`,
-  (version) => `DWARF version ${version} is not known`,
-  (version) => `DWARF line table version ${version} is not known`,
-  (size) => `addresses cannot be ${size} bytes`,
-  (code) => `DWARF abbreviation ${code} is missing`,
-  (form) => `DWARF form ${hex(form)} is not known`,
-  (kind) => `DWARF range entry ${kind} is not known`,
-  () => 'a DWARF line table has a line range of 0',
-];
+const SECTION_NAMES: Record<Section, string> = {
+  [Section.Info]: '.debug_info',
+  [Section.Abbrev]: '.debug_abbrev',
+  [Section.Line]: '.debug_line',
+  [Section.LineStr]: '.debug_line_str',
+  [Section.Str]: '.debug_str',
+  [Section.StrOffsets]: '.debug_str_offsets',
+  [Section.Addr]: '.debug_addr',
+  [Section.Ranges]: '.debug_ranges',
+  [Section.Rnglists]: '.debug_rnglists',
+};
+
+const PROBLEMS: Record<Problem, (value: number) => string> = {
+  [Problem.EndsEarly]: (section) => `${SECTION_NAMES[section as Section]} is missing or ends early`,
+  [Problem.UnitVersion]: (version) => `DWARF version ${version} is not known`,
+  [Problem.LineVersion]: (version) => `DWARF line table version ${version} is not known`,
+  [Problem.AddressSize]: (size) => `addresses cannot be ${size} bytes`,
+  [Problem.Abbreviation]: (code) => `DWARF abbreviation ${code} is missing`,
+  [Problem.Form]: (form) => `DWARF form ${hex(form)} is not known`,
+  [Problem.RangeEntry]: (kind) => `DWARF range entry ${kind} is not known`,
+  [Problem.LineRange]: () => 'a DWARF line table has a line range of 0',
+};
 
 const ADDRESSES_AT_ONCE = 2048;
 
 interface Engine {
-  setSection(section: number, start: number, size: number, isLoaded: boolean): void;
+  setSection(section: Section, start: number, size: number, isLoaded: boolean): void;
   open(answers: number, text: number, work: number, end: number, hasCodeAtZero: boolean): number;
   find(addresses: number, count: number, declarationsOnly: boolean): void;
   listFiles(unit: number): void;
@@ -54,12 +63,13 @@ export class Dwarf {
     private readonly damage: Damage,
     hasCodeAtZero: boolean,
   ) {
-    const parts = SECTIONS.map(section);
+    // In the order of their numbers.
+    const parts = Object.values(SECTION_NAMES).map(section);
     const {
       arena: { memory, contents, holes, load },
       addresses,
     } = place(parts);
-    const noteDamage = (problem: number, value: number): void => damage.note(PROBLEMS[problem]?.(value) ?? '');
+    const noteDamage = (problem: Problem, value: number): void => damage.note(PROBLEMS[problem](value));
     this.engine = new WebAssembly.Instance(compileEngine(), { env: { memory }, host: { noteDamage, loadBytes: load } })
       .exports as unknown as Engine;
     this.bytes = Buffer.from(memory.buffer);

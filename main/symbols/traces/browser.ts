@@ -6,6 +6,7 @@ import {
   type TraceParser,
   UNKNOWN_ORIGIN,
 } from './raw-trace.ts';
+import type { WasmFormat } from './trace-format.ts';
 
 /** Names hold spaces and brackets, so only this part can be relied on. */
 const WASM_POSITION = /wasm-function\[(\d+)\]:0x([0-9a-f]{1,8})/i;
@@ -55,3 +56,14 @@ export class BrowserTraceParser implements TraceParser {
     return frames.length > 0 || origin.applet ? { format, exception, frames, lines, origin } : null;
   }
 }
+
+export const BROWSER: WasmFormat = {
+  Parser: BrowserTraceParser,
+  printedBy: 'a browser',
+  noStackHint: null,
+  biases: () => [0],
+  names: 'loose',
+  mayEndMidLine: false,
+  staleTopFrameAfter: null,
+  misfitCause: 'another build',
+};

@@ -1,4 +1,5 @@
 import { nativeFrame, type RawFrame, type RawTrace, type TraceParser, UNKNOWN_ORIGIN } from './raw-trace.ts';
+import type { StackFormat } from './trace-format.ts';
 
 const START =
   /Guru Meditation Error: Core +\d+ panic'ed \((.+?)\)(?:\.|$)|(abort\(\) was called) at PC 0x([0-9a-f]{8})|(assert failed: .+)|\*\*\*ERROR\*\*\* (A stack overflow in task .+?) has/i;
@@ -76,3 +77,5 @@ export class EspIdfTraceParser implements TraceParser {
     return frames.length > 0 ? { format: 'esp-idf', frames, notes, origin: UNKNOWN_ORIGIN, ...rest } : null;
   }
 }
+
+export const ESP_IDF: StackFormat = { Parser: EspIdfTraceParser, printedBy: 'ESP-IDF', noStackHint: null };

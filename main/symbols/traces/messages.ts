@@ -1,14 +1,10 @@
 /** What a program says of its own end. It belongs to the trace that follows, or else stands in for one. */
-import type { SourceLocation } from '../../../shared/model/traces.ts';
+import type { FormatOfCode, SourceLocation } from '../../../shared/model/traces.ts';
 import { type RawTrace, UNKNOWN_ORIGIN } from './raw-trace.ts';
-
-/** Before Rust 1.73 the message came first, in quotes. Since then it is on the next line. */
-const RUST_PANIC = /(?:thread '[^']*'(?: \(\d+\))? )?panicked at (?:'(.*)', )?(\S+?\.rs):(\d+):(\d+)(?::\s*(.*))?$/;
-/** From a JavaScript host, and from the WASI shim. */
-const ABORT = /\b(?:Error|abort): (?:abort: )?(.*?) ?(?:in|at) (\S+\.ts)[:(](\d+):(\d+)\)?$/;
+import { MESSAGE_FORMAT_NAMES, TRACE_FORMATS } from './registry.ts';
 
 export interface Message {
-  format: 'rust-panic' | 'assemblyscript';
+  format: FormatOfCode<'none'>;
   /** Null while it is awaited on the next line. */
   text: string | null;
   place: SourceLocation;
@@ -18,17 +14,12 @@ export interface Message {
 }
 
 export function readMessage(line: string): Message | null {
-  const rust = line.includes('panicked at') ? RUST_PANIC.exec(line) : null;
-  const match = rust ?? (line.includes('.ts') ? ABORT.exec(line) : null);
-  if (!match) return null;
-  const [, before, file = '', row, column, after] = match;
-  return {
-    format: rust ? 'rust-panic' : 'assemblyscript',
-    text: before ?? (after || null),
-    place: { function: null, file, line: Number(row), column: Number(column) },
-    lines: [line],
-    prefix: line.slice(0, match.index),
-  };
+  for (const format of MESSAGE_FORMAT_NAMES) {
+    const found = TRACE_FORMATS[format].read(line);
+    if (!found) continue;
+    return { format, text: found.text, place: found.place, lines: [line], prefix: line.slice(0, found.index) };
+  }
+  return null;
 }
 
 /** The next line may have a prefix like the first one's, with other digits. */
@@ -52,7 +43,7 @@ export function messageAsTrace({ format, text, place, lines }: Message): RawTrac
   const frames = [{ address: null, functionIndex: null, name: null, printed: [place] }];
   return {
     format,
-    exception: text || (format === 'rust-panic' ? 'panic' : 'abort'),
+    exception: text || TRACE_FORMATS[format].defaultException,
     frames,
     lines,
     origin: UNKNOWN_ORIGIN,

@@ -1,4 +1,4 @@
-import type { SourceLocation, TraceFormat } from '../../../shared/model/traces.ts';
+import { CODE_OF_FORMAT, type SourceLocation, type TraceFormat } from '../../../shared/model/traces.ts';
 
 /** A frame as it was printed. */
 export interface RawFrame {
@@ -56,8 +56,8 @@ export interface RawTrace {
 
 /** The kind of build that decodes a trace. Null for a bare message, which names its own line. */
 export function codeKindOf({ format }: RawTrace): 'wasm' | 'elf' | null {
-  if (format === 'rust-panic' || format === 'assemblyscript') return null;
-  return format === 'zephyr' || format === 'esp-idf' ? 'elf' : 'wasm';
+  const code = CODE_OF_FORMAT[format];
+  return code === 'none' ? null : code;
 }
 
 /** Threads share a console, so other lines can fall inside a trace. */

@@ -3,14 +3,10 @@ import { LIMITS } from '../../../shared/limits.ts';
 import { LINE_BREAK, stripEscapes } from '../../../shared/text.ts';
 import type { Advice } from '../../../shared/text-reading.ts';
 import { asUtf8, type ByteSource } from '../../../shared/text-stream.ts';
-import { BrowserTraceParser } from './browser.ts';
-import { EspIdfTraceParser } from './esp-idf.ts';
 import { HeapTraceParser } from './heap.ts';
 import { attachMessage, completeMessage, type Message, messageAsTrace, readMessage } from './messages.ts';
-import { NumberedTraceParser } from './numbered.ts';
 import type { RawTrace, TraceParser } from './raw-trace.ts';
-import { WamrTraceParser } from './wamr.ts';
-import { ZephyrTraceParser } from './zephyr.ts';
+import { noStackHintOf, STACK_FORMATS } from './registry.ts';
 
 /** A frame is never this long, and the patterns are not linear on every text. */
 const MAX_LINE_LENGTH = 8192;
@@ -23,16 +19,12 @@ const ESCAPED_STACK = /\\n\s*(?:at |#\d\d)/;
 /** Firmware that prints its id at boot says which build the crashes after it are from. */
 const BUILD_ID = /\bbuild[ _-]?id\b\W{1,3}(?:0x)?((?:[0-9a-f]{2}){8,64})\b/i;
 
+/** The simulator's heap checker has no format of its own: its findings are decoded as V8's traces. */
+const PARSERS = [...new Set(STACK_FORMATS.map(({ Parser }) => Parser)), HeapTraceParser];
+
 /** Finds traces of every known format in a stream of lines. */
 export class TraceScanner {
-  private readonly parsers: TraceParser[] = [
-    new WamrTraceParser(),
-    new BrowserTraceParser(),
-    new NumberedTraceParser(),
-    new ZephyrTraceParser(),
-    new EspIdfTraceParser(),
-    new HeapTraceParser(),
-  ];
+  private readonly parsers: TraceParser[] = PARSERS.map((Parser) => new Parser());
   private message: Message | null = null;
   private linesSinceMessage = 0;
   private buildId: string | undefined;
@@ -114,12 +106,19 @@ export async function scanTraces(source: ByteSource, name: string): Promise<RawT
   const withStack = traces.filter(({ frames }) => frames.length > 0);
   if (withStack.length > 0) return advice.length > 0 ? withStack.map((trace) => withAdvice(trace, advice)) : withStack;
   const problem = traces.length > 0 ? `${name} reports a trap, but holds no stack.` : `${name} holds no crash trace.`;
-  const hint = traces.length > 0 ? NO_STACK_HINT : NO_TRACE_HINT;
+  const hint = traces.length > 0 ? noStackHint(traces) : noTraceHint();
   throw new DockError('no-trace', [problem, ...advice.map(({ message }) => message)].join(' '), hint);
 }
 
-const NO_TRACE_HINT =
-  'Give the lines that WAMR, a browser, Wasmtime, wasm3, Zephyr or ESP-IDF printed, or a panic’s message.';
+function noTraceHint(): string {
+  const sources = [...new Set(STACK_FORMATS.map(({ printedBy }) => printedBy))];
+  const last = sources.pop();
+  return `Give the lines that ${sources.join(', ')} or ${last} printed, or a panic’s message.`;
+}
 
-export const NO_STACK_HINT =
-  'A device prints one if its firmware is built with WAMR_BUILD_DUMP_CALL_STACK=1. The simulator always does.';
+/** The hints of the traces' own formats. If those have none, every format's. */
+function noStackHint(traces: readonly RawTrace[]): string {
+  const own = traces.flatMap((trace) => noStackHintOf(trace) ?? []);
+  const hints = own.length > 0 ? own : STACK_FORMATS.flatMap((format) => format.noStackHint ?? []);
+  return [...new Set(hints)].join(' ');
+}

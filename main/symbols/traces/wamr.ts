@@ -1,3 +1,4 @@
+import type { TraceMode } from '../../../shared/model/traces.ts';
 import {
   MAX_LINES_BETWEEN,
   type Origin,
@@ -7,6 +8,7 @@ import {
   type TraceParser,
   UNKNOWN_ORIGIN,
 } from './raw-trace.ts';
+import type { Bias, WasmFormat } from './trace-format.ts';
 
 /** `#00: 0x00d9 - $f3` since WAMR 2.0, and `#00 $f3` before. A name runs to the end of the line. */
 const FRAME = /(?<![\w&#])#(\d{2,6})(?::\s+0x([0-9a-f]{1,8})\s+-\s+|\s+)(\S.*)/i;
@@ -96,3 +98,26 @@ export class WamrTraceParser implements TraceParser {
     return trace;
   }
 }
+
+/** The classic interpreter points just past an instruction, and compiled code at it. The rest have code of their own. */
+const BIASES: Record<TraceMode, readonly Bias[]> = {
+  'classic-interp': [1],
+  aot: [0],
+  'llvm-jit': [0],
+  'fast-interp': [],
+  'fast-jit': [],
+  'multi-tier-jit': [],
+};
+
+export const WAMR: WasmFormat = {
+  Parser: WamrTraceParser,
+  printedBy: 'WAMR',
+  noStackHint:
+    'A device prints one if its firmware is built with WAMR_BUILD_DUMP_CALL_STACK=1. The simulator always does.',
+  biases: (mode) => (mode ? BIASES[mode] : [1, 0]),
+  names: 'exact',
+  mayEndMidLine: true,
+  // With guard pages, WAMR does not save the position before a bad access.
+  staleTopFrameAfter: 'out of bounds memory access',
+  misfitCause: "another build, or from WAMR's fast interpreter",
+};

@@ -1,4 +1,5 @@
 import { nativeFrame, type RawFrame, type RawTrace, type TraceParser, UNKNOWN_ORIGIN } from './raw-trace.ts';
+import type { StackFormat } from './trace-format.ts';
 
 const START = /\*{5} (.+?) \*{5}|mcause: +\d+, (.+)/;
 const PC = /(\(r15\/pc\): +0x|\bmepc: +)([0-9a-f]{8,16})\b/i;
@@ -73,3 +74,5 @@ export class ZephyrTraceParser implements TraceParser {
     return { format: 'zephyr', exception, frames, lines, origin: UNKNOWN_ORIGIN, machine, scanned, notes };
   }
 }
+
+export const ZEPHYR: StackFormat = { Parser: ZephyrTraceParser, printedBy: 'Zephyr', noStackHint: null };

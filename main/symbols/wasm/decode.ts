@@ -3,15 +3,15 @@ import { isCall } from '../../wasm/instructions.ts';
 import { type Decoded, deadCodeWarning, type Fit, listFrames, printedFrame } from '../decoded.ts';
 import type { Found } from '../dwarf/dwarf.ts';
 import type { RawTrace } from '../traces/raw-trace.ts';
+import { wasmFormatOf } from '../traces/registry.ts';
 import { callsAgree, type DecodeOptions, type PlacedFrame, type Placement, placeFrames } from './placement.ts';
 import type { WasmSymbols } from './wasm-symbols.ts';
 
-/** With guard pages, WAMR does not save the position before a bad access, so frame 0 shows its last call instead. */
-function isStale({ format, exception }: RawTrace, { instruction }: PlacedFrame): boolean {
-  return (
-    format === 'wamr' &&
-    Boolean(exception?.includes('out of bounds memory access') && instruction && isCall(instruction))
-  );
+/** Whether frame 0 shows its last call, because the runtime did not save the position of the trap. */
+function isStale(trace: RawTrace, { instruction }: PlacedFrame): boolean {
+  const { staleTopFrameAfter } = wasmFormatOf(trace);
+  if (staleTopFrameAfter === null || !trace.exception?.includes(staleTopFrameAfter)) return false;
+  return instruction !== undefined && isCall(instruction);
 }
 
 function fitWarning(trace: RawTrace, placement: Placement, symbols: WasmSymbols): string | null {
@@ -24,7 +24,7 @@ function fitWarning(trace: RawTrace, placement: Placement, symbols: WasmSymbols)
       : 'In this build these functions do not call each other. The trace may be from another.';
   if (frames.length > 2 && misfits[0] === frames.length - 1)
     return 'The last offset does not fit, so its line is where its function is declared. The trace is cut short, or from another build.';
-  const cause = trace.format === 'wamr' ? "another build, or from WAMR's fast interpreter" : 'another build';
+  const cause = wasmFormatOf(trace).misfitCause;
   return `The offsets do not fit this build (${listFrames(misfits)}), so lines are where functions are declared. The trace is from ${cause}.`;
 }
 

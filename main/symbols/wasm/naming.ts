@@ -1,5 +1,6 @@
 /** Finds the function that a frame means. Each runtime names functions in its own way, and some only by offset. */
 import type { RawFrame, RawTrace } from '../traces/raw-trace.ts';
+import { wasmFormatOf } from '../traces/registry.ts';
 import type { WasmSymbols } from './wasm-symbols.ts';
 
 /** Wasmtime and wasm3 print a name demangled or not, so only its last identifier can be compared. */
@@ -38,21 +39,18 @@ function isCutFrom({ functionIndex, name }: RawFrame, index: number, symbols: Wa
   return whole.some((each) => each?.startsWith(name ?? `$f${functionIndex}`));
 }
 
-export function functionsOf(
-  { frames, format, exception }: RawTrace,
-  symbols: WasmSymbols,
-  codeShift: number,
-): (number | null)[] {
+export function functionsOf(trace: RawTrace, symbols: WasmSymbols, codeShift: number): (number | null)[] {
+  const { frames, exception } = trace;
   const { module } = symbols;
+  const { biases, names, mayEndMidLine } = wasmFormatOf(trace);
+  const [bias = 0] = biases(undefined);
   return frames.map((frame, depth) => {
-    const mayBeCut = format === 'wamr' && exception === null && depth === frames.length - 1;
+    const mayBeCut = mayEndMidLine && exception === null && depth === frames.length - 1;
     if (frame.functionIndex !== null && !mayBeCut) return functionOf(frame, null, symbols);
-    const byAddress = frame.address ? module.functionAt(frame.address - codeShift - Number(format === 'wamr')) : null;
+    const byAddress = frame.address ? module.functionAt(frame.address - codeShift - bias) : null;
     if (byAddress === null) return functionOf(frame, null, symbols);
-    const isIt =
-      format === 'wamr'
-        ? mayBeCut && isCutFrom(frame, byAddress, symbols)
-        : resembles(frame.name ?? '', symbols.names.get(byAddress));
-    return isIt ? byAddress : functionOf(frame, byAddress, symbols);
+    if (mayBeCut && isCutFrom(frame, byAddress, symbols)) return byAddress;
+    if (names === 'loose' && resembles(frame.name ?? '', symbols.names.get(byAddress))) return byAddress;
+    return functionOf(frame, byAddress, symbols);
   });
 }

@@ -2,6 +2,8 @@
 import type { TraceMode } from '../../../shared/model/traces.ts';
 import { firstImmediate, type Instruction, isCall, Opcode } from '../../wasm/instructions.ts';
 import type { RawTrace } from '../traces/raw-trace.ts';
+import { wasmFormatOf } from '../traces/registry.ts';
+import type { Bias } from '../traces/trace-format.ts';
 import { functionsOf } from './naming.ts';
 import type { WasmSymbols } from './wasm-symbols.ts';
 
@@ -25,18 +27,6 @@ export interface Placement {
   /** The frames whose printed offsets do not fit. */
   misfits: number[];
 }
-
-/** What to subtract from a printed offset: the classic interpreter points just past an instruction, the rest at it. */
-type Bias = 0 | 1;
-
-const BIASES: Record<TraceMode, Bias | null> = {
-  'classic-interp': 1,
-  aot: 0,
-  'llvm-jit': 0,
-  'fast-interp': null,
-  'fast-jit': null,
-  'multi-tier-jit': null,
-};
 
 /** Wasmtime folds a branch to `unreachable` into the trap, and reports the `if` or `br_if`. */
 const UNREACHABLE_OR_BRANCH = [Opcode.unreachable, 0x04, 0x0d];
@@ -93,12 +83,13 @@ export function placeFrames(trace: RawTrace, symbols: WasmSymbols, options: Deco
   const { mode, ignoreAddresses, codeShift = 0 } = options;
   const indices = functionsOf(trace, symbols, codeShift);
   const withoutOffsets = (): PlacedFrame[] => indices.map((functionIndex) => ({ functionIndex, offset: null }));
-  const told = trace.format === 'wamr' ? mode && BIASES[mode] : 0;
-  if (ignoreAddresses || told === null) return { frames: withoutOffsets(), misfits: [] };
-  const first = placeWith(told ?? 1, trace, indices, symbols, codeShift);
-  const second =
-    told === undefined && first.misfits.length > 0 ? placeWith(0, trace, indices, symbols, codeShift) : first;
-  const best = second.misfits.length < first.misfits.length ? second : first;
+  let best: Placement | undefined;
+  for (const bias of ignoreAddresses ? [] : wasmFormatOf(trace).biases(mode)) {
+    const placement = placeWith(bias, trace, indices, symbols, codeShift);
+    if (!best || placement.misfits.length < best.misfits.length) best = placement;
+    if (best.misfits.length === 0) break;
+  }
+  if (!best) return { frames: withoutOffsets(), misfits: [] };
   // If as many miss as fit, those that fit do so by chance.
   const fitting = best.frames.filter(({ offset }) => offset !== null).length;
   return best.misfits.length < fitting ? best : { frames: withoutOffsets(), misfits: best.misfits };

@@ -1,7 +1,7 @@
 import { Cursor } from './cursor';
 import { Slot, slotOf } from './entry';
+import { Section } from './enums';
 import { Encoding, Form } from './forms';
-import { Section } from './host';
 import { allocate, create, itemAt, mark, sizeOf } from './workspace';
 
 /** A size of -1 varies from one entry to the next. */

@@ -1,4 +1,5 @@
-import { loadBytes, noteDamage, Problem, Section } from './host';
+import { Problem, Section } from './enums';
+import { loadBytes, noteDamage } from './host';
 
 const BOUNDS = memory.data(16 * 8);
 const READ_AHEAD_BYTES: usize = 16384;

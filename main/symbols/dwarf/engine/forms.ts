@@ -1,5 +1,5 @@
 import { Cursor } from './cursor';
-import { Problem } from './host';
+import { Problem } from './enums';
 
 // biome-ignore format: a table
 export enum Form {

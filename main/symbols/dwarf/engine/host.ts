@@ -1,27 +1,5 @@
-/** What the engine shares with `../dwarf.ts`, which has the same lists in the same order. */
-
-export enum Section {
-  Info,
-  Abbrev,
-  Line,
-  LineStr,
-  Str,
-  StrOffsets,
-  Addr,
-  Ranges,
-  Rnglists,
-}
-
-export enum Problem {
-  EndsEarly,
-  UnitVersion,
-  LineVersion,
-  AddressSize,
-  Abbreviation,
-  Form,
-  RangeEntry,
-  LineRange,
-}
+/** What `../dwarf.ts` gives the engine. */
+import { Problem } from './enums';
 
 /** Reading goes on afterwards, with whatever does not depend on the damaged part. */
 export declare function noteDamage(problem: Problem, value: f64): void;

@@ -1,7 +1,7 @@
 import { Cursor } from './cursor';
 import { Slot } from './entry';
+import { Problem, Section } from './enums';
 import { Encoding, Form } from './forms';
-import { Problem, Section } from './host';
 import { Unit } from './unit';
 import { create, itemAt, mark } from './workspace';
 

@@ -1,5 +1,5 @@
 import { Cursor } from './cursor';
-import { Section } from './host';
+import { Section } from './enums';
 import { LineHeader } from './line-header';
 import { Queries } from './queries';
 import { Unit } from './unit';

@@ -1,6 +1,6 @@
 import { Cursor } from './cursor';
 import { Entry, Slot } from './entry';
-import { Problem, Section } from './host';
+import { Problem, Section } from './enums';
 import { Unit } from './unit';
 
 enum ListEntry {

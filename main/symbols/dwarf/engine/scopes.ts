@@ -1,6 +1,6 @@
 import { Cursor } from './cursor';
 import { ENTRY_BYTES, Entry, Slot } from './entry';
-import { Section } from './host';
+import { Section } from './enums';
 import { Queries, Scope } from './queries';
 import { ranges } from './ranges';
 import { Unit } from './unit';

@@ -1,8 +1,8 @@
 import { Abbreviation, Abbreviations } from './abbreviations';
 import { Cursor } from './cursor';
 import { Entry, Slot } from './entry';
+import { Problem, Section } from './enums';
 import { Encoding, Form } from './forms';
-import { Problem, Section } from './host';
 import { mark, releaseTo } from './workspace';
 
 enum UnitType {

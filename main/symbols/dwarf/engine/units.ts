@@ -1,7 +1,7 @@
 /** The list of all units, and the links between their entries. */
 import { sectionSize } from './cursor';
 import { ENTRY_BYTES, Entry, Slot } from './entry';
-import { Section } from './host';
+import { Section } from './enums';
 import { Unit } from './unit';
 import { allocate, mark, sizeOf } from './workspace';
 
