@@ -146,6 +146,8 @@ interface Results {
 
   'logs.read': Gives<LogPage>;
   'logs.print': Gives<LogProgress & { text: string }>;
+  /** The same in UTF-8, for a caller that only writes it out. */
+  'logs.printBytes': Gives<LogProgress & { bytes: Uint8Array }>;
   /** The place in all the logs that is at one line of one of them. */
   'logs.locate': Gives<LogCursor>;
   /** Opens and records the console. It reports growth and the reader pulls pages, so a slow one holds no memory. */

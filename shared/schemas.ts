@@ -211,6 +211,8 @@ const logStyle = z.object({
   devices: z.boolean().optional(),
 });
 
+const logPrinting = logQuery.extend({ style: logStyle });
+
 const settings = z.object({
   sourceFolders: z.array(name),
   /** A recorded path that starts with `from` is looked for in the folder `to`. */
@@ -321,7 +323,8 @@ export const INPUT_SCHEMAS = {
   'symbols.list': nothing,
 
   'logs.read': logQuery,
-  'logs.print': logQuery.extend({ style: logStyle }),
+  'logs.print': logPrinting,
+  'logs.printBytes': logPrinting,
   'logs.locate': onLogs.extend({ which: count, line: count }).refine(({ devices, which }) => which < devices.length),
   'logs.watch': onLogs.extend({
     /** Fail if a console does not open, instead of waiting for it; and end when every one has ended for good. */

@@ -99,6 +99,7 @@ export const COLOUR_CODE = /(\x1b\[[0-9;]{0,64}m)/;
 
 /** Like `printable`, but colour codes stay. On a terminal they end with the line, so that none can hide what follows. */
 export function printableInColour(text: string, onTerminal: boolean = false): string {
+  if (!text.includes('\x1b')) return printable(text);
   const parts = text.split(COLOUR_CODE);
   const ending = onTerminal && parts.length > 1 ? '\x1b[0m' : '';
   return parts.map((part, index) => (index % 2 ? part : printable(part))).join('') + ending;

@@ -91,11 +91,11 @@ export class LogPrinter {
           limit: PAGE_LINES,
           hex: invocation.options.hex,
         };
-        const page = await this.api('logs.print', query, { signal: undefined });
-        const { text, stored, scanned, done } = page;
+        const page = await this.api('logs.printBytes', query, { signal: undefined });
+        const { bytes, stored, scanned, done } = page;
         gaps.push(...page.gaps);
         this.noteDropped(linesBetween(this.from ?? [], stored.first));
-        if (text) await stream(text);
+        if (bytes.length > 0) await stream(bytes);
         [this.from, style.heading, isDone] = [scanned.end, false, done];
         this.sawLines = linesBetween([], stored.end) > 0;
       }

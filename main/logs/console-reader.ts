@@ -1,8 +1,8 @@
 import { TaskQueue } from '../../shared/async.ts';
 import type { RawTrace } from '../symbols/traces/raw-trace.ts';
 import { TraceScanner } from '../symbols/traces/scanner.ts';
-import { BOOT_BANNER } from './line-facts.ts';
-import { LineSplitter, textOfLine } from './line-splitter.ts';
+import { BOOT_BANNER, BOOT_KEYWORDS } from './line-facts.ts';
+import { bytesOfLines, LineSplitter, textOfLine } from './line-splitter.ts';
 
 /** Called in order, each after the one before has settled, so that a crash lands right after the lines of its trace. */
 export interface ConsoleSink {
@@ -89,8 +89,8 @@ export class ConsoleReader {
       start = end;
       return part;
     };
-    lines.forEach((line, index) => {
-      const text = textOfLine(line);
+    for (let index = this.firstToScan(lines); index < lines.length; index++) {
+      const text = textOfLine(lines[index] as Uint8Array);
       const traces = this.scanner.push(text);
       if (BOOT_BANNER.test(text)) {
         const time = this.deliver(upTo(index), [...traces, ...this.scanner.flush()]);
@@ -98,9 +98,16 @@ export class ConsoleReader {
       } else if (traces.length > 0) {
         this.deliver(upTo(index + 1), traces);
       }
-    });
+    }
     this.deliver(upTo(lines.length), []);
     if (lines.length > 0) this.lineBeganAt = null;
+  }
+
+  /** Most reads hold no part of a trace, and looking at them whole is many times as fast as a line at a time. */
+  private firstToScan(lines: Uint8Array[]): number {
+    if (lines.length < 2) return 0;
+    const text = bytesOfLines(lines).toString('latin1');
+    return this.scanner.mayPassOver(text) && !BOOT_KEYWORDS.test(text) ? lines.length - 1 : 0;
   }
 
   private deliver(lines: Uint8Array[], traces: RawTrace[]): number {

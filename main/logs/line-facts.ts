@@ -2,7 +2,7 @@
 import { isoTimeOrNull } from '../../shared/calendar.ts';
 import type { LineFacts, LogLevel } from '../../shared/model/logs.ts';
 import { stripEscapes } from '../../shared/text.ts';
-import { readSyslogHeader } from '../protocols/syslog.ts';
+import { readSyslogHeader, type SyslogHeader } from '../protocols/syslog.ts';
 
 type Heading = Partial<Record<'level' | 'source' | 'uptime' | 'date', string | undefined>>;
 
@@ -60,10 +60,21 @@ function headingOf(text: string): Heading {
   return { source: named ?? started };
 }
 
+function withoutHeader(line: string, syslog: SyslogHeader | null): string {
+  return syslog?.level ? line.slice(syslog.length).replace(/^\ufeff/, '') : line;
+}
+
+/** Like `readLineFacts`, for a reader that looks only at the text. The rest takes most of the time, and is left empty. */
+export function readLineText(line: string, arrivedAt: number): LineFacts {
+  // Only a header with a priority is taken off.
+  const text = line.startsWith('<') ? withoutHeader(line, readSyslogHeader(line, arrivedAt)) : line;
+  return { level: 'info', text, source: null, uptime: null, deviceTime: null };
+}
+
 /** `arrivedAt` gives the year to a time that has none. */
 export function readLineFacts(line: string, arrivedAt: number): LineFacts {
   const syslog = readSyslogHeader(line, arrivedAt);
-  const text = syslog?.level ? line.slice(syslog.length).replace(/^\ufeff/, '') : line;
+  const text = withoutHeader(line, syslog);
   const start = stripEscapes((syslog && !syslog.level ? line.slice(syslog.length) : text).slice(0, EXAMINED_LENGTH));
   const leading = LEADING_DATE.exec(start);
   const rest = start.slice(leading?.[0].length);
@@ -82,3 +93,5 @@ export function readLineFacts(line: string, arrivedAt: number): LineFacts {
 
 /** What Zephyr and Espressif's ROM print first. */
 export const BOOT_BANNER = /\*\*\* Booting (?:Zephyr|nRF Connect)|^rst:0x[0-9a-f]+ \(/;
+/** One of these is in each banner, wherever its line starts. */
+export const BOOT_KEYWORDS = /\* Booting |rst:0x/;

@@ -15,11 +15,31 @@ function wholeLength(line: Buffer): number {
   return line.length - (CUT_SHORT.exec(line.toString('latin1', Math.max(0, line.length - 32)))?.[0].length ?? 0);
 }
 
+/** The first place from `at` on that may hold an ending, or else `last`. */
+function skipText(bytes: Uint8Array, at: number, last: number): number {
+  let next = at;
+  while (next < last && (bytes[next] as number) > CARRIAGE_RETURN) next++;
+  return next;
+}
+
+/** The lines of one `push` as one piece, with no copying: they lie side by side. */
+export function bytesOfLines(lines: readonly Uint8Array[]): Buffer {
+  const first = lines[0] ?? NO_BYTES;
+  const last = lines.at(-1) ?? NO_BYTES;
+  return Buffer.from(first.buffer, first.byteOffset, last.byteOffset + last.length - first.byteOffset);
+}
+
 export function textOfLine(line: Uint8Array): string {
-  let [start, end] = [0, line.length];
-  while (end > 0 && isEnding(line[end - 1])) end--;
-  while (start < end && isEnding(line[start])) start++;
-  return fromUtf8(line.subarray(start, end));
+  return textOfLineIn(line, 0, line.length);
+}
+
+/** The text of a line that lies among other bytes, without its endings. */
+export function textOfLineIn(bytes: Uint8Array, from: number, to: number): string {
+  let start = from;
+  let end = to;
+  while (end > start && isEnding(bytes[end - 1])) end--;
+  while (start < end && isEnding(bytes[start])) start++;
+  return Buffer.isBuffer(bytes) ? bytes.toString('utf8', start, end) : fromUtf8(bytes.subarray(start, end));
 }
 
 /**
@@ -41,6 +61,7 @@ export class LineSplitter {
     let { hasText, afterReturn } = this;
     let start = 0;
     for (let at = this.held.length; at < all.length; at++) {
+      if (hasText && !afterReturn) at = skipText(all, at, Math.min(all.length - 1, start + LIMITS.logLineBytes));
       const byte = all[at];
       let end = start;
       if (byte === LINE_FEED) end = at + 1;

@@ -1,8 +1,7 @@
 /** Reads stored logs, several as one, in either direction. Each read is short, whatever the filter. */
 import type { LogCursor, LogEntry, LogPage } from '../../shared/model/logs.ts';
-import type { LogQuery } from '../../shared/schemas.ts';
 import { Sieve } from './filter.ts';
-import { contentsOf, type Scan, scanLog, segmentIndexAt } from './scan.ts';
+import { contentsOf, type Query, type Scan, scanLog, segmentIndexAt } from './scan.ts';
 import { Records } from './segment.ts';
 import type { StoredLog } from './stored-log.ts';
 
@@ -24,12 +23,15 @@ function lineAt(log: StoredLog, time: number): number {
 function merge(scans: Scan[], backward: boolean, limit: number): { entries: LogEntry[]; reached: LogCursor } {
   const [direction, taken, entries] = [backward ? -1 : 1, scans.map(() => 0), [] as LogEntry[]];
   while (entries.length < limit) {
-    let [next, soonest] = [-1, Infinity];
-    scans.forEach(({ entries: own, horizon }, index) => {
+    let next = -1;
+    let soonest = Infinity;
+    for (let index = 0; index < scans.length; index++) {
+      const { entries: own, horizon } = scans[index] as Scan;
       const time = own[taken[index] as number]?.time ?? horizon;
-      if (time === null || direction * time > soonest || (direction * time === soonest && !backward)) return;
-      [next, soonest] = [index, direction * time];
-    });
+      if (time === null || direction * time > soonest || (direction * time === soonest && !backward)) continue;
+      next = index;
+      soonest = direction * time;
+    }
     const head = scans[next]?.entries[taken[next] as number];
     if (!head) break;
     entries.push(head.entry);
@@ -42,7 +44,7 @@ function merge(scans: Scan[], backward: boolean, limit: number): { entries: LogE
   return { entries: backward ? entries.reverse() : entries, reached };
 }
 
-export function readLogs(logs: StoredLog[], query: LogQuery): LogPage {
+export function readLogs(logs: StoredLog[], query: Query): LogPage {
   const { first, end, backward = false, filter = {} } = query;
   const stored = { first: logs.map(firstLineOf), end: logs.map((log) => log.end) };
   const sieve = new Sieve(filter);

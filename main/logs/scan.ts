@@ -4,7 +4,7 @@ import type { LogQuery } from '../../shared/schemas.ts';
 import { countLeading } from '../../shared/search.ts';
 import { plural } from '../../shared/units.ts';
 import type { Sieve } from './filter.ts';
-import { Records } from './segment.ts';
+import { type FactReader, Records } from './segment.ts';
 import { readSegment, type SegmentSummary, type StoredLog } from './stored-log.ts';
 
 const READ_MS = 50;
@@ -12,6 +12,9 @@ const READ_MS = 50;
 const PAGE_BYTES = 1024 * 1024;
 
 const room = Buffer.allocUnsafe(2 * 1024 * 1024);
+
+/** `readFacts` may leave out what the reader will not look at. */
+export type Query = LogQuery & { readFacts?: FactReader };
 
 interface Timed {
   entry: LogEntry;
@@ -62,7 +65,7 @@ class Scanner {
 
   constructor(
     private readonly log: StoredLog,
-    private readonly query: LogQuery,
+    private readonly query: Query,
     private readonly sieve: Sieve,
   ) {}
 
@@ -94,10 +97,10 @@ class Scanner {
   }
 
   private takeRecord(records: Records, index: number, { start }: SegmentSummary): boolean {
-    const { hex } = this.query;
+    const { hex, readFacts } = this.query;
     const time = records.time(index);
     if (!this.sieve.hasTime(time) || (!hex && records.isLeftover(index))) return false;
-    const entry = records.entry(index, this.log.device, start + index);
+    const entry = records.entry(index, this.log.device, start + index, readFacts);
     if (hex && entry.kind === 'output') entry.hex = records.contents(index).toString('hex');
     return this.take(entry, time);
   }
@@ -112,7 +115,7 @@ class Scanner {
 }
 
 /** The span must lie within the log. */
-export function scanLog(log: StoredLog, [first, end]: [number, number], query: LogQuery, sieve: Sieve): Scan {
+export function scanLog(log: StoredLog, [first, end]: [number, number], query: Query, sieve: Sieve): Scan {
   const { backward } = query;
   const origin = backward ? end : first;
   const goal = backward ? first : end;

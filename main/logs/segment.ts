@@ -2,9 +2,9 @@
  * A segment is a plain file with one record to a line: `TIME KIND BYTES`. TIME is milliseconds since 1970, KIND is one
  * character, and BYTES are as the device sent them. A record that a crash cut short has no line feed, and is ignored.
  */
-import type { LogEntry } from '../../shared/model/logs.ts';
+import type { LineFacts, LogEntry } from '../../shared/model/logs.ts';
 import { readLineFacts } from './line-facts.ts';
-import { textOfLine } from './line-splitter.ts';
+import { textOfLine, textOfLineIn } from './line-splitter.ts';
 
 export type EntryKind = LogEntry['kind'];
 
@@ -29,10 +29,14 @@ export function encodeRecords(time: number, kind: EntryKind, lines: readonly Uin
   return records.subarray(0, at);
 }
 
+export type FactReader = (line: string, arrivedAt: number) => LineFacts;
+
 /** The whole records in a segment's bytes. */
 export class Records {
   /** Where each starts, and then where the last one ends. */
   private readonly offsets = [0];
+  /** The lines of one read of a port share their time, so the last one that was parsed is kept. */
+  private lastTime = { start: 0, length: 0, ms: 0, iso: '' };
 
   constructor(private readonly bytes: Buffer) {
     const text = bytes.toString('latin1');
@@ -48,7 +52,7 @@ export class Records {
   }
 
   time(index: number): number {
-    return Number(this.bytes.toString('latin1', this.offsets[index], this.signAt(index) - 1)) || 0;
+    return this.timeOf(index).ms;
   }
 
   /** Only the ending of a line that was stored before its ending came. */
@@ -62,13 +66,28 @@ export class Records {
   }
 
   /** A crash's text is its id in the inbox, then its headline for searches to find. */
-  entry(index: number, device: string, line: number): LogEntry {
-    const [sign, ms, text] = [this.bytes[this.signAt(index)], this.time(index), textOfLine(this.contents(index))];
-    const time = new Date(ms).toJSON() ?? new Date(0).toJSON();
+  entry(index: number, device: string, line: number, readFacts: FactReader = readLineFacts): LogEntry {
+    const signAt = this.signAt(index);
+    const sign = this.bytes[signAt];
+    const { ms, iso: time } = this.timeOf(index);
+    const text = textOfLineIn(this.bytes, signAt + 2, this.offsets[index + 1] as number);
     const kind = sign === SIGNS.mark ? 'mark' : sign === SIGNS.crash ? 'crash' : 'output';
-    if (kind === 'output') return { device, line, time, kind, ...readLineFacts(text, ms) };
+    if (kind === 'output') return { device, line, time, kind, ...readFacts(text, ms) };
     const level = kind === 'crash' ? 'error' : 'info';
     return { device, line, time, kind, level, text, source: null, uptime: null, deviceTime: null };
+  }
+
+  private timeOf(index: number): { ms: number; iso: string } {
+    const { bytes, lastTime } = this;
+    const start = this.offsets[index] as number;
+    let same = 0;
+    while (same < lastTime.length && bytes[start + same] === bytes[lastTime.start + same]) same++;
+    if (same > 0 && same === lastTime.length) return lastTime;
+    const signAt = this.signAt(index);
+    const ms = Number(bytes.toString('latin1', start, signAt - 1)) || 0;
+    const iso = new Date(ms).toJSON() ?? new Date(0).toJSON();
+    this.lastTime = { start, length: signAt - start, ms, iso };
+    return this.lastTime;
   }
 
   private signAt(index: number): number {

@@ -3,17 +3,20 @@ import { parentPort } from 'node:worker_threads';
 import type { LogCursor, LogPage } from '../../shared/model/logs.ts';
 import { Callee, dispatchTo } from '../../shared/rpc/callee.ts';
 import type { Gives } from '../../shared/rpc/contract.ts';
-import type { LogQuery } from '../../shared/schemas.ts';
+import type { LogQuery, LogStyle } from '../../shared/schemas.ts';
+import { type PrintedPage, printLogs } from './printing.ts';
 import { cursorAt, readLogs } from './reading.ts';
 import type { StoredLog } from './stored-log.ts';
 
 export interface LogReading {
   read: Gives<LogPage> & { input: { logs: StoredLog[]; query: LogQuery } };
+  print: Gives<PrintedPage> & { input: { logs: StoredLog[]; query: LogQuery; style: LogStyle } };
   locate: Gives<LogCursor> & { input: { logs: StoredLog[]; which: number; line: number } };
 }
 
 const dispatch = dispatchTo<LogReading>({
   read: ({ logs, query }) => readLogs(logs, query),
+  print: ({ logs, query, style }) => printLogs(logs, query, style),
   locate: ({ logs, which, line }) => cursorAt(logs, which, line),
 });
 

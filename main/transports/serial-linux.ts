@@ -72,9 +72,24 @@ class LinuxPort extends LinuxPortBinding {
   }
 
   override async read(buffer: Buffer, offset: number, length: number): Promise<{ buffer: Buffer; bytesRead: number }> {
-    if (this.early.length === 0) return super.read(buffer, offset, length);
+    if (this.early.length === 0) return this.readAll(buffer, offset, length);
     const bytesRead = this.early.copy(buffer, offset, 0, length);
     this.early = this.early.subarray(bytesRead);
+    return { buffer, bytesRead };
+  }
+
+  /** A read gives one buffer of the kernel's. In a flood more waits behind it, and costs less to handle together. */
+  private async readAll(
+    buffer: Buffer,
+    offset: number,
+    length: number,
+  ): Promise<{ buffer: Buffer; bytesRead: number }> {
+    let { bytesRead } = await super.read(buffer, offset, length);
+    let last = bytesRead;
+    while (this.isOpen && last >= TTY_BUFFER_BYTES / 2 && length - bytesRead >= TTY_BUFFER_BYTES) {
+      last = readWaiting(this.file).copy(buffer, offset + bytesRead);
+      bytesRead += last;
+    }
     return { buffer, bytesRead };
   }
 

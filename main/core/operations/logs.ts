@@ -1,8 +1,9 @@
 import { Emitter, follow, untilAborted } from '../../../shared/async.ts';
+import { fromUtf8, toUtf8 } from '../../../shared/bytes.ts';
 import { DockError, fromErrorData } from '../../../shared/errors.ts';
 import { DEFAULT_TIMEOUT_MS } from '../../../shared/limits.ts';
-import type { LogPage, LogState } from '../../../shared/model/logs.ts';
-import type { LogQuery } from '../../../shared/schemas.ts';
+import type { LogEntry, LogPage, LogProgress, LogState } from '../../../shared/model/logs.ts';
+import type { Inputs, LogQuery } from '../../../shared/schemas.ts';
 import { formatEntries } from '../../logs/formats.ts';
 import type { StoredLog } from '../../logs/stored-log.ts';
 import type { Fleet } from '../fleet.ts';
@@ -29,6 +30,18 @@ export function logOperations(services: Services, fleet: Fleet): HandlersFor<`${
     return { ...page, entries: page.entries.map((entry) => inbox.completeEntry(entry)) };
   };
 
+  const print = async ({ style, ...query }: Inputs['logs.print']): Promise<LogProgress & { bytes: Uint8Array }> => {
+    const { pieces, ...progress } = await logReader.call('print', {
+      logs: await storedOf(query.devices),
+      query,
+      style,
+    });
+    const printCrash = (entry: LogEntry): Uint8Array =>
+      toUtf8(formatEntries([inbox.completeEntry(entry)], { ...style, heading: false }));
+    const parts = pieces.map((piece) => (piece instanceof Uint8Array ? piece : printCrash(piece)));
+    return { ...progress, bytes: Buffer.concat(parts) };
+  };
+
   const stateOf = (devices: ManagedDevice[]): LogState => {
     const logs = devices.map(({ recorder }) => recorder.log);
     return {
@@ -50,9 +63,11 @@ export function logOperations(services: Services, fleet: Fleet): HandlersFor<`${
   return {
     'logs.read': read,
 
-    async 'logs.print'({ style, ...query }) {
-      const { entries, ...progress } = await read(query);
-      return { ...progress, text: formatEntries(entries, style) };
+    'logs.printBytes': print,
+
+    async 'logs.print'(input) {
+      const { bytes, ...progress } = await print(input);
+      return { ...progress, text: fromUtf8(bytes) };
     },
 
     'logs.locate': async ({ devices, which, line }) =>

@@ -4,6 +4,7 @@ import { type MessageFormat, printedPlace } from './trace-format.ts';
 const ABORT = /\b(?:Error|abort): (?:abort: )?(.*?) ?(?:in|at) (\S+\.ts)[:(](\d+):(\d+)\)?$/;
 
 export const ASSEMBLYSCRIPT: MessageFormat = {
+  keywords: /\.ts[:(]/,
   defaultException: 'abort',
   read(line) {
     const match = line.includes('.ts') ? ABORT.exec(line) : null;

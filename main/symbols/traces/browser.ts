@@ -59,6 +59,7 @@ export class BrowserTraceParser implements TraceParser {
 
 export const BROWSER: WasmFormat = {
   Parser: BrowserTraceParser,
+  keywords: /wasm-function|Error[: ]|App /,
   printedBy: 'a browser',
   noStackHint: null,
   biases: () => [0],

@@ -8,7 +8,7 @@ const LINK = /\bRA +: 0x([0-9a-f]{8})\b/i;
 const BACKTRACE_ENTRY = /0x([0-9a-f]{8}):0x[0-9a-f]{8}/gi;
 const FILE_HASH = /ELF file SHA256: +([0-9a-f]{8,64})/i;
 const REGISTER_OR_STACK_ROW = /: 0x[0-9a-f]{8}\b/i;
-const TELLTALE = /Guru Meditation|abort\(\) was|assert failed: |\*\*\*ERROR|PC +: 0x|Backtrace:/i;
+const KEYWORDS = /Guru Meditation|abort\(\) was|assert failed: |\*\*\*ERROR|PC +: 0x|Backtrace:/i;
 
 /** `idf.py monitor` puts lines of its own between a backtrace and the hash. */
 const MAX_LINES_BETWEEN = 40;
@@ -34,7 +34,7 @@ export class EspIdfTraceParser implements TraceParser {
   }
 
   push(line: string): RawTrace | null {
-    if (!this.dump && !TELLTALE.test(line)) return null;
+    if (!this.dump && !KEYWORDS.test(line)) return null;
     const [start, pc] = [START.exec(line), PC.exec(line)];
     const entries = line.includes('Backtrace:') ? [...line.matchAll(BACKTRACE_ENTRY)] : [];
     const repeats =
@@ -78,4 +78,9 @@ export class EspIdfTraceParser implements TraceParser {
   }
 }
 
-export const ESP_IDF: StackFormat = { Parser: EspIdfTraceParser, printedBy: 'ESP-IDF', noStackHint: null };
+export const ESP_IDF: StackFormat = {
+  Parser: EspIdfTraceParser,
+  keywords: KEYWORDS,
+  printedBy: 'ESP-IDF',
+  noStackHint: null,
+};

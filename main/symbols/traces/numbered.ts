@@ -96,6 +96,7 @@ export class NumberedTraceParser implements TraceParser {
 
 export const WASMTIME: WasmFormat = {
   Parser: NumberedTraceParser,
+  keywords: /wasm backtrace|[0-9a-f] - |trap[:\]]/,
   printedBy: 'Wasmtime',
   noStackHint: null,
   biases: () => [0],

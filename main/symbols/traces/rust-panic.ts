@@ -4,6 +4,7 @@ import { type MessageFormat, printedPlace } from './trace-format.ts';
 const PANIC = /(?:thread '[^']*'(?: \(\d+\))? )?panicked at (?:'(.*)', )?(\S+?\.rs):(\d+):(\d+)(?::\s*(.*))?$/;
 
 export const RUST_PANIC: MessageFormat = {
+  keywords: /panicked at/,
   defaultException: 'panic',
   read(line) {
     const match = line.includes('panicked at') ? PANIC.exec(line) : null;

@@ -1,12 +1,12 @@
 import { DockError } from '../../../shared/errors.ts';
 import { LIMITS } from '../../../shared/limits.ts';
-import { LINE_BREAK, stripEscapes } from '../../../shared/text.ts';
+import { COLOUR_CODE, LINE_BREAK, stripEscapes } from '../../../shared/text.ts';
 import type { Advice } from '../../../shared/text-reading.ts';
 import { asUtf8, type ByteSource } from '../../../shared/text-stream.ts';
 import { HeapTraceParser } from './heap.ts';
 import { attachMessage, completeMessage, type Message, messageAsTrace, readMessage } from './messages.ts';
 import type { RawTrace, TraceParser } from './raw-trace.ts';
-import { noStackHintOf, STACK_FORMATS } from './registry.ts';
+import { noStackHintOf, STACK_FORMATS, TRACE_FORMATS } from './registry.ts';
 
 /** A frame is never this long, and the patterns are not linear on every text. */
 const MAX_LINE_LENGTH = 8192;
@@ -22,12 +22,27 @@ const BUILD_ID = /\bbuild[ _-]?id\b\W{1,3}(?:0x)?((?:[0-9a-f]{2}){8,64})\b/i;
 /** The simulator's heap checker has no format of its own: its findings are decoded as V8's traces. */
 const PARSERS = [...new Set(STACK_FORMATS.map(({ Parser }) => Parser)), HeapTraceParser];
 
+/** For a heap finding, and for a build's id. */
+const OWN_KEYWORDS = /: heap |build[ _-]?id/;
+const KEYWORDS = [OWN_KEYWORDS, ...new Set(Object.values(TRACE_FORMATS).map(({ keywords }) => keywords))];
+const ANY_KEYWORD = new RegExp(KEYWORDS.map(({ source }) => source).join('|'), 'i');
+const COLOUR_CODES = new RegExp(COLOUR_CODE, 'g');
+/** What `push` takes out of a line or replaces, and so could hide a keyword: NUL, escape and a no-break space. */
+const HIDING_BYTES = ['\0', '\x1b', '\xc2\xa0'];
+
 /** Finds traces of every known format in a stream of lines. */
 export class TraceScanner {
   private readonly parsers: TraceParser[] = PARSERS.map((Parser) => new Parser());
   private message: Message | null = null;
   private linesSinceMessage = 0;
   private buildId: string | undefined;
+
+  /** Whether only the last of these lines needs to be pushed. They are given as their bytes, read as Latin-1. */
+  mayPassOver(lines: string): boolean {
+    if (this.message || this.parsers.some(({ active }) => active)) return false;
+    const plain = lines.includes('\x1b') ? lines.replace(COLOUR_CODES, '') : lines;
+    return !HIDING_BYTES.some((bytes) => plain.includes(bytes)) && !ANY_KEYWORD.test(plain);
+  }
 
   push(line: string): RawTrace[] {
     // Pasting through a web page turns spaces into no-break ones, and a serial line adds NULs at a reset.

@@ -2,8 +2,17 @@
 import type { SourceLocation, TraceMode } from '../../../shared/model/traces.ts';
 import type { TraceParser } from './raw-trace.ts';
 
+interface Format {
+  /**
+   * Text that is in every line which can begin a trace, or which is remembered for a later one. Lines that have no
+   * format's keyword are passed over in bulk. It is matched against bytes, without regard to case, and may have no
+   * anchor. One of fewer than four characters halves the speed of that search.
+   */
+  keywords: RegExp;
+}
+
 /** A format that prints a stack. */
-export interface StackFormat {
+export interface StackFormat extends Format {
   /** Formats that look alike share one, which runs once. */
   Parser: new () => TraceParser;
   /** Completes "Give the lines that ... printed". */
@@ -38,7 +47,7 @@ export interface PrintedMessage {
 }
 
 /** A program's last words, which name their own line. */
-export interface MessageFormat {
+export interface MessageFormat extends Format {
   read(line: string): PrintedMessage | null;
   /** The exception, where the message is empty. */
   defaultException: string;

@@ -111,6 +111,7 @@ const BIASES: Record<TraceMode, readonly Bias[]> = {
 
 export const WAMR: WasmFormat = {
   Parser: WamrTraceParser,
+  keywords: /#\d\d[\d:\s\x80-\xff]|Got exception|app /,
   printedBy: 'WAMR',
   noStackHint:
     'A device prints one if its firmware is built with WAMR_BUILD_DUMP_CALL_STACK=1. The simulator always does.',

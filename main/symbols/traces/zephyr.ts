@@ -10,7 +10,7 @@ const DETAIL =
   /((?:Imprecise|Precise|Instruction) (?:data )?bus error|(?:Data|Instruction) Access Violation|Division by zero|Unaligned memory access|Stack overflow|Attempt to execute undefined instruction|Illegal use of the EPSR)/;
 const END = /ZEPHYR FATAL ERROR \d+: (.+?)(?: on CPU \d+)?$/;
 /** A quick test for the lines that can open a dump, since this sees every line of every log. */
-const TELLTALE = /\*{5}|mcause|r14\/lr|r15\/pc|mepc: |\b[fs]p: /;
+const OPENING = /\*{5}|mcause|r14\/lr|r15\/pc|mepc: |\b[fs]p: /;
 
 /** A dump with every floating-point register in it runs to about this many. */
 const MAX_LINES_BETWEEN = 24;
@@ -35,7 +35,7 @@ export class ZephyrTraceParser implements TraceParser {
   }
 
   push(line: string): RawTrace | null {
-    if (!this.dump && !TELLTALE.test(line)) return null;
+    if (!this.dump && !OPENING.test(line)) return null;
     const [start, pc, entry] = [START.exec(line), PC.exec(line), CALL_TRACE_ENTRY.exec(line)];
     const link = entry ? null : LINK.exec(line);
     const cause = start && /fault|error|trap/i.test(start[1] ?? 'fault') ? (start[1] ?? start[2]) : undefined;
@@ -75,4 +75,9 @@ export class ZephyrTraceParser implements TraceParser {
   }
 }
 
-export const ZEPHYR: StackFormat = { Parser: ZephyrTraceParser, printedBy: 'Zephyr', noStackHint: null };
+export const ZEPHYR: StackFormat = {
+  Parser: ZephyrTraceParser,
+  keywords: /\*{5}|mcause|r1[45]\/|mepc: |[fs]p: /,
+  printedBy: 'Zephyr',
+  noStackHint: null,
+};
