@@ -4,7 +4,7 @@ import { buildAll } from '../scripts/lib/bundles.mjs';
 import { ensureDependencies } from '../scripts/lib/dependencies.mjs';
 import { ROOT } from '../scripts/lib/shell.mjs';
 
-const BENCHMARKS = ['symbols', 'firmware', 'simulator', 'logs', 'inbox', 'sensors'];
+const BENCHMARKS = ['start', 'symbols', 'firmware', 'simulator', 'logs', 'inbox', 'sensors'];
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : BENCHMARKS;
 const unknown = chosen.find((name) => !BENCHMARKS.includes(name));

@@ -1,15 +1,18 @@
 import { spawnSync } from 'node:child_process';
-import { closeSync, openSync } from 'node:fs';
+import { closeSync, openSync, readFileSync } from 'node:fs';
 import { tool } from './tools.mjs';
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
-/** One whole process: its wall time, its peak memory by GNU time, and its output. */
-export function runOnce({ command, input }) {
-  const stdin = input ? openSync(input, 'r') : 'ignore';
+/** One whole process: its wall time, its peak memory by GNU time, and its output. `input` is a file, or `piped` one. */
+export function runOnce({ command, input, piped, env }) {
+  const stdin = input ? openSync(input, 'r') : 'pipe';
+  const bytes = piped && readFileSync(piped);
   const startedAt = performance.now();
   const { status, stdout, stderr } = spawnSync(tool('GNU_TIME', 'time'), ['-f', '%M', ...command], {
     stdio: [stdin, 'pipe', 'pipe'],
+    input: bytes,
+    env,
     maxBuffer: 2 ** 30,
   });
   const ms = performance.now() - startedAt;

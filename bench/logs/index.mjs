@@ -9,6 +9,8 @@ import { findChromium } from '../../scripts/lib/test-tools.mjs';
 import { median } from '../lib/measure.mjs';
 import { withPrograms } from '../lib/programs.mjs';
 import { connect } from './api.mjs';
+import { followRows } from './follow.mjs';
+import { plugIn, timeCat, timed, until } from './terminal.mjs';
 
 const LINES = 1_000_000;
 const NEEDLE = 'Sample 987654 ';
@@ -25,26 +27,6 @@ function floodFile(cache) {
     writeSync(file, Array.from({ length: 10_000 }, (_, n) => line(first + n)).join(''));
   closeSync(file);
   return path;
-}
-
-async function timed(work) {
-  const startedAt = performance.now();
-  await work();
-  return performance.now() - startedAt;
-}
-
-async function until(holds, intervalMs = 10) {
-  for (const deadline = Date.now() + 120_000; !(await holds()); await sleep(intervalMs))
-    if (Date.now() > deadline) throw new Error(`It never came to hold: ${holds}`);
-}
-
-/** A pseudo-terminal that prints what is written to its standard input. */
-async function plugIn(programs, path) {
-  const { child } = await programs.start(
-    ['socat', '-d', '-d', '-u', 'STDIN', `pty,raw,echo=0,link=${path}`],
-    /starting data transfer/,
-  );
-  return child;
 }
 
 async function openBench(programs) {
@@ -85,13 +67,7 @@ async function search(read) {
 
 async function floodRows(programs, file) {
   const bytes = readFileSync(file);
-  const own = join(programs.options.cwd, 'for-cat');
-  const forCat = await plugIn(programs, own);
-  const catMs = await timed(() => {
-    forCat.stdin.write(bytes);
-    // cat cannot tell that a terminal has no more, so it is ended by its reader, just short of the end.
-    return programs.run(['sh', '-c', 'cat "$0" | head -c "$1" > /dev/null', own, String(bytes.length - 500_000)]);
-  });
+  const catMs = await timeCat(programs, bytes);
 
   const { url, read, flood } = await openBench(programs);
   const browser = await chromium.launch({ executablePath: findChromium() });
@@ -167,7 +143,7 @@ async function replugRows(programs) {
 }
 
 export default async function run({ cli, cache }) {
-  const rows = [];
+  const rows = await followRows(cli);
   for (const measure of [floodRows, memoryRows, replugRows])
     rows.push(...(await withPrograms(cli, (programs) => measure(programs, floodFile(cache)))));
   return rows;
