@@ -64,7 +64,7 @@ export function commandsOf(start: (...args: string[]) => ReturnType<typeof super
   const failure = async (exitCode: number, ...args: string[]) => {
     const { code, stdout, stderr } = await run(...args, '--json');
     expect(code, stdout + stderr).toBe(exitCode);
-    expect(stdout + stderr).not.toMatch(/\.mjs:\d+:\d+|node:internal/);
+    expect(stdout + stderr).not.toMatch(/\.[cm]?js:\d+:\d+|node:internal/);
     const { error } = JSON.parse(stdout.trim().split('\n').at(-1));
     expect(error).toMatchObject({ message: expect.stringMatching(/\w/), hint: expect.stringMatching(/\w/) });
     return error;

@@ -8,7 +8,7 @@ export async function run(args: string[], files: Record<string, string | Uint8Ar
   const cli = wasmdock();
   for (const [name, contents] of Object.entries(files)) writeFileSync(join(cli.home, name), contents);
   const { code, stdout, stderr } = await cli.run('run', ...args, '--json');
-  expect(stderr).not.toMatch(/\.mjs:\d+:\d+|node:internal/);
+  expect(stderr).not.toMatch(/\.[cm]?js:\d+:\d+|node:internal/);
   const lines = stdout
     .split('\n')
     .filter(Boolean)
