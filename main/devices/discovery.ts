@@ -3,7 +3,7 @@ import { watch } from 'node:fs';
 import { Emitter, follow } from '../../shared/async.ts';
 import { type ErrorData, toErrorData } from '../../shared/errors.ts';
 import type { Discovered } from '../../shared/model/devices.ts';
-import { loadSerialPort, loadUsb } from '../system/native-modules.ts';
+import { loadSerialBinding, loadUsb } from '../system/native-modules.ts';
 import { listSerialPorts } from '../transports/serial-ports.ts';
 import { watchUsb } from '../transports/usb-bus.ts';
 
@@ -35,7 +35,7 @@ export async function discover(mdns: boolean, signal: AbortSignal, report: (foun
     look();
   };
   // Without one of these the list is short, and should say why.
-  await Promise.all([loadSerialPort(), loadUsb()]).catch(onFailure);
+  await Promise.all([loadSerialBinding(), loadUsb()]).catch(onFailure);
   const network = mdns ? (await import('./mdns.ts')).browseNetwork(look, onFailure) : null;
   const stops = [await watchUsb(onPlug), watchDeviceFiles(onPlug), () => network?.stop()];
   try {

@@ -14,6 +14,11 @@ export function loadSerialPort(): Promise<typeof import('serialport')> {
   return load('serialport', 'serial ports need', () => import('serialport'));
 }
 
+/** The part of `serialport` that has its binary. It is all that listing ports needs, and loads in a third of the time. */
+export function loadSerialBinding(): Promise<typeof import('@serialport/bindings-cpp')> {
+  return load('serialport', 'serial ports need', () => import('@serialport/bindings-cpp'));
+}
+
 export function loadUsb(): Promise<typeof import('usb')> {
   return load('usb', 'Wasefire devices on USB need', () => import('usb'));
 }

@@ -5,7 +5,7 @@ import type { Endpoint } from '../../shared/address.ts';
 import { DockError } from '../../shared/errors.ts';
 import type { SerialPortInfo } from '../../shared/model/devices.ts';
 import { ANY_ADAPTER } from '../../shared/serial-settings.ts';
-import { loadSerialPort } from '../system/native-modules.ts';
+import { loadSerialBinding } from '../system/native-modules.ts';
 import { realPath } from '../system/real-path.ts';
 import { listLinuxPorts } from './linux-ports.ts';
 
@@ -21,9 +21,9 @@ function identityOf({ vendorId, productId, serialNumber, pnpId }: Listed): strin
 }
 
 async function listAll(): Promise<Listed[]> {
-  const { SerialPort } = await loadSerialPort();
+  const { autoDetect } = await loadSerialBinding();
   const ofLinux = process.platform === 'linux' ? await listLinuxPorts() : null;
-  return ofLinux ?? SerialPort.list();
+  return ofLinux ?? autoDetect().list();
 }
 
 /** Null where the system cannot list them, as on Linux without `udevadm`. Ports still open by path. */

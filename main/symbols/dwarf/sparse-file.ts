@@ -8,6 +8,9 @@ import { WASM_HEADER } from '../../wasm/sections.ts';
 import { type Arena, createArena } from './arena.ts';
 
 const PAGE_BYTES = 4096;
+/** Once this share of a file has been asked for, most of the rest will be, and it is read in longer stretches. */
+const DENSE_SHARE = 0.25;
+const DENSE_PAGES = 64;
 /** More than a section's id, size and name. */
 const HEADER_BYTES = 64;
 const CUSTOM_SECTION = 0;
@@ -16,6 +19,7 @@ const LEFT_ON_DISK = /^\.debug_(info|str|line|loc|loclists)$/;
 /** A file's bytes, which are filled in as they are asked for. */
 class PagedFile {
   private readonly isLoaded: Uint8Array;
+  private pagesRead = 0;
 
   constructor(
     private readonly path: string,
@@ -28,9 +32,14 @@ class PagedFile {
   /** Returns how far the file is now read, from `start` on. */
   load(start: number, end: number): number {
     const { isLoaded, bytes } = this;
-    const endPage = Math.min(Math.ceil(end / PAGE_BYTES), isLoaded.length);
+    let endPage = Math.min(Math.ceil(end / PAGE_BYTES), isLoaded.length);
     let firstPage = Math.floor(start / PAGE_BYTES);
     while (firstPage < endPage && isLoaded[firstPage]) firstPage++;
+    if (firstPage < endPage && this.pagesRead > isLoaded.length * DENSE_SHARE) {
+      const farthest = Math.min(firstPage + DENSE_PAGES, isLoaded.length);
+      while (endPage < farthest && !isLoaded[endPage]) endPage++;
+    }
+    this.pagesRead += Math.max(0, endPage - firstPage);
     const from = firstPage * PAGE_BYTES;
     const to = Math.min(endPage * PAGE_BYTES, bytes.length);
     if (from < to && readSync(this.descriptor, bytes, from, to - from, from) < to - from)
