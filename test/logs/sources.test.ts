@@ -97,7 +97,11 @@ describe('a console', () => {
     const follow = cli.start('logs', '--follow', '--grep', '000$');
     let flooding = true;
     const flood = (async () => {
-      for (let next = 0; flooding; ) await print(Array.from({ length: 500 }, () => `line ${next++}\n`).join(''));
+      for (let next = 0; flooding; ) {
+        await print(Array.from({ length: 500 }, () => `line ${next++}\n`).join(''));
+        // While the core keeps up, no write waits, and this test would never get to read what was shown.
+        await sleep(0);
+      }
     })();
     await follow.waitFor(/line 50000/);
     // The core is the command's only child.
