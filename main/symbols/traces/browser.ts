@@ -6,7 +6,7 @@ import {
   type TraceParser,
   UNKNOWN_ORIGIN,
 } from './raw-trace.ts';
-import type { WasmFormat } from './trace-format.ts';
+import { PLAIN_WASM_STACK, type WasmFormat } from './trace-format.ts';
 
 /** Names hold spaces and brackets, so only this part can be relied on. */
 const WASM_POSITION = /wasm-function\[(\d+)\]:0x([0-9a-f]{1,8})/i;
@@ -58,13 +58,8 @@ export class BrowserTraceParser implements TraceParser {
 }
 
 export const BROWSER: WasmFormat = {
+  ...PLAIN_WASM_STACK,
   Parser: BrowserTraceParser,
   keywords: /wasm-function|Error[: ]|App /,
   printedBy: 'a browser',
-  noStackHint: null,
-  biases: () => [0],
-  names: 'loose',
-  mayEndMidLine: false,
-  staleTopFrameAfter: null,
-  misfitCause: 'another build',
 };

@@ -1,6 +1,6 @@
 import { NOWHERE, type SourceLocation } from '../../../shared/model/traces.ts';
 import { MAX_LINES_BETWEEN, type RawFrame, type RawTrace, type TraceParser, UNKNOWN_ORIGIN } from './raw-trace.ts';
-import type { WasmFormat } from './trace-format.ts';
+import { PLAIN_WASM_STACK, type WasmFormat } from './trace-format.ts';
 
 const HEADING = /(====)? ?wasm backtrace:/;
 /** Without an address map, Wasmtime leaves the offset out. */
@@ -95,15 +95,10 @@ export class NumberedTraceParser implements TraceParser {
 }
 
 export const WASMTIME: WasmFormat = {
+  ...PLAIN_WASM_STACK,
   Parser: NumberedTraceParser,
   keywords: /wasm backtrace|[0-9a-f] - |trap[:\]]/,
   printedBy: 'Wasmtime',
-  noStackHint: null,
-  biases: () => [0],
-  names: 'loose',
-  mayEndMidLine: false,
-  staleTopFrameAfter: null,
-  misfitCause: 'another build',
 };
 
 export const WASM3: WasmFormat = { ...WASMTIME, printedBy: 'wasm3' };

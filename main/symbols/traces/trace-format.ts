@@ -38,6 +38,16 @@ export interface WasmFormat extends StackFormat {
   misfitCause: string;
 }
 
+/** For a runtime that points at the instruction itself, and has no known quirk. */
+export const PLAIN_WASM_STACK: Omit<WasmFormat, 'Parser' | 'keywords' | 'printedBy'> = {
+  noStackHint: null,
+  biases: () => [0],
+  names: 'loose',
+  mayEndMidLine: false,
+  staleTopFrameAfter: null,
+  misfitCause: 'another build',
+};
+
 export interface PrintedMessage {
   /** Null if it is on the next line. */
   text: string | null;
