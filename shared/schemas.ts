@@ -1,6 +1,5 @@
 /** The input of every operation. The core checks each call against these when it arrives. */
-
-import { z } from 'zod';
+import * as z from 'zod';
 import { EDITORS } from './editors.ts';
 import { ENCODINGS } from './encodings.ts';
 import { LIMITS, MAX_TIMER_MS } from './limits.ts';
@@ -212,6 +211,8 @@ const logStyle = z.object({
   devices: z.boolean().optional(),
 });
 
+const logPrinting = logQuery.extend({ style: logStyle });
+
 const settings = z.object({
   sourceFolders: z.array(name),
   /** A recorded path that starts with `from` is looked for in the folder `to`. */
@@ -324,7 +325,8 @@ export const INPUT_SCHEMAS = {
   'symbols.list': nothing,
 
   'logs.read': logQuery,
-  'logs.print': logQuery.extend({ style: logStyle }),
+  'logs.print': logPrinting,
+  'logs.printBytes': logPrinting,
   'logs.locate': onLogs.extend({ which: count, line: count }).refine(({ devices, which }) => which < devices.length),
   'logs.watch': onLogs.extend({
     /** Fail if a console does not open, instead of waiting for it; and end when every one has ended for good. */

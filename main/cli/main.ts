@@ -6,6 +6,7 @@ import { READER_LEFT } from './invocation.ts';
 import { print, printFailure } from './output.ts';
 import { createProgram } from './program.ts';
 import { watchStandardOutput } from './standard-output.ts';
+import { standardError } from './standard-streams.ts';
 
 const EXIT_INTERRUPTED = 130;
 
@@ -22,7 +23,7 @@ function abortOnSignals(): AbortSignal {
   const abort = new AbortController();
   const interrupt = (): void => (abort.signal.aborted ? process.exit(EXIT_INTERRUPTED) : abort.abort());
   process.on('SIGINT', interrupt).on('SIGTERM', interrupt);
-  process.stderr.on('error', () => abort.abort(READER_LEFT));
+  standardError.watchErrors(() => abort.abort(READER_LEFT));
   watchStandardOutput((failure) => {
     abort.abort(READER_LEFT);
     if (failure) failAtExit(failure);
@@ -36,16 +37,20 @@ function usageError({ code, message }: CommanderError): DockError {
   return new DockError('bad-usage', problem.charAt(0).toUpperCase() + problem.slice(1), 'Add --help to see the usage.');
 }
 
-logBugsOf('a command');
-const signal = abortOnSignals();
-try {
-  // Not one of commander's options, which would take it from `applet install --version` too.
-  if (['--version', '-V'].includes(process.argv[2] ?? '')) print(version);
-  else await createProgram(signal).parseAsync();
-} catch (error) {
-  if (!(error instanceof CommanderError && error.exitCode === 0)) {
-    const failure = toErrorData(error instanceof CommanderError ? usageError(error) : error);
-    printFailure(failure, process.argv.includes('--json'));
-    process.exitCode = EXIT_CODES[failure.code];
+async function main(): Promise<void> {
+  logBugsOf('a command');
+  const signal = abortOnSignals();
+  try {
+    // Not one of commander's options, which would take it from `applet install --version` too.
+    if (['--version', '-V'].includes(process.argv[2] ?? '')) print(version);
+    else await createProgram(signal).parseAsync();
+  } catch (error) {
+    if (!(error instanceof CommanderError && error.exitCode === 0)) {
+      const failure = toErrorData(error instanceof CommanderError ? usageError(error) : error);
+      printFailure(failure, process.argv.includes('--json'));
+      process.exitCode = EXIT_CODES[failure.code];
+    }
   }
 }
+
+void main();

@@ -34,13 +34,13 @@ export function writeBug(home: string, place: string, details: string): string |
 }
 
 /** From now on, this thread's bugs are written down. `role` is what it is, as in `the core`. */
-export function logBugsOf(role: string, home: string = homeFolder()): void {
+export function logBugsOf(role: string, home?: string): void {
   let last: { details: string; path: string | null } | undefined;
   onBug((error, operation) => {
     const details = inspect(error, { depth: CAUSES_SHOWN });
     // A link that reconnects every second would meet the same bug each time.
     if (details === last?.details) return last.path;
-    const path = writeBug(home, operation ? `${role} (${operation})` : role, details);
+    const path = writeBug(home ?? homeFolder(), operation ? `${role} (${operation})` : role, details);
     if (!path || process.env.WASMDOCK_DEBUG) console.error(details);
     last = { details, path };
     return path;

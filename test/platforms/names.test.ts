@@ -10,11 +10,6 @@ const REGISTRY = /(^|\/)platforms\/registry\.ts$/;
 const SEARCHES = ['includes', 'indexOf', 'has', 'startsWith', 'endsWith', 'some', 'every', 'find', 'is'];
 const WRAPPERS = ['ParenthesizedExpression', 'TSAsExpression', 'TSSatisfiesExpression'];
 
-/** Two trace formats have the names of platforms. Delete this, and its one use, once formats have a registry. */
-function isAboutTraceFormat(file: string, code: string) {
-  return file.startsWith('main/symbols/') || /\bformat [!=]== /.test(code);
-}
-
 /** A folder or a file that is named after it, as `protocols/wamr/` and `firmware/wasefire-plan.ts` are. */
 function belongsTo(platform: string, file: string) {
   return new RegExp(`/${platform}[/.-]`).test(file);
@@ -57,7 +52,6 @@ function comparisonsIn(file: string, source: string) {
   return [...nodesOf(program)]
     .filter((node) => platformsTestedBy(node).some((platform) => !belongsTo(platform, file)))
     .map(({ start, end }) => source.slice(start, end))
-    .filter((code) => !isAboutTraceFormat(file, code))
     .map((code) => `${file}: ${code}`);
 }
 

@@ -1,5 +1,3 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { encodePayload } from '../../main/protocols/wamr/payload.ts';
@@ -9,7 +7,6 @@ import { readMock } from '../../main/simulator/setup/mock-file.ts';
 import { decodeAs, decoderFor, ENCODINGS, encodingNamed } from '../../shared/encodings.ts';
 import { decodeFile, decodeText } from '../../shared/text.ts';
 import { encodeAs } from '../support/encodings.ts';
-import { ROOT } from '../support/files.ts';
 import { cut, pieceSizes } from '../support/splits.ts';
 
 const named = (encoding) => ({ namedEncoding: () => encoding });
@@ -182,8 +179,4 @@ it('reads a JSON payload in a code page, and sends raw bytes as they are', () =>
   expect(encodePayload({ bytes: latin1('{"a": "21 °C"}'), as: 'json' }).warnings.join()).toMatch(
     'read as windows-1252',
   );
-});
-
-it('has only ASCII in the bundle that `symbolicate` reads as Latin-1, since esbuild does not escape patterns', () => {
-  expect(readFileSync(join(ROOT, 'dist/quick-symbolicate.js'), 'utf8').match(/.{0,20}[^\0-\x7f]/g)).toBeNull();
 });

@@ -84,5 +84,6 @@ process.stderr.on('error', () => {});
 
 const home = process.argv[2] as string;
 logBugsOf('the core', home);
-const report = await start(home);
-process.send?.(report, () => report.outcome === 'ready' || process.exit(0));
+void start(home).then((report) => {
+  process.send?.(report, () => report.outcome === 'ready' || process.exit(0));
+});

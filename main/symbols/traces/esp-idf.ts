@@ -1,4 +1,5 @@
 import { nativeFrame, type RawFrame, type RawTrace, type TraceParser, UNKNOWN_ORIGIN } from './raw-trace.ts';
+import type { StackFormat } from './trace-format.ts';
 
 const START =
   /Guru Meditation Error: Core +\d+ panic'ed \((.+?)\)(?:\.|$)|(abort\(\) was called) at PC 0x([0-9a-f]{8})|(assert failed: .+)|\*\*\*ERROR\*\*\* (A stack overflow in task .+?) has/i;
@@ -7,7 +8,7 @@ const LINK = /\bRA +: 0x([0-9a-f]{8})\b/i;
 const BACKTRACE_ENTRY = /0x([0-9a-f]{8}):0x[0-9a-f]{8}/gi;
 const FILE_HASH = /ELF file SHA256: +([0-9a-f]{8,64})/i;
 const REGISTER_OR_STACK_ROW = /: 0x[0-9a-f]{8}\b/i;
-const TELLTALE = /Guru Meditation|abort\(\) was|assert failed: |\*\*\*ERROR|PC +: 0x|Backtrace:/i;
+const KEYWORDS = /Guru Meditation|abort\(\) was|assert failed: |\*\*\*ERROR|PC +: 0x|Backtrace:/i;
 
 /** `idf.py monitor` puts lines of its own between a backtrace and the hash. */
 const MAX_LINES_BETWEEN = 40;
@@ -33,7 +34,7 @@ export class EspIdfTraceParser implements TraceParser {
   }
 
   push(line: string): RawTrace | null {
-    if (!this.dump && !TELLTALE.test(line)) return null;
+    if (!this.dump && !KEYWORDS.test(line)) return null;
     const [start, pc] = [START.exec(line), PC.exec(line)];
     const entries = line.includes('Backtrace:') ? [...line.matchAll(BACKTRACE_ENTRY)] : [];
     const repeats =
@@ -76,3 +77,10 @@ export class EspIdfTraceParser implements TraceParser {
     return frames.length > 0 ? { format: 'esp-idf', frames, notes, origin: UNKNOWN_ORIGIN, ...rest } : null;
   }
 }
+
+export const ESP_IDF: StackFormat = {
+  Parser: EspIdfTraceParser,
+  keywords: KEYWORDS,
+  printedBy: 'ESP-IDF',
+  noStackHint: null,
+};
