@@ -10,7 +10,7 @@ import type { SensorSetup, Simulation, TextFile } from '../../shared/schemas.ts'
 import { baseName, printable } from '../../shared/text.ts';
 import { decodeContainer, encodeContainer } from '../protocols/wamr/container.ts';
 import { actionName, Format } from '../protocols/wamr/packets.ts';
-import type { Deed, Recorded } from '../simulator/board/recording.ts';
+import type { RecordedInput, RecordedRun } from '../simulator/board/recording.ts';
 import { isCsvName } from './device-section.ts';
 
 function bodyOf(bytes: Uint8Array): { data: string } | { hex: string } {
@@ -18,7 +18,7 @@ function bodyOf(bytes: Uint8Array): { data: string } | { hex: string } {
   return text !== null && printable(text) === text ? { data: text } : { hex: toHex(bytes) };
 }
 
-function requestOf({ action, url, format, payload }: Extract<Deed, { request: unknown }>['request']): unknown {
+function requestOf({ action, url, format, payload }: Extract<RecordedInput, { request: unknown }>['request']): unknown {
   const method = actionName(action);
   if (payload.length === 0 && format === Format.attributes) return method === 'GET' ? url : { url, method };
   const container = format === Format.attributes ? decodeContainer(payload) : null;
@@ -33,12 +33,12 @@ function requestOf({ action, url, format, payload }: Extract<Deed, { request: un
   return { url, method, data: Object.fromEntries(data) };
 }
 
-function stepOf(deed: Deed): unknown {
-  if ('request' in deed) return { request: requestOf(deed.request) };
-  if ('rpc' in deed) return { request: bodyOf(deed.rpc) };
-  if ('install' in deed) return { install: deed.install, heap: deed.heap };
-  if ('uninstall' in deed) return { uninstall: deed.uninstall };
-  const [verb, rest] = boardInputWords(deed.action);
+function stepOf(input: RecordedInput): unknown {
+  if ('request' in input) return { request: requestOf(input.request) };
+  if ('rpc' in input) return { request: bodyOf(input.rpc) };
+  if ('install' in input) return { install: input.install, heap: input.heap };
+  if ('uninstall' in input) return { uninstall: input.uninstall };
+  const [verb, rest] = boardInputWords(input.action);
   return rest ? { [verb]: /^\d+$/.test(rest) ? Number(rest) : rest } : verb;
 }
 
@@ -62,7 +62,7 @@ export function csvFileNames({ sensors = [] }: Simulation): Map<SensorSetup, str
   return fileNames;
 }
 
-function deviceOf(simulation: Simulation, { store }: Recorded): object {
+function deviceOf(simulation: Simulation, { store }: RecordedRun): object {
   const { board, deny, wire, tier, heapCheck, parts, mock, positiveErrors, sensors = [], extensions = [] } = simulation;
   const fileNames = csvFileNames(simulation);
   const section = {
@@ -88,14 +88,14 @@ function deviceOf(simulation: Simulation, { store }: Recorded): object {
 export function scenarioFrom(
   fileName: string,
   simulation: Simulation,
-  recorded: Recorded,
+  recorded: RecordedRun,
   fileOf: (applet?: string) => string,
 ): { scenario: TextFile; files: TextFile[] } {
-  const { deeds, seed, lengthMs, isCut } = recorded;
-  const applets = [...new Set(deeds.flatMap((deed) => ('install' in deed ? [deed.install] : [])))];
-  const steps = deeds.flatMap((deed, index) => [
-    ...(deed.atMs > (deeds[index - 1]?.atMs ?? 0) ? [{ at: `${deed.atMs}ms` }] : []),
-    stepOf(deed),
+  const { inputs, seed, lengthMs, isCut } = recorded;
+  const applets = [...new Set(inputs.flatMap((input) => ('install' in input ? [input.install] : [])))];
+  const steps = inputs.flatMap((input, index) => [
+    ...(input.atMs > (inputs[index - 1]?.atMs ?? 0) ? [{ at: `${input.atMs}ms` }] : []),
+    stepOf(input),
   ]);
   const device = deviceOf(simulation, recorded);
   const document = new Document({

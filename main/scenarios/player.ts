@@ -1,7 +1,7 @@
 import { cancellable } from '../../shared/async.ts';
 import { DockError, faultAt } from '../../shared/errors.ts';
 import type { StepResult } from '../../shared/model/scenarios.ts';
-import type { RunOrder } from '../simulator/control.ts';
+import type { RunLimit } from '../simulator/control.ts';
 import type { Simulator } from '../simulator/simulator.ts';
 import type { ConsoleWatcher } from './console-watcher.ts';
 import type { Observations, Probe } from './observations.ts';
@@ -113,7 +113,7 @@ export class Player {
     await this.run({ forMs: SETTLE_MS, orUntil: 'quiet' });
   }
 
-  private async run(order: RunOrder): Promise<string> {
+  private async run(order: RunLimit): Promise<string> {
     const { control, watcher, plan } = this.stage;
     const { reason, nowMs, consoleBytes } = await cancellable(control('clock.run', order), plan.signal);
     this.nowMs = nowMs;

@@ -6,7 +6,7 @@ import type { AppletMemory, Timeline } from '../../shared/model/timeline.ts';
 import type { Gives, Streams } from '../../shared/rpc/contract.ts';
 import type { BoardAction, Simulation, TimelineQuery } from '../../shared/schemas.ts';
 import type { SocketEndpoint } from '../transports/socket.ts';
-import type { Recorded, StoredEntries } from './board/recording.ts';
+import type { RecordedRun, StoredEntries } from './board/recording.ts';
 import type { ClockKind } from './scheduler/clock.ts';
 import type { StopReason } from './scheduler/scheduler.ts';
 
@@ -45,7 +45,7 @@ export interface LoadedModule {
   bytes: Uint8Array;
 }
 
-export interface RunOrder {
+export interface RunLimit {
   forMs: number | null;
   /**
    * What ends it sooner. `idle`: nothing more can happen. `quiet`: nothing more can happen unless time passes.
@@ -54,7 +54,7 @@ export interface RunOrder {
   orUntil: 'idle' | 'quiet' | 'news' | null;
 }
 
-export interface Held {
+export interface ClockStop {
   reason: StopReason;
   nowMs: number;
   /** All that it has printed since it started, which may still be on its way. */
@@ -64,7 +64,7 @@ export interface Held {
 /** Those that the applets' thread answers. */
 export interface DeviceOperations {
   /** Lets the clock run, then holds it again. */
-  'clock.run': Gives<Held> & { input: RunOrder };
+  'clock.run': Gives<ClockStop> & { input: RunLimit };
   /** Does something to the board from outside, and gives its state afterwards. With null, only looks. */
   'board.act': Gives<BoardState> & { input: BoardAction | null };
   /** Sets up a fault, or with null clears it, and gives the one that is still to come. With nothing, only looks. */
@@ -72,7 +72,7 @@ export interface DeviceOperations {
   'board.pixels': Gives<Pixels> & { input: null };
   'board.timeline': Gives<Timeline> & { input: TimelineQuery };
   'board.memory': Gives<AppletMemory[]> & { input: null };
-  'board.recording': Gives<Recorded> & { input: null };
+  'board.recording': Gives<RecordedRun> & { input: null };
 }
 
 export interface ControlOperations extends DeviceOperations {

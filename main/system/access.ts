@@ -15,7 +15,7 @@ export interface Access {
   groups: string;
 }
 
-export interface Refusal {
+export interface AccessProblem {
   cause: string;
   fix: string;
 }
@@ -47,7 +47,7 @@ export function isOpenToGroup({ mode, gid }: Access): boolean {
   return gid !== 0 && (mode & GROUP_READ_WRITE) === GROUP_READ_WRITE;
 }
 
-export function explainRefusal(access: Access, system: NodeJS.Platform): Refusal {
+export function explainRefusal(access: Access, system: NodeJS.Platform): AccessProblem {
   const { path, gid, user, groups } = access;
   if (system !== 'linux' || !isOpenToGroup(access))
     return {

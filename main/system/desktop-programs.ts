@@ -13,20 +13,20 @@ const OPENERS: Partial<Record<NodeJS.Platform, [string, ...string[]]>> = {
   win32: ['rundll32', 'url.dll,FileProtocolHandler'],
 };
 
-export type Outcome = 'started' | 'missing' | 'failed';
+export type LaunchResult = 'started' | 'missing' | 'failed';
 
 export function hasDisplay(): boolean {
   return process.platform in OPENERS || Boolean(process.env.DISPLAY || process.env.WAYLAND_DISPLAY);
 }
 
 /** The program outlives us. */
-export function startProgram(program: string, args: string[]): Promise<Outcome> {
+export function startProgram(program: string, args: string[]): Promise<LaunchResult> {
   return new Promise((resolve) => {
     // Windows looks for a program in the current folder first, and cannot remove a folder that a program runs in.
     const cwd = existsSync(homedir()) ? homedir() : undefined;
     const child = spawn(program, args, { stdio: 'ignore', detached: true, cwd, env: plainEnvironment() });
     const timer = setTimeout(() => resolve('started'), FAILS_WITHIN_MS);
-    const end = (outcome: Outcome): void => {
+    const end = (outcome: LaunchResult): void => {
       clearTimeout(timer);
       resolve(outcome);
     };
@@ -36,7 +36,7 @@ export function startProgram(program: string, args: string[]): Promise<Outcome> 
   });
 }
 
-export function openUrl(url: string): Promise<Outcome> {
+export function openUrl(url: string): Promise<LaunchResult> {
   const [program, ...leading] = OPENERS[process.platform] ?? ['xdg-open'];
   return startProgram(program, [...leading, url]);
 }

@@ -1,7 +1,7 @@
 /** Why Linux keeps a user from a USB device: no udev rule for its ids, a rule that has not been applied, or a group. */
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { type Access, explainRefusal, isOpenToGroup, type Refusal, textOfSystemFile } from '../system/access.ts';
+import { type Access, type AccessProblem, explainRefusal, isOpenToGroup, textOfSystemFile } from '../system/access.ts';
 import type { UsbIds } from './usb-ids.ts';
 
 const RULE_FOLDERS = ['/etc', '/run', '/usr/local/lib', '/usr/lib', '/lib'].map((root) => `${root}/udev/rules.d`);
@@ -45,7 +45,7 @@ export function findUdevRule(ids: UsbIds, folders: readonly string[] = RULE_FOLD
     .find((path) => path.endsWith('.rules') && coversIds(textOfSystemFile(path), ids));
 }
 
-export function explainUsbRefusal(access: Access, ids: UsbIds, folders?: readonly string[]): Refusal {
+export function explainUsbRefusal(access: Access, ids: UsbIds, folders?: readonly string[]): AccessProblem {
   if (isOpenToGroup(access)) return explainRefusal(access, 'linux');
   const rule = findUdevRule(ids, folders);
   if (!rule) {

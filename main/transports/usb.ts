@@ -14,9 +14,9 @@ import { explainUsbError } from './usb-errors.ts';
 import { type BulkInterface, claimInterface } from './usb-interface.ts';
 import { encodePackets, PACKET_BYTES, PacketDecoder, PacketError } from './usb-packets.ts';
 
-/** While no answer is due, a glance at the endpoint shows whether the device is still there. */
-const GLANCE_MS = 10;
-const GLANCE_INTERVAL_MS = 200;
+/** While no answer is due, a short read of the endpoint shows whether the device is still there. */
+const POLL_READ_MS = 10;
+const POLL_INTERVAL_MS = 200;
 /** The device stays claimed until a read has ended, so a long wait is made of several. */
 const LONGEST_READ_MS = 5000;
 const MAX_STALE_PACKETS = 1024;
@@ -27,7 +27,7 @@ class UsbLink implements Link {
   readonly closed: Promise<DockError>;
   private readonly decoder = new PacketDecoder();
   private readonly receiver = deferred<Receiver>();
-  /** Writes and glances take turns, so that no glance is under way when an answer becomes due. */
+  /** Writes and polls take turns, so that no poll is under way when an answer becomes due. */
   private readonly turns = new TaskQueue();
   /** Its reason is the error that ended the link. */
   private readonly ending = new AbortController();
@@ -38,7 +38,7 @@ class UsbLink implements Link {
     readonly name: string,
     readonly reached: UsbEndpoint,
     private readonly usb: BulkInterface,
-    private patienceMs: number,
+    private answerTimeoutMs: number,
   ) {
     this.closed = this.readUntilEnded().then(async () => {
       await this.turns.idle();
@@ -86,7 +86,7 @@ class UsbLink implements Link {
       const isSent = await this.usb.sendPackets(part, wait.timeoutMs).catch((error) => this.end(error));
       if (!isSent) throw stalled(this.name, wait);
     }
-    this.patienceMs = wait.timeoutMs;
+    this.answerTimeoutMs = wait.timeoutMs;
     this.answersDue++;
     this.requestSent.abort();
   }
@@ -111,7 +111,7 @@ class UsbLink implements Link {
 
   private async awaitPacket(): Promise<Uint8Array | null> {
     const awaited = this.answersDue;
-    for (let leftMs = this.patienceMs; leftMs > 0 && !this.ending.signal.aborted; leftMs -= LONGEST_READ_MS) {
+    for (let leftMs = this.answerTimeoutMs; leftMs > 0 && !this.ending.signal.aborted; leftMs -= LONGEST_READ_MS) {
       const packet = await this.usb.receivePacket(Math.min(leftMs, LONGEST_READ_MS));
       if (packet) return packet;
       this.decoder.abandonMessage();
@@ -122,10 +122,10 @@ class UsbLink implements Link {
 
   private async idle(): Promise<Uint8Array | null> {
     this.requestSent = new AbortController();
-    await sleep(GLANCE_INTERVAL_MS, this.requestSent.signal);
+    await sleep(POLL_INTERVAL_MS, this.requestSent.signal);
     if (this.isAnswerDue()) return null;
     return this.turns.run(() =>
-      this.isAnswerDue() || this.ending.signal.aborted ? null : this.usb.receivePacket(GLANCE_MS),
+      this.isAnswerDue() || this.ending.signal.aborted ? null : this.usb.receivePacket(POLL_READ_MS),
     );
   }
 }
@@ -133,7 +133,7 @@ class UsbLink implements Link {
 /** An answer that an earlier program gave up waiting for is still on the device. */
 async function dropStalePackets(usb: BulkInterface): Promise<BulkInterface> {
   try {
-    for (let count = 0; count < MAX_STALE_PACKETS; count++) if (!(await usb.receivePacket(GLANCE_MS))) break;
+    for (let count = 0; count < MAX_STALE_PACKETS; count++) if (!(await usb.receivePacket(POLL_READ_MS))) break;
     return usb;
   } catch (error) {
     await usb.release();

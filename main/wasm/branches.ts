@@ -1,6 +1,6 @@
 /** Resolves a valid function's branches, by following the height of its operand stack. No SIMD, threads or exceptions. */
 import { type Instruction, instructionsOf, Opcode } from './instructions.ts';
-import { type Arity, arityOf, type Body, type WasmModule } from './module.ts';
+import { type Arity, arityOf, type FunctionBody, type WasmModule } from './module.ts';
 import { Reader } from './reader.ts';
 
 /** There is one for each `if`, `else`, `br` and `br_if`, and for each label of a `br_table`, that can be reached. */
@@ -216,6 +216,7 @@ class Walker {
 /** In code order; a `br_table`'s default comes before its other labels. */
 export function branchesOf(module: WasmModule, functionIndex: number): Branch[] {
   const walker = new Walker(module, arityOf(module.functionType(functionIndex)).results);
-  for (const instruction of instructionsOf(module.bytes, module.body(functionIndex) as Body)) walker.step(instruction);
+  for (const instruction of instructionsOf(module.bytes, module.body(functionIndex) as FunctionBody))
+    walker.step(instruction);
   return walker.branches;
 }

@@ -50,7 +50,7 @@ export interface Global {
 }
 
 /** File offsets. A body starts at its local declarations, after its size. */
-export interface Body {
+export interface FunctionBody {
   start: number;
   end: number;
 }
@@ -178,7 +178,7 @@ export class WasmModule {
   readonly bodies = lazy(() =>
     Array.from(
       { length: this.bodyCount },
-      (_, position) => this.body(this.importedFunctions().length + position) as Body,
+      (_, position) => this.body(this.importedFunctions().length + position) as FunctionBody,
     ),
   );
 
@@ -245,7 +245,7 @@ export class WasmModule {
   }
 
   /** Undefined for an imported function, and for an index that the module does not have. */
-  body(functionIndex: number): Body | undefined {
+  body(functionIndex: number): FunctionBody | undefined {
     const bounds = this.bodyBounds();
     const at = 2 * (functionIndex - this.importedFunctions().length);
     return at >= 0 && at < bounds.length ? { start: bounds[at] as number, end: bounds[at + 1] as number } : undefined;

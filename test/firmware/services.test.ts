@@ -11,8 +11,8 @@ import { uploadFile } from '../../main/protocols/smp/file-upload.ts';
 import { countersIn, readAllGroups, readServices, tasksIn } from '../../main/protocols/smp/inspection.ts';
 import { COMMANDS, decodePacket, encodePacket } from '../../main/protocols/smp/packet.ts';
 import { runShell } from '../../main/protocols/smp/shell.ts';
-import { Faults } from '../../main/simulator/board/faults.ts';
-import { Services } from '../../main/simulator/platforms/zephyr/services.ts';
+import { FaultInjector } from '../../main/simulator/board/fault-injector.ts';
+import { ApplicationGroups } from '../../main/simulator/platforms/zephyr/services.ts';
 import { LIMITS } from '../../shared/limits.ts';
 import { describeReset, looksCut } from '../../shared/model/smp.ts';
 import { heldDevice } from '../support/firmware.ts';
@@ -25,8 +25,8 @@ const ignore = () => {};
 
 /** The simulator's services, but for `overrides`. Each of those is given the request, and the usual way to serve it. */
 function deviceWith(overrides) {
-  const board = { flash: null, faults: new Faults(null), scheduler: { clock: { now: () => 0 } } };
-  const services = new Services({ ...board, guests: new Set(), console: { written: 0 } });
+  const board = { flash: null, faults: new FaultInjector(null), scheduler: { clock: { now: () => 0 } } };
+  const services = new ApplicationGroups({ ...board, guests: new Set(), console: { written: 0 } });
   let deliver = null;
   const link = {
     name: 'board',

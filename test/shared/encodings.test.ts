@@ -156,9 +156,9 @@ describe('a scenario', () => {
   });
 
   it('is recorded with that character spelled out', () => {
-    const deeds = [{ atMs: 0, action: { type: 'click', text: 'a\ufffd' } }];
-    const { scenario } = scenarioFrom('s.yaml', {}, { deeds, seed: 0, lengthMs: 1, store: [] }, () => 'a.wasm');
-    expect(read(scenario.text).steps[0].actions).toEqual([deeds[0].action]);
+    const inputs = [{ atMs: 0, action: { type: 'click', text: 'a\ufffd' } }];
+    const { scenario } = scenarioFrom('s.yaml', {}, { inputs, seed: 0, lengthMs: 1, store: [] }, () => 'a.wasm');
+    expect(read(scenario.text).steps[0].actions).toEqual([inputs[0].action]);
   });
 
   it('finds text however its accents and spaces are encoded', () => {

@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { GuestMemory } from '../../main/simulator/memory/guest-memory.ts';
 import { formatString } from '../../main/simulator/platforms/wamr/printf.ts';
 import { formatFloat } from '../../main/simulator/platforms/wamr/printf-float.ts';
-import { Timers } from '../../main/simulator/platforms/wamr/timers.ts';
+import { WamrTimers } from '../../main/simulator/platforms/wamr/timers.ts';
 import { createClock } from '../../main/simulator/scheduler/clock.ts';
 import { Mailbox } from '../../main/simulator/scheduler/mailbox.ts';
 import { Scheduler } from '../../main/simulator/scheduler/scheduler.ts';
@@ -16,7 +16,7 @@ describe('the scheduler', () => {
   function withTimers() {
     const scheduler = new Scheduler(createClock('virtual'));
     const ticks: string[] = [];
-    const timers = new Timers(scheduler, 20, (id) =>
+    const timers = new WamrTimers(scheduler, 20, (id) =>
       scheduler.post(() => ticks.push(`${id}@${Math.floor(scheduler.clock.now() / 1000)}`)),
     );
     const run = (ms: number) => {

@@ -2,7 +2,7 @@
 import { rmSync } from 'node:fs';
 import { DockError } from '../../../shared/errors.ts';
 import { knownDevices } from '../../devices/folders.ts';
-import { DamagedFlash, type Entry, Flash, modulesOf } from '../../simulator/board/flash.ts';
+import { DamagedFlash, Flash, type FlashEntry, modulesOf } from '../../simulator/board/flash.ts';
 import { deviceLayoutOf } from '../../store/paths.ts';
 import type { SetAside } from '../../store/set-aside.ts';
 import { sparesOfInstall } from '../install-spares.ts';
@@ -33,7 +33,12 @@ function unreadableIndex(device: ManagedDevice, folder: string, error: DockError
   };
 }
 
-async function badModule(services: Services, device: ManagedDevice, folder: string, entry: Entry): Promise<Fault[]> {
+async function badModule(
+  services: Services,
+  device: ManagedDevice,
+  folder: string,
+  entry: FlashEntry,
+): Promise<Fault[]> {
   const modules = modulesOf(folder);
   const condition = await modules.check(entry.module);
   if (condition === 'whole') return [];
@@ -55,7 +60,7 @@ async function badModule(services: Services, device: ManagedDevice, folder: stri
 
 async function inspectFlash(services: Services, device: ManagedDevice): Promise<Fault[]> {
   const folder = deviceLayoutOf(services.home, device.record.id).state;
-  let entries: readonly Entry[];
+  let entries: readonly FlashEntry[];
   try {
     checkFlashIsThere(device.record.name, folder, device.installs);
     entries = new Flash(folder).entries;

@@ -34,12 +34,12 @@ const MAX_REPLY_MS = 30_000;
 /** A reply whose bytes stop for this long is over. */
 const REPLY_GAP_MS = 500;
 
-export interface Asking extends Wait {
+export interface CallOptions extends Wait {
   /** For a request that must not be repeated while the device may still be working on it. */
   once?: boolean;
 }
 
-export interface Attempt extends Wait {
+export interface AttemptOptions extends Wait {
   /** How long the device is likely to work on it. */
   workMs: number;
 }
@@ -110,13 +110,13 @@ export class SmpConnection {
   }
 
   /** Throws `SmpRefusal` for an error reply. */
-  async call(op: keyof typeof Op, command: Command, body: Body, wait: Asking): Promise<Body> {
-    const asking = { ...wait, workMs: 0 };
+  async call(op: keyof typeof Op, command: Command, body: Body, wait: CallOptions): Promise<Body> {
+    const options = { ...wait, workMs: 0 };
     const followUp = wait.once ? 'nothing' : 'copy';
     // Each copy of an erase would take as long again, so one is sent only if the first is known to be lost.
     const erased =
       command === 'erase' && !wait.once ? await this.attempt(command, body, { ...wait, workMs: USUAL_ERASE_MS }) : null;
-    const reply = erased ?? ((await this.request(op, command, body, asking, followUp)) as Body);
+    const reply = erased ?? ((await this.request(op, command, body, options, followUp)) as Body);
     const refusal = refusalIn(command, reply);
     if (refusal) throw refusal;
     return reply;
@@ -133,7 +133,7 @@ export class SmpConnection {
    * Sends a write once, and gives its reply, even a refusal. A device answers in order, so if it answers a later request
    * first, this one or its reply is lost, and the result is null. A slow line or a long erase is never taken for a loss.
    */
-  attempt(command: Command, body: Body, wait: Attempt): Promise<Body | null> {
+  attempt(command: Command, body: Body, wait: AttemptOptions): Promise<Body | null> {
     return this.request('write', command, body, wait, 'probe');
   }
 
@@ -152,7 +152,7 @@ export class SmpConnection {
     op: keyof typeof Op,
     command: Command,
     body: Body,
-    wait: Attempt,
+    wait: AttemptOptions,
     followUp: FollowUp,
   ): Promise<Body | null> {
     return this.inTurn(wait, async () => {
@@ -192,7 +192,7 @@ export class SmpConnection {
     return Math.max(0, this.resyncedAt - performance.now());
   }
 
-  private async exchange(request: Packet, wait: Attempt, followUp: FollowUp): Promise<Body | null> {
+  private async exchange(request: Packet, wait: AttemptOptions, followUp: FollowUp): Promise<Body | null> {
     if (this.resyncLeftMs > 0) await sleep(this.resyncLeftMs, wait.signal);
     throwIfCancelled(wait.signal);
     this.flush();
@@ -226,7 +226,7 @@ export class SmpConnection {
   private async awaitReply<T>(
     reply: Promise<T>,
     sentBytes: number,
-    wait: Attempt,
+    wait: AttemptOptions,
     backoff: number,
     sendFollowUp: (count: number) => Promise<void>,
   ): Promise<T> {

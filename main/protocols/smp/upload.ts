@@ -67,7 +67,7 @@ async function packetLimit(connection: SmpConnection, upload: ChunkedUpload, wai
   return Math.min(bufferBytes - overheadBytes, upload.packetBytes ?? maxPacketBytes);
 }
 
-class Transfer {
+class Uploader {
   private offset = 0;
   private search: PacketSizeSearch;
   private stalls = 0;
@@ -209,5 +209,5 @@ export async function uploadInChunks(
   upload: ChunkedUpload,
   wait: Wait,
 ): Promise<UploadResult> {
-  return new Transfer(connection, upload, await packetLimit(connection, upload, wait), wait).run();
+  return new Uploader(connection, upload, await packetLimit(connection, upload, wait), wait).run();
 }

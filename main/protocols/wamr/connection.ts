@@ -14,7 +14,7 @@ import { DockError } from '../../../shared/errors.ts';
 import { checkSize, LIMITS } from '../../../shared/limits.ts';
 import { formatBytes, formatDuration, plural } from '../../../shared/units.ts';
 import type { Link, Receiver } from '../../transports/link.ts';
-import { type Decoded, encodeFrame, FrameDecoder, FrameType } from './frame.ts';
+import { encodeFrame, FrameDecoder, FrameType, type StreamItem } from './frame.ts';
 import {
   Action,
   decodeRequest,
@@ -115,7 +115,7 @@ export class WamrConnection {
     }
   }
 
-  private take(items: Iterable<Decoded>): void | Promise<void> {
+  private take(items: Iterable<StreamItem>): void | Promise<void> {
     let consoleBusy: ReturnType<Receiver> | undefined;
     for (const item of items) {
       if (item.kind === 'frame') {

@@ -15,7 +15,7 @@ export interface Frame {
   body: Uint8Array;
 }
 
-export type Decoded =
+export type StreamItem =
   ({ kind: 'frame' } & Frame) | { kind: 'noise'; bytes: Uint8Array } | { kind: 'oversized'; length: number };
 
 export function encodeFrame({ type, body }: Frame): Uint8Array {
@@ -41,7 +41,7 @@ export class FrameDecoder {
     return this.queue.size > 0;
   }
 
-  *push(bytes: Uint8Array): Generator<Decoded> {
+  *push(bytes: Uint8Array): Generator<StreamItem> {
     this.queue.push(bytes);
     while (this.queue.size > 0) {
       const head = this.queue.peek(HEADER_BYTES);
@@ -62,14 +62,14 @@ export class FrameDecoder {
   }
 
   /** Gives up on a frame that never ended, and looks for frames in what it had swallowed. */
-  *resync(): Generator<Decoded> {
+  *resync(): Generator<StreamItem> {
     while (this.queue.size > 0) {
       yield this.skipToNextSync();
       yield* this.push(this.queue.take(this.queue.size));
     }
   }
 
-  private skipToNextSync(): Decoded {
+  private skipToNextSync(): StreamItem {
     const head = this.queue.peek(1);
     const next = head.indexOf(SYNC[0], 1);
     return { kind: 'noise', bytes: this.queue.take(next < 0 ? head.length : next) };

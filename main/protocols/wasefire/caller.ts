@@ -33,7 +33,7 @@ const REFUSAL_HINTS: Partial<Record<ErrorName, string>> = {
 };
 
 /** A device's error reply, in words. */
-export class Refusal extends DockError {
+export class WasefireRefusal extends DockError {
   constructor(
     what: string,
     readonly reason: WasefireError,
@@ -45,7 +45,7 @@ export class Refusal extends DockError {
 }
 
 export function isRefusal(error: unknown, name: ErrorName): boolean {
-  return error instanceof Refusal && isError(error.reason, name);
+  return error instanceof WasefireRefusal && isError(error.reason, name);
 }
 
 /** As in `platform clear store`. */
@@ -90,14 +90,14 @@ export class ServiceCaller {
   }
 
   /** Raw bytes to the applet and back, with no polling. The tunnel stays open until something else needs the link. */
-  async tunnel(request: Uint8Array, wait: Wait, hopeless?: AbortSignal): Promise<Uint8Array> {
+  async tunnel(request: Uint8Array, wait: Wait, giveUp?: AbortSignal): Promise<Uint8Array> {
     await this.apiVersion(wait);
     return this.connection.inTurn(wait, async (exchange) => {
       if (!this.inTunnel) await this.send(exchange, 'appletTunnel', TUNNEL_DELIMITER);
       this.inTunnel = true;
       const hint = 'It may have stopped. Upstream’s host runner then reads nothing more until it is restarted.';
       const error = new DockError('no-answer', 'The applet did not answer through the tunnel.', hint);
-      return exchange(request, { when: hopeless, farewell: TUNNEL_DELIMITER, error });
+      return exchange(request, { signal: giveUp, lastMessage: TUNNEL_DELIMITER, error });
     });
   }
 
@@ -149,7 +149,7 @@ export class ServiceCaller {
     } catch {
       throw notWasefire(this.link, `its answer to ${describe(service)} cannot be read`);
     }
-    if (response instanceof WasefireError) throw new Refusal(describe(service), response);
+    if (response instanceof WasefireError) throw new WasefireRefusal(describe(service), response);
     return response;
   }
 }

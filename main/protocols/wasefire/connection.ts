@@ -21,14 +21,14 @@ export function notWasefire(link: Link, problem: string): DockError {
   );
 }
 
-/** What to do if no answer comes, or `when` says that none will: send a last message, and fail with this error. */
-interface Retreat {
-  when: AbortSignal | undefined;
-  farewell: Uint8Array;
+/** What to do if no answer comes, or `signal` says that none will: send a last message, and fail with this error. */
+interface AbortOptions {
+  signal: AbortSignal | undefined;
+  lastMessage: Uint8Array;
   error: DockError;
 }
 
-export type Exchange = (message: Uint8Array, retreat?: Retreat) => Promise<Uint8Array>;
+export type Exchange = (message: Uint8Array, abort?: AbortOptions) => Promise<Uint8Array>;
 
 /**
  * Trades one message for another, one exchange at a time.
@@ -59,24 +59,20 @@ export class WasefireConnection {
   inTurn<T>({ signal, timeoutMs }: Wait, work: (exchange: Exchange) => Promise<T>): Promise<T> {
     const turn = this.turns.run(() => {
       throwIfCancelled(signal);
-      return work((message, retreat) => this.exchange(message, { timeoutMs }, retreat));
+      return work((message, abort) => this.exchange(message, { timeoutMs }, abort));
     });
     return cancellable(turn, signal);
   }
 
-  private async exchange(message: Uint8Array, wait: Wait, retreat?: Retreat): Promise<Uint8Array> {
+  private async exchange(message: Uint8Array, wait: Wait, abort?: AbortOptions): Promise<Uint8Array> {
     checkSize('The message', message.length, LIMITS.frameBytes);
     const answer = deferred<Uint8Array>();
     this.answer = answer;
     try {
       await Promise.race([this.link.write(this.framing.encode(message), wait), answer.promise]);
-      return await within(
-        answer.promise,
-        { ...wait, signal: retreat?.when },
-        () => retreat?.error ?? this.silence(wait),
-      );
+      return await within(answer.promise, { ...wait, signal: abort?.signal }, () => abort?.error ?? this.silence(wait));
     } catch (error) {
-      if (retreat) await this.link.write(this.framing.encode(retreat.farewell), wait).catch(() => {});
+      if (abort) await this.link.write(this.framing.encode(abort.lastMessage), wait).catch(() => {});
       await this.link.close();
       throw error;
     } finally {

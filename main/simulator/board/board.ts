@@ -5,13 +5,13 @@ import type { Scheduler } from '../scheduler/scheduler.ts';
 import type { Supervisor } from '../scheduler/supervisor.ts';
 import type { TimelineRecorder } from '../scheduler/timeline.ts';
 import type { BoardConsole } from './console.ts';
-import type { Faults } from './faults.ts';
+import type { FaultInjector } from './fault-injector.ts';
 import type { Flash } from './flash.ts';
-import type { Outside } from './outside.ts';
 import type { Panel } from './panel.ts';
 import type { Randomness } from './random.ts';
 import type { Recording } from './recording.ts';
 import type { Sensors } from './sensors.ts';
+import type { SocketBridge } from './socket-bridge.ts';
 
 /** Keeps a device running from inside a host call, for a platform whose applets do not return to it. */
 export interface Blocking {
@@ -29,11 +29,11 @@ export interface Board {
   blocking: Blocking;
   console: BoardConsole;
   flash: Flash | null;
-  faults: Faults;
+  faults: FaultInjector;
   panel: Panel;
   sensors: Sensors;
   random: Randomness;
-  outside: Outside;
+  sockets: SocketBridge;
   extensions: Extensions;
   timeline: TimelineRecorder;
   recording: Recording;
@@ -49,13 +49,14 @@ export interface Board {
 
 export type Channel = 'applets' | 'console' | 'udp';
 
-/** Boots a platform on a board. */
-export type Firmware = (board: Board) => {
+export interface BootedPlatform {
   /** Called for each host that connects. Gives what takes its bytes. */
   connect(host: number, channel: Channel): (bytes: Uint8Array) => void;
   /** Only on a platform whose firmware can be updated. */
   powerCycle?(): void;
-};
+}
+
+export type BootPlatform = (board: Board) => BootedPlatform;
 
 /** Notes a change on the board, which a device with no Board screen prints. */
 export function mirror({ panel, settings, console }: Board, text: string): void {

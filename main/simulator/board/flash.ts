@@ -8,7 +8,7 @@ import { readUserFile, writeAtomically } from '../../store/files.ts';
 
 const FORMAT_VERSION = 1;
 
-export interface Entry {
+export interface FlashEntry {
   name: string;
   /** What the platform needs to install it again. */
   settings: string;
@@ -16,12 +16,12 @@ export interface Entry {
 }
 
 interface Index {
-  applets: Entry[];
+  applets: FlashEntry[];
   /** Whatever else the platform keeps across restarts, as JSON. */
   records: Record<string, unknown>;
 }
 
-function isEntry(entry: Partial<Entry> | null): entry is Entry {
+function isEntry(entry: Partial<FlashEntry> | null): entry is FlashEntry {
   return (
     typeof entry?.name === 'string' && typeof entry.settings === 'string' && /^[0-9a-f]{64}$/.test(`${entry.module}`)
   );
@@ -66,7 +66,7 @@ export class Flash {
     this.index = existsSync(this.indexPath) ? this.readIndex() : { applets: [], records: {} };
   }
 
-  get entries(): readonly Entry[] {
+  get entries(): readonly FlashEntry[] {
     return this.index.applets;
   }
 
@@ -103,7 +103,7 @@ export class Flash {
     throw new DamagedFlash(this.indexPath);
   }
 
-  private writeApplets(applets: Entry[]): void {
+  private writeApplets(applets: FlashEntry[]): void {
     this.writeIndex({ ...this.index, applets });
     this.modules.keepOnly(applets.map(({ module }) => module));
   }

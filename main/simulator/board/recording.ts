@@ -2,24 +2,24 @@ import type { BoardAction } from '../../../shared/schemas.ts';
 import type { Request } from '../../protocols/wamr/packets.ts';
 import type { Clock } from '../scheduler/clock.ts';
 
-const MAX_DEEDS = 20_000;
+const MAX_INPUTS = 20_000;
 const MAX_PAYLOAD_BYTES = 16 * 1024 * 1024;
 
 /** Values in hex, by key. An EEPROM's key is its address. */
 export type StoredEntries = { key: number; hex: string }[];
 
 /** Something done to a device from outside. */
-export type Deed =
+export type RecordedInput =
   | { action: BoardAction }
   | { request: Pick<Request, 'action' | 'url' | 'format' | 'payload'> }
   | { rpc: Uint8Array }
   | { install: string; heap: number }
   | { uninstall: string };
 
-export interface Recorded {
+export interface RecordedRun {
   seed: number | null;
   store: StoredEntries;
-  deeds: (Deed & { atMs: number })[];
+  inputs: (RecordedInput & { atMs: number })[];
   lengthMs: number;
   /** It ran out of room at `lengthMs`. */
   isCut: boolean;
@@ -34,7 +34,7 @@ function settingOf(action: BoardAction): string | null {
 
 /** All that was done to the device since its applets started, and how it stood then: enough to do it again. */
 export class Recording {
-  private recorded: Recorded = { seed: null, store: [], deeds: [], lengthMs: 0, isCut: false };
+  private recorded: RecordedRun = { seed: null, store: [], inputs: [], lengthMs: 0, isCut: false };
   private startedAt = 0;
   private payloadBytes = 0;
   private readonly settings = new Map<string, BoardAction>();
@@ -46,21 +46,21 @@ export class Recording {
   ) {}
 
   begin(store: StoredEntries = []): void {
-    const deeds = [...this.settings.values()].map((action) => ({ action, atMs: 0 }));
-    this.recorded = { seed: this.rewind(), store, deeds, lengthMs: 0, isCut: false };
+    const inputs = [...this.settings.values()].map((action) => ({ action, atMs: 0 }));
+    this.recorded = { seed: this.rewind(), store, inputs, lengthMs: 0, isCut: false };
     [this.startedAt, this.payloadBytes] = [this.clock.now(), 0];
   }
 
-  add(deed: Deed): void {
-    const setting = 'action' in deed && settingOf(deed.action);
-    if (setting) this.settings.set(setting, deed.action);
+  add(input: RecordedInput): void {
+    const setting = 'action' in input && settingOf(input.action);
+    if (setting) this.settings.set(setting, input.action);
     const recorded = this.read();
-    this.payloadBytes += 'rpc' in deed ? deed.rpc.length : 'request' in deed ? deed.request.payload.length : 0;
-    recorded.isCut ||= recorded.deeds.length >= MAX_DEEDS || this.payloadBytes > MAX_PAYLOAD_BYTES;
-    if (!recorded.isCut) recorded.deeds.push({ ...deed, atMs: recorded.lengthMs });
+    this.payloadBytes += 'rpc' in input ? input.rpc.length : 'request' in input ? input.request.payload.length : 0;
+    recorded.isCut ||= recorded.inputs.length >= MAX_INPUTS || this.payloadBytes > MAX_PAYLOAD_BYTES;
+    if (!recorded.isCut) recorded.inputs.push({ ...input, atMs: recorded.lengthMs });
   }
 
-  read(): Recorded {
+  read(): RecordedRun {
     if (!this.recorded.isCut) this.recorded.lengthMs = Math.floor((this.clock.now() - this.startedAt) / 1000);
     return this.recorded;
   }

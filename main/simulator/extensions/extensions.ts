@@ -18,6 +18,9 @@ import { parseSignature, type Signature } from './signature.ts';
 
 const ALLOCATOR_FUNCTIONS = ['allocate', 'free', 'capacityOf', 'room'] as const;
 
+/** An allocator as an extension writes it. The extension API calls `stats` by the name `room`. */
+type ExtensionAllocator = Omit<Allocator, 'stats'> & { room: Allocator['stats'] };
+
 /** Those that an extension can reach. */
 interface BoardParts {
   settings: DeviceSettings;
@@ -66,7 +69,7 @@ export class Extensions {
     { path: string; signature: Signature; run(...values: unknown[]): unknown }
   >();
   /** By the import that an applet shows its need of one with. */
-  private readonly allocators = new Map<string, { path: string; create(applet: object): Allocator }>();
+  private readonly allocators = new Map<string, { path: string; create(applet: object): ExtensionAllocator }>();
   private readonly callers = new WeakMap<AppletInstance, { marshal: Marshal; view: object }>();
 
   async load(board: BoardParts): Promise<void> {
@@ -98,7 +101,7 @@ export class Extensions {
         allocate: (size) => guarded(() => own.allocate(size) >>> 0),
         free: (address) => guarded(() => own.free(address)),
         capacityOf: (address) => guarded(() => own.capacityOf(address)),
-        room: () => guarded(() => own.room()),
+        stats: () => guarded(() => own.room()),
       };
     });
   }
@@ -139,7 +142,7 @@ export class Extensions {
         if (this.imports.has(key)) throw new Error(`${name} is defined already`);
         this.imports.set(key, { path, signature: parseSignature(signature), run });
       },
-      allocator: (importName: string, create: () => Allocator) => {
+      allocator: (importName: string, create: () => ExtensionAllocator) => {
         checkFunction(create);
         this.allocators.set(importName, { path, create });
       },

@@ -15,7 +15,7 @@ interface Range {
 }
 
 /** Where the applet wants the result. */
-interface Carriers {
+interface OutParameters {
   cell?: number;
   length?: number;
   out?: Range;
@@ -55,20 +55,22 @@ export class Marshal {
   }
 
   call({ parameters, result }: Signature, values: Value[], run: (values: unknown[]) => unknown): unknown {
-    const carriers: Carriers = {};
+    const outParameters: OutParameters = {};
     this.buffers.release();
-    const returned = run(parameters.flatMap((kind) => this.take(kind, values, carriers)));
+    const returned = run(parameters.flatMap((kind) => this.take(kind, values, outParameters)));
     if (returned instanceof Promise) throw new Error('it returned a promise, but an import cannot wait');
-    if (result === 'heap' || result === 'heap64') return this.giveOnHeap(returned, result, carriers.length);
+    if (result === 'heap' || result === 'heap64') return this.giveOnHeap(returned, result, outParameters.length);
     const number =
-      carriers.out || carriers.cell !== undefined ? this.give(toBytes(returned), carriers, result !== null) : returned;
+      outParameters.out || outParameters.cell !== undefined
+        ? this.give(toBytes(returned), outParameters, result !== null)
+        : returned;
     if (result === null) return undefined;
     if (!['number', 'bigint', 'boolean'].includes(typeof number)) throw new Error('it must return a number');
     return result === 'i64' ? BigInt(number as Value) : Number(number);
   }
 
-  /** Gives what the function gets for one parameter, which is nothing for a carrier. */
-  private take(kind: ParameterKind, values: Value[], carriers: Carriers): unknown[] {
+  /** Gives what the function gets for one parameter, which is nothing for an out parameter. */
+  private take(kind: ParameterKind, values: Value[], outParameters: OutParameters): unknown[] {
     const { buffers, guest } = this;
     const first = values.shift() as Value;
     const unsigned = Number(first) >>> 0;
@@ -98,14 +100,14 @@ export class Marshal {
       }
       case 'cell':
       case 'length':
-        carriers[kind] = unsigned;
+        outParameters[kind] = unsigned;
         return [];
       case 'out':
       case 'out64':
-        carriers.out = range();
+        outParameters.out = range();
         return [];
       case 'partial':
-        carriers.partial = first !== 0;
+        outParameters.partial = first !== 0;
         return [];
       default:
         return [first];
@@ -124,7 +126,7 @@ export class Marshal {
   }
 
   /** Returns the whole length, or -1 for no value. */
-  private give(bytes: Uint8Array | null, { cell = 0, out, partial }: Carriers, tellsLength: boolean): number {
+  private give(bytes: Uint8Array | null, { cell = 0, out, partial }: OutParameters, tellsLength: boolean): number {
     if (!bytes) return -1;
     if (!out) return this.buffers.give(bytes, cell);
     const isShort = bytes.length > out.length && !partial;

@@ -41,7 +41,7 @@ function oneOf<Table extends object>(table: Table, word: string, what: string): 
   throw new Error(`"${word}" is not a kind of ${what}; use ${Object.keys(table).join(', ')}`);
 }
 
-function checkCarriers({ parameters, result }: Pick<Signature, 'parameters' | 'result'>): void {
+function checkOutParameters({ parameters, result }: Pick<Signature, 'parameters' | 'result'>): void {
   const count = (...kinds: ParameterKind[]): number => parameters.filter((kind) => kinds.includes(kind)).length;
   const [outs, cells, heaps] = [count('out', 'out64'), count('cell'), Number(result === 'heap' || result === 'heap64')];
   if (outs + cells + heaps > 1) throw new Error('bytes can go back in only one way: by cell, by out or by heap');
@@ -60,7 +60,7 @@ export function parseSignature(text: string): Signature {
   });
   const parameters = named.map(({ kind }) => kind);
   const result = resultWord === undefined ? null : oneOf(RESULTS, resultWord, 'result');
-  checkCarriers({ parameters, result });
+  checkOutParameters({ parameters, result });
   return {
     parameters,
     result,

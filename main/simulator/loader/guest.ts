@@ -6,13 +6,13 @@ import type { Allocator } from '../memory/allocator.ts';
 import { CheckedHeap } from '../memory/checked-heap.ts';
 import { formatFinding, type HeapFinding } from '../memory/findings.ts';
 import type { GuestMemory } from '../memory/guest-memory.ts';
-import { type Fault, toFault } from '../scheduler/faults.ts';
+import { type GuestFault, toFault } from '../scheduler/faults.ts';
 import { Track } from '../scheduler/timeline.ts';
 import { type Adapted, adaptModule, type Edits } from './adapt.ts';
 import type { AppletInstance, ImportedFunction } from './applet-instance.ts';
 import { type CallForm, parseCallForm } from './call-text.ts';
 import { type GuestFunction, instantiate } from './instantiate.ts';
-import { formatPlaces, type Place, placesOf } from './sites.ts';
+import { type CodeLocation, formatLocations, locationsOf } from './sites.ts';
 import { compileAs, tierOf } from './tiers.ts';
 
 /** Enough to tell call sites apart, and few enough for one line. */
@@ -86,12 +86,12 @@ export class Guest implements AppletInstance {
   }
 
   /** The applet, its fault and its stack, as V8 would print them. */
-  crashLines(fault: Fault, reason: string = fault.message): string[] {
+  crashLines(fault: GuestFault, reason: string = fault.message): string[] {
     const hung = fault.kind === 'hang';
     return [
       `App ${this.name} ${hung ? 'hung' : 'trapped'} in ${this.entered}`,
       `RuntimeError: ${hung ? `watchdog: the applet ${reason}` : reason}`,
-      ...formatPlaces(placesOf(this.module, this.adapted.shift, fault)),
+      ...formatLocations(locationsOf(this.module, this.adapted.shift, fault)),
     ];
   }
 
@@ -99,8 +99,8 @@ export class Guest implements AppletInstance {
   readonly report = (finding: HeapFinding): void => {
     const { settings, console } = this.board;
     if (settings.heapCheck === 'off') return;
-    const stacks = finding.sites.flatMap(([label, site]): [string, Place[]][] => {
-      const places = site ? placesOf(this.module, this.adapted.shift, toFault(site)).slice(0, FINDING_FRAMES) : [];
+    const stacks = finding.sites.flatMap(([label, site]): [string, CodeLocation[]][] => {
+      const places = site ? locationsOf(this.module, this.adapted.shift, toFault(site)).slice(0, FINDING_FRAMES) : [];
       return places.length > 0 ? [[label, places]] : [];
     });
     const key = JSON.stringify([finding.kind, stacks]);

@@ -1,13 +1,13 @@
 import { hex } from '../../../shared/units.ts';
 import { type Instruction, instructionAt, Opcode } from '../../wasm/instructions.ts';
 import type { WasmModule } from '../../wasm/module.ts';
-import type { Fault } from '../scheduler/faults.ts';
+import type { GuestFault } from '../scheduler/faults.ts';
 
 /** Runaway recursion is thousands of frames deep here, and the first few show the cycle. */
 export const OVERFLOW_FRAMES = 32;
 
 /** An instruction, by its offset in the module as it was installed. */
-export interface Place {
+export interface CodeLocation {
   functionIndex: number;
   offset: number;
 }
@@ -26,7 +26,7 @@ export function siteAt(
   return { functionIndex, instruction };
 }
 
-export function placesOf(module: WasmModule, shift: number, { stack, message }: Fault): Place[] {
+export function locationsOf(module: WasmModule, shift: number, { stack, message }: GuestFault): CodeLocation[] {
   return stack.slice(0, message.includes('Maximum call stack') ? OVERFLOW_FRAMES : undefined).flatMap((offset) => {
     const site = siteAt(module, offset - shift);
     return site ? [{ functionIndex: site.functionIndex, offset: site.instruction?.start ?? offset - shift }] : [];
@@ -34,7 +34,7 @@ export function placesOf(module: WasmModule, shift: number, { stack, message }: 
 }
 
 /** In V8's own form, for the platforms whose devices print no stack. */
-export function formatPlaces(places: readonly Place[]): string[] {
+export function formatLocations(places: readonly CodeLocation[]): string[] {
   return places.map(
     ({ functionIndex, offset }) => `    at wasm://wasm/applet:wasm-function[${functionIndex}]:${hex(offset)}`,
   );

@@ -7,7 +7,7 @@ export interface Heap {
 }
 
 /** In bytes. */
-export interface Room {
+export interface HeapStats {
   /** The heap's whole size, as it stands. */
   capacity: number;
   /** In blocks that were given back, and in the part that was never used. */
@@ -28,7 +28,7 @@ export interface Allocator {
   capacityOf(address: number): number;
   /** Makes a block larger where it is, if there is room behind it. */
   extend?(address: number, size: number): boolean;
-  room(): Room;
+  stats(): HeapStats;
 }
 
 export function alignUp(value: number, alignment: number): number {

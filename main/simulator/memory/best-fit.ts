@@ -1,4 +1,4 @@
-import { type Allocator, alignUp, type Room } from './allocator.ts';
+import { type Allocator, alignUp, type HeapStats } from './allocator.ts';
 
 interface Block {
   start: number;
@@ -67,7 +67,7 @@ export class BestFit implements Allocator {
     return true;
   }
 
-  room(): Room {
+  stats(): HeapStats {
     let [free, largest] = [0, 0];
     for (const { size } of this.gaps) [free, largest] = [free + size, Math.max(largest, size - HEADER_BYTES)];
     return { capacity: this.capacity, free, largest, untouched: this.capacity - ALIGNMENT - this.highWater };

@@ -82,7 +82,7 @@ export class CheckedHeap implements Heap {
   settle(): void {
     const { blocks } = this.table;
     if (this.guards && (blocks.at(-1)?.end ?? 0) - this.allocator.start <= SWEPT_BYTES) this.sweep();
-    const [now, { largest }] = [this.clock.now(), this.allocator.room()];
+    const [now, { largest }] = [this.clock.now(), this.allocator.stats()];
     if (this.recentPeak > this.used) this.history.add(now, this.recentPeak, largest);
     this.history.add(now, this.used, largest);
     this.recentPeak = 0;
@@ -115,7 +115,7 @@ export class CheckedHeap implements Heap {
   }
 
   use(): HeapUse {
-    const [{ capacity, largest }, live] = [this.allocator.room(), this.table.live()];
+    const [{ capacity, largest }, live] = [this.allocator.stats(), this.table.live()];
     const map: HeapUse['map'] = [];
     for (const { start, end } of live) {
       const [run, offset] = [map.at(-1), start - this.allocator.start];
@@ -176,7 +176,7 @@ export class CheckedHeap implements Heap {
   }
 
   private noRoom(size: number): 0 {
-    const { free, untouched, largest } = this.allocator.room();
+    const { free, untouched, largest } = this.allocator.stats();
     const isFragmented = free - this.allocator.header.bytes >= size;
     const facts = `${this.used} live, ${free - untouched} freed and ${untouched} untouched; the largest piece holds ${largest}`;
     if (this.guards || (isFragmented && this.level !== 'off')) {

@@ -1,5 +1,5 @@
 /** What the heap checker has to say, and how it gets to the console with its stacks. */
-import type { Place } from '../loader/sites.ts';
+import type { CodeLocation } from '../loader/sites.ts';
 
 /** A moment in an applet's run. Its stack is read only if it is ever shown, since that is the slow part. */
 export type Site = Error;
@@ -25,7 +25,7 @@ export function formatFinding(
   { severity, kind, detail }: HeapFinding,
   applet: string,
   handler: string | null,
-  stacks: [label: string, Place[]][],
+  stacks: [label: string, CodeLocation[]][],
 ): string {
   const listed = stacks.map(
     ([label, places]) =>

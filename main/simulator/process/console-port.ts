@@ -14,7 +14,7 @@ export class ConsolePort {
   private readonly readers = new Set<Socket>();
 
   /** The readers that have written to it, which is how SMP shares it. */
-  private readonly talkers = new Map<number, Socket>();
+  private readonly writers = new Map<number, Socket>();
 
   constructor(toDevice: (message: ToWorker) => void) {
     this.server = createServer({ noDelay: true }, (socket) => {
@@ -23,22 +23,22 @@ export class ConsolePort {
       socket.on('error', () => socket.destroy());
       const host = nextHostId();
       socket.on('data', (bytes) => {
-        this.talkers.set(host, socket);
+        this.writers.set(host, socket);
         toDevice({ type: 'received', host, channel: 'console', bytes });
       });
       socket.on('close', () => {
         this.readers.delete(socket);
-        if (this.talkers.delete(host)) toDevice({ type: 'disconnected', host });
+        if (this.writers.delete(host)) toDevice({ type: 'disconnected', host });
       });
     });
   }
 
   reply(bytes: Uint8Array, host: number | null): void {
-    this.talkers.get(host ?? 0)?.write(bytes);
+    this.writers.get(host ?? 0)?.write(bytes);
   }
 
-  dropTalkers(): void {
-    for (const socket of this.talkers.values()) socket.removeAllListeners('data').end();
+  dropWriters(): void {
+    for (const socket of this.writers.values()) socket.removeAllListeners('data').end();
   }
 
   /** Resolves when the first reader has taken the bytes. */

@@ -6,13 +6,13 @@ import { Callee, dispatchTo } from '../../../shared/rpc/callee.ts';
 import { logBugsOf } from '../../store/bug-log.ts';
 import { programPath } from '../../store/paths.ts';
 import { listen } from '../../transports/socket.ts';
-import type { OutsideRequest } from '../board/outside.ts';
+import type { SocketRequest } from '../board/socket-bridge.ts';
 import type { ControlOperations, DeviceSettings, LoadedModule } from '../control.ts';
 import { Heartbeat } from '../scheduler/heartbeat.ts';
 import { AppletPort } from './applet-port.ts';
 import { ConsolePort } from './console-port.ts';
-import type { FromWorker, Questions, ToWorker, WorkerSetup } from './messages.ts';
-import { Outcome } from './outcome.ts';
+import type { FromWorker, ToWorker, WorkerOperations, WorkerSetup } from './messages.ts';
+import { SharedResult } from './shared-result.ts';
 import { Sockets } from './sockets.ts';
 import { UdpPort } from './udp-port.ts';
 import { runWatchdog } from './watchdog.ts';
@@ -20,16 +20,16 @@ import { runWatchdog } from './watchdog.ts';
 const MODULES_REMEMBERED = 8;
 const BOARD_INTERVAL_MS = 30;
 /** Lets the worker finish the slice that it is in, and hand over what it printed. */
-const LAST_WORDS_MS = 20;
+const FLUSH_BEFORE_EXIT_MS = 20;
 
 let worker: Worker | undefined;
 let modules: LoadedModule[] = [];
 
 const boardChanged = new Emitter();
-const questions = new Map<number, Deferred<unknown>>();
-let nextQuestion = 1;
+const pendingRequests = new Map<number, Deferred<unknown>>();
+let nextRequestId = 1;
 const doorbell = new Int32Array(new SharedArrayBuffer(4));
-const outcome = new Outcome();
+const outcome = new SharedResult();
 
 function toWorker(message: ToWorker): void {
   worker?.postMessage(message);
@@ -37,21 +37,21 @@ function toWorker(message: ToWorker): void {
   Atomics.notify(doorbell, 0);
 }
 
-function asking<Name extends keyof Questions>(
+function workerCall<Name extends keyof WorkerOperations>(
   name: Name,
-): (input: Questions[Name]['input']) => Promise<Questions[Name]['output']> {
+): (input: WorkerOperations[Name]['input']) => Promise<WorkerOperations[Name]['output']> {
   return (input) => {
-    const [id, answer] = [nextQuestion++, deferred<unknown>()];
-    questions.set(id, answer);
-    toWorker({ type: 'question', id, name, input });
-    return answer.promise.finally(() => questions.delete(id)) as Promise<Questions[Name]['output']>;
+    const [id, answer] = [nextRequestId++, deferred<unknown>()];
+    pendingRequests.set(id, answer);
+    toWorker({ type: 'request', id, name, input });
+    return answer.promise.finally(() => pendingRequests.delete(id)) as Promise<WorkerOperations[Name]['output']>;
   };
 }
 
 const appletPort = new AppletPort(toWorker);
 const consolePort = new ConsolePort(toWorker);
 const udpPort = new UdpPort(toWorker);
-const sockets = new Sockets((handle, bytes) => asking('outside.received')({ handle, bytes }));
+const sockets = new Sockets((handle, bytes) => workerCall('socket.received')({ handle, bytes }));
 
 function sendFrame(bytes: Uint8Array, host: number | null): void {
   appletPort.send(bytes, host);
@@ -61,10 +61,10 @@ function sendFrame(bytes: Uint8Array, host: number | null): void {
 
 function dropHosts(which: 'applets' | 'all'): void {
   appletPort.dropHosts();
-  if (which === 'all') consolePort.dropTalkers();
+  if (which === 'all') consolePort.dropWriters();
 }
 
-async function serveOutside(request: OutsideRequest): Promise<void> {
+async function serveSocketRequest(request: SocketRequest): Promise<void> {
   outcome.give(await sockets.serve(request).then(() => null, messageOf));
 }
 
@@ -92,12 +92,12 @@ function boot(settings: DeviceSettings): Promise<string[]> {
     else if (message.type === 'drop-hosts') dropHosts(message.which);
     else if (message.type === 'console') void deliverConsole(message.bytes, consoleBacklog);
     else if (message.type === 'module') modules = [message.module, ...modules].slice(0, MODULES_REMEMBERED);
-    else if (message.type === 'outside') void serveOutside(message.request);
+    else if (message.type === 'socket') void serveSocketRequest(message.request);
     else if (message.type === 'boot-failed') booted.reject(fromErrorData(message.error));
     else if (message.type === 'booted') booted.resolve(message.warnings);
     else if (message.type === 'board-changed') boardChanged.emit();
-    else if ('result' in message.outcome) questions.get(message.id)?.resolve(message.outcome.result);
-    else questions.get(message.id)?.reject(fromErrorData(message.outcome.error));
+    else if ('result' in message.outcome) pendingRequests.get(message.id)?.resolve(message.outcome.result);
+    else pendingRequests.get(message.id)?.reject(fromErrorData(message.outcome.error));
   });
   // Only an extension can end the thread, and the device is nothing without it.
   worker.on('exit', () => process.exit(1));
@@ -117,15 +117,15 @@ const control = new Callee(
       };
     },
     modules: () => modules,
-    'clock.run': asking('clock.run'),
-    'board.act': asking('board.act'),
-    'board.fault': asking('board.fault'),
-    'board.pixels': asking('board.pixels'),
-    'board.timeline': asking('board.timeline'),
-    'board.memory': asking('board.memory'),
-    'board.recording': asking('board.recording'),
+    'clock.run': workerCall('clock.run'),
+    'board.act': workerCall('board.act'),
+    'board.fault': workerCall('board.fault'),
+    'board.pixels': workerCall('board.pixels'),
+    'board.timeline': workerCall('board.timeline'),
+    'board.memory': workerCall('board.memory'),
+    'board.recording': workerCall('board.recording'),
     async 'board.watch'(_, { signal, emit }) {
-      const show = (): Promise<void> => cancellable(asking('board.act')(null), signal).then(emit, () => {});
+      const show = (): Promise<void> => cancellable(workerCall('board.act')(null), signal).then(emit, () => {});
       await follow(boardChanged, BOARD_INTERVAL_MS, signal, show);
       return null;
     },
@@ -138,7 +138,7 @@ process.on('message', (message) => control.receive(message));
 // Ctrl-C reaches the whole process group. The owner decides when to stop, after it has read the console.
 process.on('SIGINT', () => {});
 process.on('disconnect', async () => {
-  await sleep(LAST_WORDS_MS);
+  await sleep(FLUSH_BEFORE_EXIT_MS);
   await consolePort.drain();
   appletPort.server.close();
   consolePort.server.close();

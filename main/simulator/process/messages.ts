@@ -1,7 +1,7 @@
 /** Between a simulated device's main thread, which has the sockets and the watchdog, and the thread that runs applets. */
 import type { ErrorData } from '../../../shared/errors.ts';
 import type { Channel } from '../board/board.ts';
-import type { OutsideRequest } from '../board/outside.ts';
+import type { SocketRequest } from '../board/socket-bridge.ts';
 import type { DeviceOperations, DeviceSettings, LoadedModule } from '../control.ts';
 
 export interface WorkerSetup {
@@ -11,22 +11,22 @@ export interface WorkerSetup {
   consoleBacklog: Int32Array;
   /** One word, which counts the messages posted to the worker. It wakes the worker while an applet has it blocked. */
   doorbell: Int32Array;
-  /** For an `Outcome`. */
+  /** For a `SharedResult`. */
   outcome: SharedArrayBuffer;
 }
 
 /** What the applets' thread answers, beside the control link's operations. */
-export type Questions = {
+export type WorkerOperations = {
   [Name in keyof DeviceOperations]: Pick<DeviceOperations[Name], 'input' | 'output'>;
 } & {
   /** Answered once the bytes have been handed on, which is what paces their sender. */
-  'outside.received': { input: { handle: number; bytes: Uint8Array | null }; output: null };
+  'socket.received': { input: { handle: number; bytes: Uint8Array | null }; output: null };
 };
 
 export type ToWorker =
   | { type: 'received'; host: number; channel: Channel; bytes: Uint8Array }
   | { type: 'disconnected'; host: number }
-  | { type: 'question'; id: number; name: keyof Questions; input: unknown }
+  | { type: 'request'; id: number; name: keyof WorkerOperations; input: unknown }
   | { type: 'interrupted'; stack: number[] };
 
 export type FromWorker =
@@ -36,9 +36,9 @@ export type FromWorker =
   | { type: 'frame'; bytes: Uint8Array; host: number | null }
   | { type: 'drop-hosts'; which: 'applets' | 'all' }
   | { type: 'board-changed' }
-  | { type: 'answer'; id: number; outcome: { result: unknown } | { error: ErrorData } }
+  | { type: 'response'; id: number; outcome: { result: unknown } | { error: ErrorData } }
   | { type: 'module'; module: LoadedModule }
-  | { type: 'outside'; request: OutsideRequest };
+  | { type: 'socket'; request: SocketRequest };
 
 let lastHostId = 0;
 

@@ -3,8 +3,8 @@ import { once } from 'node:events';
 import { promisify } from 'node:util';
 import { openLink } from '../../transports/open.ts';
 import { explainSocketError } from '../../transports/socket.ts';
-import type { OutsideRequest } from '../board/outside.ts';
-import type { Place } from '../setup/grants.ts';
+import type { SocketRequest } from '../board/socket-bridge.ts';
+import type { SocketAddress } from '../setup/grants.ts';
 
 /** Every applet on the device waits while one connects or sends. */
 const WAIT = { timeoutMs: 3000 };
@@ -12,7 +12,7 @@ const WAIT = { timeoutMs: 3000 };
 const MAX_WAITING_DATAGRAMS = 256;
 
 interface Socket {
-  send(bytes: Uint8Array, to: Place | null): Promise<unknown>;
+  send(bytes: Uint8Array, to: SocketAddress | null): Promise<unknown>;
   close(): Promise<unknown>;
 }
 
@@ -22,7 +22,7 @@ export class Sockets {
 
   constructor(private readonly deliver: (handle: number, bytes: Uint8Array | null) => Promise<unknown>) {}
 
-  async serve(request: OutsideRequest): Promise<void> {
+  async serve(request: SocketRequest): Promise<void> {
     const { handle } = request;
     const socket = this.open.get(handle);
     if (request.type === 'open') this.open.set(handle, await this.connect(request));
@@ -31,14 +31,14 @@ export class Sockets {
     else if (this.open.delete(handle)) await socket?.close();
   }
 
-  private async connect({ handle, endpoint }: OutsideRequest & { type: 'open' }): Promise<Socket> {
+  private async connect({ handle, endpoint }: SocketRequest & { type: 'open' }): Promise<Socket> {
     const link = await openLink(endpoint, WAIT);
     link.receive(async (bytes) => void (await this.deliver(handle, new Uint8Array(bytes))));
     void link.closed.then(() => this.deliver(handle, null));
     return { send: (bytes) => link.write(bytes, WAIT), close: () => link.close() };
   }
 
-  private async bind({ handle, host, port, onlyFrom }: OutsideRequest & { type: 'bind' }): Promise<Socket> {
+  private async bind({ handle, host, port, onlyFrom }: SocketRequest & { type: 'bind' }): Promise<Socket> {
     let waiting = 0;
     const socket = createSocket('udp4', async (bytes, sender) => {
       const isGranted = onlyFrom?.some((peer) => peer.host === sender.address && peer.port === sender.port) ?? true;

@@ -5,15 +5,15 @@ import type { SimulatedPlatform } from '../../../shared/model/devices.ts';
 import { Blobs } from '../../store/blobs.ts';
 import { logBugsOf } from '../../store/bug-log.ts';
 import { followEncodingSetting } from '../../store/encoding-setting.ts';
-import type { Board, Firmware } from '../board/board.ts';
+import type { Board, BootedPlatform, BootPlatform } from '../board/board.ts';
 import { BoardConsole } from '../board/console.ts';
-import { Faults } from '../board/faults.ts';
+import { FaultInjector } from '../board/fault-injector.ts';
 import { Flash } from '../board/flash.ts';
-import type { OutsideRequest } from '../board/outside.ts';
 import { Panel } from '../board/panel.ts';
 import { Randomness } from '../board/random.ts';
 import { Recording } from '../board/recording.ts';
 import { Sensors } from '../board/sensors.ts';
+import type { SocketRequest } from '../board/socket-bridge.ts';
 import { Extensions } from '../extensions/extensions.ts';
 import { bootEmbeddedWasm } from '../platforms/embedded-wasm/firmware.ts';
 import { bootWamr } from '../platforms/wamr/firmware.ts';
@@ -25,14 +25,14 @@ import { Heartbeat } from '../scheduler/heartbeat.ts';
 import { Scheduler } from '../scheduler/scheduler.ts';
 import { Supervisor } from '../scheduler/supervisor.ts';
 import { TimelineRecorder } from '../scheduler/timeline.ts';
-import { type Answers, answersOf } from './answers.ts';
+import { createHandlers, type WorkerHandlers } from './handlers.ts';
 import type { FromWorker, ToWorker, WorkerSetup } from './messages.ts';
-import { Outcome } from './outcome.ts';
-import { Pump } from './pump.ts';
+import { SchedulerLoop } from './scheduler-loop.ts';
+import { SharedResult } from './shared-result.ts';
 
 followEncodingSetting();
 
-const FIRMWARE: Record<SimulatedPlatform, Firmware> = {
+const FIRMWARE: Record<SimulatedPlatform, BootPlatform> = {
   zephyr: bootZephyr,
   wamr: bootWamr,
   wasefire: bootWasefire,
@@ -57,9 +57,9 @@ function sendConsole(bytes: Uint8Array, backlog: Int32Array, heartbeat: Heartbea
 
 class Device {
   private readonly board: Board;
-  private readonly pump: Pump;
+  private readonly loop: SchedulerLoop;
   private readonly hosts = new Map<number, (bytes: Uint8Array) => void>();
-  private running: { firmware: ReturnType<Firmware>; answers: Answers } | undefined;
+  private running: { firmware: BootedPlatform; handlers: WorkerHandlers } | undefined;
   private framesSent = 0;
   private changesShown = 0;
 
@@ -67,7 +67,7 @@ class Device {
     const heartbeat = new Heartbeat(shared);
     const clock = createClock(settings.clock);
     const [scheduler, supervisor] = [new Scheduler(clock), new Supervisor(clock, heartbeat)];
-    this.pump = new Pump({
+    this.loop = new SchedulerLoop({
       scheduler,
       supervisor,
       port,
@@ -79,22 +79,22 @@ class Device {
     const [panel, random] = [new Panel(), new Randomness(settings.seed)];
     const blobs = settings.blobFolder === null ? null : new Blobs(settings.blobFolder);
     const sensors = new Sensors(settings.sensors ?? [], blobs, clock, random.bytes, panel);
-    const ask = (request: OutsideRequest): string | null => {
-      post({ type: 'outside', request });
-      return supervisor.whileWaiting(() => new Outcome(outcome).wait());
+    const sendRequest = (request: SocketRequest): string | null => {
+      post({ type: 'socket', request });
+      return supervisor.whileWaiting(() => new SharedResult(outcome).wait());
     };
     this.board = {
       settings,
       scheduler,
       supervisor,
-      blocking: this.pump,
+      blocking: this.loop,
       console: new BoardConsole((bytes) => sendConsole(bytes, consoleBacklog, heartbeat), settings.verbose),
       flash,
-      faults: new Faults(flash),
+      faults: new FaultInjector(flash),
       panel,
       sensors,
       random,
-      outside: { ask, receivers: new Map() },
+      sockets: { request: sendRequest, receivers: new Map() },
       extensions: new Extensions(),
       timeline: new TimelineRecorder(clock, settings.timelineLength),
       recording: new Recording(clock, () => {
@@ -116,13 +116,13 @@ class Device {
     const { board } = this;
     await board.extensions.load(board);
     const firmware = FIRMWARE[board.settings.platform](board);
-    const answers = answersOf(board, firmware, {
+    const handlers = createHandlers(board, firmware, {
       consoleBytes: () => board.console.written,
       news: () => board.console.written + board.panel.changes + this.framesSent,
     });
-    this.running = { firmware, answers };
+    this.running = { firmware, handlers };
     if (!board.settings.held) board.scheduler.run();
-    this.pump.start();
+    this.loop.start();
     return board.sensors.warnings;
   }
 
@@ -144,15 +144,15 @@ class Device {
 
   private take(message: ToWorker): void {
     if (!this.running) return;
-    const { firmware, answers } = this.running;
+    const { firmware, handlers } = this.running;
     if (message.type === 'received') {
       const receive = this.hosts.get(message.host) ?? firmware.connect(message.host, message.channel);
       this.hosts.set(message.host, receive);
       receive(message.bytes);
     } else if (message.type === 'disconnected') {
       this.hosts.delete(message.host);
-    } else if (message.type === 'question') {
-      answers[message.name](message.input as never, (work) => this.answer(message.id, work));
+    } else if (message.type === 'request') {
+      handlers[message.name](message.input as never, (work) => this.answer(message.id, work));
     } else {
       this.board.supervisor.recover(message.stack);
     }
@@ -160,9 +160,9 @@ class Device {
 
   private answer(id: number, work: () => unknown): void {
     try {
-      this.postAfterFlush({ type: 'answer', id, outcome: { result: work() } });
+      this.postAfterFlush({ type: 'response', id, outcome: { result: work() } });
     } catch (error) {
-      this.postAfterFlush({ type: 'answer', id, outcome: { error: toErrorData(error) } });
+      this.postAfterFlush({ type: 'response', id, outcome: { error: toErrorData(error) } });
     }
   }
 }

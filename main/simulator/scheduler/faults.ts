@@ -4,10 +4,10 @@ import { messageOf } from '../../../shared/errors.ts';
 export class Trap extends Error {}
 
 /** Thrown by a host function when the watchdog has run out. */
-export class Overdue extends Error {}
+export class WatchdogTimeout extends Error {}
 
 /** How a call into an applet ended, when it did not return. */
-export interface Fault {
+export interface GuestFault {
   /** `engine`: V8 trapped, and `message` is in its words. `host`: a host function did. `hang`: the watchdog. */
   kind: 'engine' | 'host' | 'hang';
   message: string;
@@ -17,9 +17,9 @@ export interface Fault {
 
 export const MAX_STACK_FRAMES = 1024;
 
-export function toFault(error: unknown): Fault {
+export function toFault(error: unknown): GuestFault {
   const positions = String((error as Error).stack).matchAll(/wasm-function\[\d+\]:(0x[0-9a-f]+)/g);
   const stack = [...positions].slice(0, MAX_STACK_FRAMES).map(([, offset]) => Number(offset));
-  const kind = error instanceof Overdue ? 'hang' : error instanceof Trap ? 'host' : 'engine';
+  const kind = error instanceof WatchdogTimeout ? 'hang' : error instanceof Trap ? 'host' : 'engine';
   return { kind, message: messageOf(error), stack };
 }

@@ -1,5 +1,5 @@
 import type { Clock } from './clock.ts';
-import { Pace } from './pace.ts';
+import { ClockControl } from './clock-control.ts';
 
 export type Job = () => void;
 export type StopReason = 'idle' | 'time';
@@ -10,7 +10,7 @@ export interface Alarm {
 }
 
 /** When a run is to end before its time, and who is told. */
-export interface Ending {
+export interface StopCondition {
   /** `quiet`: nothing more can happen unless time passes. `idle`: nor then. */
   isDue(state: 'busy' | 'quiet' | 'idle'): boolean;
   onStop(reason: StopReason): void;
@@ -30,18 +30,18 @@ const REST_OF_MILLISECOND = 999;
  * It starts held: jobs that follow from an input run, but no alarm rings and the clock makes no jump.
  */
 export class Scheduler {
-  readonly pace: Pace;
-  /** How many things outside the device, such as sockets, may still send it something. */
-  outsiders = 0;
+  readonly clockControl: ClockControl;
+  /** How many sockets and serial ports may still send the device something. */
+  openSockets = 0;
   private readonly inputs: Job[] = [];
-  private readonly ready: { job: Job; isApplets: boolean }[] = [];
+  private readonly ready: { job: Job; belongsToApplet: boolean }[] = [];
   /** Soonest first; equal times in the order they were set. */
   private readonly alarms: Alarm[] = [];
   private allowance = 0;
-  private running: { until: number; ending: Ending | undefined } | null = null;
+  private running: { until: number; stopCondition: StopCondition | undefined } | null = null;
 
   constructor(readonly clock: Clock) {
-    this.pace = new Pace(clock);
+    this.clockControl = new ClockControl(clock);
   }
 
   get held(): boolean {
@@ -54,8 +54,8 @@ export class Scheduler {
   }
 
   /** An applet's job waits while the device is paused. */
-  post(job: Job, isApplets: boolean = false): void {
-    this.ready.push({ job, isApplets });
+  post(job: Job, belongsToApplet: boolean = false): void {
+    this.ready.push({ job, belongsToApplet });
   }
 
   /** `ring` must not enter an applet itself, only post jobs. */
@@ -70,9 +70,9 @@ export class Scheduler {
     if (index >= 0) this.alarms.splice(index, 1);
   }
 
-  /** Releases the clock, until the time is up or the ending is due. */
-  run(forMs: number = Infinity, ending?: Ending): void {
-    this.running = { until: (Math.floor(this.clock.now() / 1000) + forMs) * 1000 + REST_OF_MILLISECOND, ending };
+  /** Releases the clock, until the time is up or the stop condition is met. */
+  run(forMs: number = Infinity, stopCondition?: StopCondition): void {
+    this.running = { until: (Math.floor(this.clock.now() / 1000) + forMs) * 1000 + REST_OF_MILLISECOND, stopCondition };
   }
 
   /** Does one piece of work. Returns the real milliseconds until the next: 0 for now, Infinity for not until an input. */
@@ -107,15 +107,15 @@ export class Scheduler {
     }
     this.ringAlarms();
     this.holdIfPast(GRACE_MICROSECONDS);
-    if (this.running?.ending?.isDue('busy')) this.hold('idle');
+    if (this.running?.stopCondition?.isDue('busy')) this.hold('idle');
   }
 
   private takeJob(): Job | undefined {
-    const { ready, pace } = this;
-    if (!pace.paused) return ready.shift()?.job;
-    const own = ready.findIndex(({ isApplets }) => !isApplets);
+    const { ready, clockControl } = this;
+    if (!clockControl.paused) return ready.shift()?.job;
+    const own = ready.findIndex(({ belongsToApplet }) => !belongsToApplet);
     if (own >= 0) return ready.splice(own, 1)[0]?.job;
-    return ready.length > 0 && pace.admit() ? ready.shift()?.job : undefined;
+    return ready.length > 0 && clockControl.admit() ? ready.shift()?.job : undefined;
   }
 
   /** Returns whether any rang. */
@@ -133,9 +133,9 @@ export class Scheduler {
 
   private wait(): number {
     if (!this.running) return Infinity;
-    const [{ until, ending }, [alarm]] = [this.running, this.alarms];
-    if (this.pace.paused) return this.pace.seek(alarm?.time) ? 0 : Infinity;
-    if (ending?.isDue(alarm || this.outsiders > 0 ? 'quiet' : 'idle')) {
+    const [{ until, stopCondition }, [alarm]] = [this.running, this.alarms];
+    if (this.clockControl.paused) return this.clockControl.seek(alarm?.time) ? 0 : Infinity;
+    if (stopCondition?.isDue(alarm || this.openSockets > 0 ? 'quiet' : 'idle')) {
       this.hold('idle');
       return 0;
     }
@@ -146,10 +146,10 @@ export class Scheduler {
   }
 
   private hold(reason: StopReason): void {
-    const ending = this.running?.ending;
+    const stopCondition = this.running?.stopCondition;
     this.running = null;
     // What fell due at the last moment still runs, and before anyone is told.
     this.allowance = JOBS_PER_INPUT;
-    this.input(() => ending?.onStop(reason));
+    this.input(() => stopCondition?.onStop(reason));
   }
 }

@@ -1,16 +1,16 @@
 import { formatDuration } from '../../../shared/units.ts';
 import type { Clock } from './clock.ts';
-import { type Fault, Overdue, toFault } from './faults.ts';
+import { type GuestFault, toFault, WatchdogTimeout } from './faults.ts';
 import { BUSY_FACTOR, type Heartbeat } from './heartbeat.ts';
 
-type Continuation = (fault: Fault | null) => void;
+type Continuation = (fault: GuestFault | null) => void;
 
 /** Makes calls into applets, under the watchdog. */
 export class Supervisor {
   private next: Continuation | null = null;
   private limitMs = 0;
   /** How long the call may go on waiting for the clock, in device time. */
-  private patience = 0;
+  private delayBudget = 0;
 
   constructor(
     private readonly clock: Clock,
@@ -29,9 +29,9 @@ export class Supervisor {
   call(limitMs: number, enter: () => void, next: Continuation): void {
     this.next = next;
     this.limitMs = limitMs;
-    this.patience = limitMs * BUSY_FACTOR * 1000;
+    this.delayBudget = limitMs * BUSY_FACTOR * 1000;
     this.heartbeat.enter(limitMs);
-    let fault: Fault | null = null;
+    let fault: GuestFault | null = null;
     try {
       enter();
     } catch (error) {
@@ -42,7 +42,7 @@ export class Supervisor {
 
   /** Lifts the limit on a call that keeps calling the host, for a platform whose applets are not meant to return. */
   letRunForEver(): void {
-    this.patience = Infinity;
+    this.delayBudget = Infinity;
   }
 
   /** Keeps the watchdog off while the applet waits for an event. */
@@ -59,10 +59,10 @@ export class Supervisor {
    */
   hostCall(readsClock: boolean = false): void {
     const cost = this.clock.tick();
-    if (readsClock) this.patience -= cost;
+    if (readsClock) this.delayBudget -= cost;
     this.heartbeat.pulse();
-    if (this.patience < 0 || (this.heartbeat.overdue && this.patience < Infinity)) {
-      throw new Overdue(`did not return in ${formatDuration(this.limitMs * BUSY_FACTOR)}`);
+    if (this.delayBudget < 0 || (this.heartbeat.overdue && this.delayBudget < Infinity)) {
+      throw new WatchdogTimeout(`did not return in ${formatDuration(this.limitMs * BUSY_FACTOR)}`);
     }
   }
 
@@ -71,7 +71,7 @@ export class Supervisor {
     this.finish({ kind: 'hang', message: `did not return or call the host in ${formatDuration(this.limitMs)}`, stack });
   }
 
-  private finish(fault: Fault | null): void {
+  private finish(fault: GuestFault | null): void {
     const { next } = this;
     this.next = null;
     this.heartbeat.leave();

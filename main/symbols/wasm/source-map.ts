@@ -2,7 +2,7 @@ import { decodedMappings, TraceMap, traceSegment } from '@jridgewell/trace-mappi
 import { messageOf } from '../../../shared/errors.ts';
 import type { SourceLocation } from '../../../shared/model/traces.ts';
 import { decodeText } from '../../../shared/text.ts';
-import type { Body } from '../../wasm/module.ts';
+import type { FunctionBody } from '../../wasm/module.ts';
 import { FormatError } from '../../wasm/reader.ts';
 
 /** A module's source map: one generated line, whose columns are file offsets. */
@@ -19,14 +19,14 @@ export class SourceMap {
   }
 
   /** Null where the code is unmapped. The nearest segment does not count if it belongs to the function before. */
-  locate(offset: number, body: Body): Omit<SourceLocation, 'function'> | null {
+  locate(offset: number, body: FunctionBody): Omit<SourceLocation, 'function'> | null {
     const segment = traceSegment(this.map, 0, offset);
     if (!segment || segment.length === 1 || segment[0] < body.start) return null;
     return { file: this.map.resolvedSources[segment[1]] ?? null, line: segment[2] + 1, column: segment[3] + 1 };
   }
 
   /** The file of a function's first mapped instruction. A map does not say where a function is declared. */
-  fileOf(body: Body): string | null {
+  fileOf(body: FunctionBody): string | null {
     const first = decodedMappings(this.map)[0]?.find((segment) => segment.length > 1 && segment[0] >= body.start);
     return first && first[0] < body.end ? (this.map.resolvedSources[first[1] as number] ?? null) : null;
   }

@@ -3,11 +3,11 @@ import { encodeContainer } from '../../../protocols/wamr/container.ts';
 import { Action, type Request } from '../../../protocols/wamr/packets.ts';
 import { Status } from '../../../protocols/wamr/status.ts';
 import { WasmModule } from '../../../wasm/module.ts';
-import type { Board, Firmware } from '../../board/board.ts';
+import type { Board, BootPlatform } from '../../board/board.ts';
 import { hostLink } from '../wamr/host-link.ts';
 import { queryValue } from '../wamr/install-request.ts';
 import { Router } from '../wamr/router.ts';
-import { Hardware } from './hardware.ts';
+import { SimulatedBuses } from './hardware.ts';
 import { Mock } from './mock.ts';
 import { Program } from './program.ts';
 import { Traffic } from './traffic.ts';
@@ -15,18 +15,18 @@ import { Traffic } from './traffic.ts';
 const FLASH_NAME = 'program';
 
 /** The one program of an embedded-wasm device, and what a reset does to it. */
-class Slot {
+class ProgramSlot {
   program: Program | null = null;
   private bytes: Uint8Array | null = null;
   /** What waits for the running program to unwind. Null while none is running. */
   private waiting: (() => void)[] | null = null;
-  private readonly engine: Mock | Hardware;
+  private readonly engine: Mock | SimulatedBuses;
   private readonly traffic: Traffic;
 
   constructor(private readonly board: Board) {
     const { mock } = board.settings;
-    this.engine = mock ? new Mock(mock, board.panel) : new Hardware(board);
-    this.traffic = new Traffic(board, this.engine instanceof Hardware ? this.engine.partNames : []);
+    this.engine = mock ? new Mock(mock, board.panel) : new SimulatedBuses(board);
+    this.traffic = new Traffic(board, this.engine instanceof SimulatedBuses ? this.engine.partNames : []);
     board.panel.mount('power', {
       state: () => ({ exitCode: this.program?.status === 'exited' ? this.program.exitCode : null }),
       actions: { reset: () => this.restart() },
@@ -42,7 +42,7 @@ class Slot {
     this.stop(() => {
       [this.program, this.bytes, this.waiting] = [program, bytes, []];
       engine.reset();
-      board.recording.begin(engine instanceof Hardware ? engine.stored : []);
+      board.recording.begin(engine instanceof SimulatedBuses ? engine.stored : []);
       board.scheduler.post(() => program.run(() => this.ended()));
     });
   }
@@ -73,7 +73,7 @@ class Slot {
   }
 }
 
-function serve(request: Request, slot: Slot, router: Router, { flash }: Board): void {
+function serve(request: Request, slot: ProgramSlot, router: Router, { flash }: Board): void {
   const [{ action, url, payload }, { program }] = [request, slot];
   const name = queryValue(url, 'name');
   if (action === Action.PUT && name) {
@@ -100,8 +100,8 @@ function serve(request: Request, slot: Slot, router: Router, { flash }: Board): 
 }
 
 /** A device that runs one WASI program. It is managed as a WAMR one is, except that an install replaces. */
-export const bootEmbeddedWasm: Firmware = (board) => {
-  const [slot, router] = [new Slot(board), new Router(board)];
+export const bootEmbeddedWasm: BootPlatform = (board) => {
+  const [slot, router] = [new ProgramSlot(board), new Router(board)];
   router.serve('/applet', (request) => {
     try {
       serve(request, slot, router, board);

@@ -15,7 +15,7 @@ const MAX_I2C_ADDRESS = 0x7f;
 const RECORD = 'eeproms';
 
 /** Simulated parts behind embedded-wasm's buses. Each kind of bus is one bus, whichever port a program opens. */
-export class Hardware implements Engine {
+export class SimulatedBuses implements Engine {
   private readonly parts: PartSetup[];
   private readonly i2c = new Map<number, I2cPart>();
   private readonly pins = new Pins(GPIO_PORTS * PINS_PER_PORT, () => {});

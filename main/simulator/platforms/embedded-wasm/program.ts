@@ -8,7 +8,7 @@ import { START_EXPORT } from '../../loader/adapt.ts';
 import type { ImportedFunction } from '../../loader/applet-instance.ts';
 import { Guest } from '../../loader/guest.ts';
 import { GuestMemory } from '../../memory/guest-memory.ts';
-import { type Fault, Trap } from '../../scheduler/faults.ts';
+import { type GuestFault, Trap } from '../../scheduler/faults.ts';
 import type { Engine } from './engine.ts';
 import { PERIPHERAL_FORMS, type PeripheralFunction, peripheralImports } from './imports/peripherals.ts';
 import { WASI_FORMS, WasiErrno, type WasiProcess, wasiImports } from './imports/wasi.ts';
@@ -125,7 +125,8 @@ export class Program implements WasiProcess {
     const { supervisor, blocking, scheduler } = this.board;
     supervisor.hostCall();
     blocking.yield(() => this.status !== 'running');
-    if (scheduler.pace.paused || this.status !== 'running') this.waitUntil(() => scheduler.pace.admit());
+    if (scheduler.clockControl.paused || this.status !== 'running')
+      this.waitUntil(() => scheduler.clockControl.admit());
   }
 
   private resolve(
@@ -152,7 +153,7 @@ export class Program implements WasiProcess {
     return (...values) => (sign * Number(run(...values))) | 0;
   }
 
-  private report(fault: Fault | null): void {
+  private report(fault: GuestFault | null): void {
     const { guest, board } = this;
     for (const [fd, rest] of this.unfinished) if (rest) this.print(fd, '\n');
     if (this.status === 'running') this.status = 'trapped';

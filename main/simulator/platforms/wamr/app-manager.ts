@@ -5,9 +5,16 @@ import { encodeContainer } from '../../../protocols/wamr/container.ts';
 import { Action, Format, type Request } from '../../../protocols/wamr/packets.ts';
 import { Status } from '../../../protocols/wamr/status.ts';
 import { Mailbox } from '../../scheduler/mailbox.ts';
-import { Applet, hungRecord, QUEUE_LENGTH } from './applet.ts';
+import { hungRecord, QUEUE_LENGTH, WamrApplet } from './applet.ts';
 import type { WamrDevice } from './device.ts';
-import { checkHeader, INSTALL_FAILED, loadModule, queryValue, Refusal, readSettings } from './install-request.ts';
+import {
+  AppManagerError,
+  checkHeader,
+  INSTALL_FAILED,
+  loadModule,
+  queryValue,
+  readSettings,
+} from './install-request.ts';
 
 const MAX_APPLETS = 3;
 const MODULE_TYPES = ['wasm'];
@@ -15,7 +22,7 @@ const MODULE_TYPES = ['wasm'];
 /** Serves `/applet`: install, uninstall, list and query. */
 export class AppManager {
   /** Newest first. */
-  private applets: Applet[] = [];
+  private applets: WamrApplet[] = [];
   private nextId = 1;
 
   constructor(private readonly device: WamrDevice) {
@@ -58,7 +65,7 @@ export class AppManager {
     if (!MODULE_TYPES.includes(queryValue(url, 'type') ?? 'wasm')) {
       refuse('Applet Management failed: invalid module type.');
     } else if (action === Action.PUT) {
-      const accept = ({ name }: Applet): void => {
+      const accept = ({ name }: WamrApplet): void => {
         if (board.flash?.record(hungRecord(name))) board.flash.saveRecord(hungRecord(name), undefined);
         board.flash?.save(name, url, payload);
         this.confirm(request, Status.created, 'Install WASM app success!');
@@ -77,24 +84,24 @@ export class AppManager {
   private install(
     url: string,
     bytes: Uint8Array,
-    accept: (applet: Applet) => void,
+    accept: (applet: WamrApplet) => void,
     refuse: (message: string) => void,
   ): void {
-    let applet: Applet;
+    let applet: WamrApplet;
     const failure = (reason: string): string => `${INSTALL_FAILED}WASM module instantiate failed: ${reason}`;
     try {
       applet = this.instantiate(url, bytes);
     } catch (error) {
-      refuse(error instanceof Refusal ? error.message : failure(messageOf(error)));
+      refuse(error instanceof AppManagerError ? error.message : failure(messageOf(error)));
       return;
     }
     applet.construct((exception) => {
       try {
-        if (exception) throw new Refusal(failure(`Exception: ${exception}`));
+        if (exception) throw new AppManagerError(failure(`Exception: ${exception}`));
         accept(applet);
       } catch (error) {
         applet.release();
-        refuse(error instanceof Refusal ? error.message : INSTALL_FAILED + messageOf(error));
+        refuse(error instanceof AppManagerError ? error.message : INSTALL_FAILED + messageOf(error));
         return;
       }
       const { recording } = this.device.board;
@@ -106,22 +113,23 @@ export class AppManager {
     });
   }
 
-  private instantiate(url: string, bytes: Uint8Array): Applet {
+  private instantiate(url: string, bytes: Uint8Array): WamrApplet {
     const settings = readSettings(url);
     checkHeader(bytes);
-    if (this.applets.length >= MAX_APPLETS) throw new Refusal('Install Applet failed: exceed max app installations.');
-    if (!settings.name) throw new Refusal(`${INSTALL_FAILED}invalid app name.`);
-    if (this.named(url)) throw new Refusal(`${INSTALL_FAILED}app already installed.`);
+    if (this.applets.length >= MAX_APPLETS)
+      throw new AppManagerError('Install Applet failed: exceed max app installations.');
+    if (!settings.name) throw new AppManagerError(`${INSTALL_FAILED}invalid app name.`);
+    if (this.named(url)) throw new AppManagerError(`${INSTALL_FAILED}app already installed.`);
     const module = loadModule(bytes);
     this.device.board.announce({ applet: settings.name, bytes });
-    return new Applet(this.nextId, settings, module, this.device);
+    return new WamrApplet(this.nextId, settings, module, this.device);
   }
 
   private uninstall(request: Request): void {
     const { board, router } = this.device;
     const applet = this.named(request.url);
     try {
-      if (!applet) throw new Refusal(queryValue(request.url, 'name') ? 'no app found.' : 'invalid app name.');
+      if (!applet) throw new AppManagerError(queryValue(request.url, 'name') ? 'no app found.' : 'invalid app name.');
       board.flash?.erase(applet.name);
     } catch (error) {
       router.refuse(request, `Uninstall WASM app failed: ${messageOf(error)}`);
@@ -137,7 +145,7 @@ export class AppManager {
 
   private query(request: Request): void {
     const { router } = this.device;
-    const describe = ({ name, settings }: Applet, nameKey: string, heapKey: string): Attribute[] => [
+    const describe = ({ name, settings }: WamrApplet, nameKey: string, heapKey: string): Attribute[] => [
       { key: nameKey, type: 'string', value: name },
       { key: heapKey, type: 'int32', value: settings.heap },
     ];
@@ -162,7 +170,7 @@ export class AppManager {
     });
   }
 
-  private named(url: string): Applet | undefined {
+  private named(url: string): WamrApplet | undefined {
     const { name } = readSettings(url);
     return this.applets.find((applet) => applet.name === name);
   }

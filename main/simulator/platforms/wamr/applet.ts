@@ -10,13 +10,13 @@ import {
 } from '../../../protocols/wamr/packets.ts';
 import type { WasmModule } from '../../../wasm/module.ts';
 import type { GuestFunction } from '../../loader/instantiate.ts';
-import type { Fault } from '../../scheduler/faults.ts';
+import type { GuestFault } from '../../scheduler/faults.ts';
 import { Mailbox } from '../../scheduler/mailbox.ts';
-import { describeFault } from './crash-report.ts';
+import { describeException } from './crash-report.ts';
 import type { CallingApplet, WamrDevice } from './device.ts';
 import type { AppletSettings } from './install-request.ts';
 import { Instance } from './instance.ts';
-import { Timers } from './timers.ts';
+import { WamrTimers } from './timers.ts';
 
 export const QUEUE_LENGTH = 50;
 
@@ -25,9 +25,9 @@ export function hungRecord(name: string): string {
 }
 
 /** An installed applet's life cycle, and the delivery of its events, one at a time. */
-export class Applet implements CallingApplet {
+export class WamrApplet implements CallingApplet {
   readonly name: string;
-  readonly timers: Timers;
+  readonly timers: WamrTimers;
   private readonly instance: Instance;
   private readonly mailbox: Mailbox;
   private readonly handlers = new Map<HandlerName, GuestFunction | undefined>();
@@ -42,7 +42,7 @@ export class Applet implements CallingApplet {
   ) {
     const { scheduler } = device.board;
     this.name = settings.name;
-    this.timers = new Timers(scheduler, settings.timers, (timer) => {
+    this.timers = new WamrTimers(scheduler, settings.timers, (timer) => {
       this.instance.guest.track.mark('timer', `timer ${timer}`, 'fired');
       this.postCall(`timer ${timer}`, 'on_timer_callback', timer);
     });
@@ -169,7 +169,7 @@ export class Applet implements CallingApplet {
     why: string,
     first: number[],
     bytes: Uint8Array,
-    next?: (fault: Fault | null) => void,
+    next?: (fault: GuestFault | null) => void,
   ): void {
     const {
       heap,
@@ -195,7 +195,7 @@ export class Applet implements CallingApplet {
     name: HandlerName,
     why: string,
     enter: (handler: GuestFunction) => void,
-    next?: (fault: Fault | null) => void,
+    next?: (fault: GuestFault | null) => void,
   ): void {
     const handler = this.handler(name);
     if (!handler) {
@@ -213,14 +213,14 @@ export class Applet implements CallingApplet {
     );
   }
 
-  private supervise(enter: () => void, next: (fault: Fault | null) => void): void {
+  private supervise(enter: () => void, next: (fault: GuestFault | null) => void): void {
     const { supervisor, settings } = this.device.board;
     supervisor.call(this.settings.watchdogMs ?? settings.watchdogMs, enter, next);
   }
 
   /** Prints the fault as a device built with call stacks does, and returns its exception. */
-  private report(handler: HandlerName | 'start', fault: Fault): string {
-    const { frames, exception } = describeFault(fault, this.instance.guest);
+  private report(handler: HandlerName | 'start', fault: GuestFault): string {
+    const { frames, exception } = describeException(fault, this.instance.guest);
     const wasm = ['start', 'on_init', 'on_destroy'].includes(handler) ? 'WASM' : 'wasm';
     const heading = `App ${this.name} ${fault.kind === 'hang' ? 'hung' : 'trapped'} in ${handler}`;
     this.device.board.console.line(

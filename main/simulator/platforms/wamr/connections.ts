@@ -2,8 +2,8 @@ import type { Connection } from '../../../../shared/model/board.ts';
 import type { AttributeValue } from '../../../../shared/model/messages.ts';
 import { DEFAULT_BAUD } from '../../../../shared/serial-settings.ts';
 import type { Board } from '../../board/board.ts';
-import type { OutsideRequest } from '../../board/outside.ts';
-import { type Grant, type Place, parseGrant } from '../../setup/grants.ts';
+import type { SocketRequest } from '../../board/socket-bridge.ts';
+import { type Grant, parseGrant, type SocketAddress } from '../../setup/grants.ts';
 
 export interface ConnectionClient {
   readonly name: string;
@@ -16,12 +16,12 @@ type Settings = Record<string, AttributeValue>;
 interface Open extends Connection {
   owner: ConnectionClient;
   /** Only for UDP. Null until the applet has chosen one. */
-  peer?: Place | null;
+  peer?: SocketAddress | null;
 }
 
 const MAX_CONNECTIONS_PER_APPLET = 20;
 
-function placeIn({ address, port }: Settings): Place {
+function addressIn({ address, port }: Settings): SocketAddress {
   return { host: String(address), port: Number(port) };
 }
 
@@ -40,24 +40,24 @@ export class Connections {
 
   /** -1 if it fails, with the reason on the console. */
   open(owner: ConnectionClient, kind: string, settings: Settings): number {
-    const { outside, scheduler, panel } = this.board;
+    const { sockets, scheduler, panel } = this.board;
     const handle = this.nextHandle;
     const [to, request] = this.plan(handle, kind, settings);
     const isFull =
       [...this.connections.values()].filter((other) => other.owner === owner).length >= MAX_CONNECTIONS_PER_APPLET;
     if (!request) return this.refuse(owner, to) || -1;
-    const failure = isFull ? `It has ${MAX_CONNECTIONS_PER_APPLET} connections already.` : outside.ask(request);
+    const failure = isFull ? `It has ${MAX_CONNECTIONS_PER_APPLET} connections already.` : sockets.request(request);
     if (failure !== null) return this.warn(owner, `could not open ${to}. ${failure}`) || -1;
     const connection: Open = { handle, applet: owner.name, to, sent: 0, received: 0, owner };
     if (request.type === 'bind') connection.peer = null;
     this.connections.set(handle, connection);
-    outside.receivers.set(handle, (bytes) => {
+    sockets.receivers.set(handle, (bytes) => {
       connection.received += bytes?.length ?? 0;
       panel.touch();
       owner.takeData(handle, bytes);
       if (!bytes) this.close(owner, handle);
     });
-    scheduler.outsiders++;
+    scheduler.openSockets++;
     panel.touch();
     return this.nextHandle++;
   }
@@ -65,14 +65,14 @@ export class Connections {
   send(owner: ConnectionClient, handle: number, bytes: Uint8Array): boolean {
     const connection = this.find(owner, handle);
     if (!connection || connection.peer === null) return false;
-    if (this.board.outside.ask({ type: 'send', handle, bytes, to: connection.peer ?? null }) !== null) return false;
+    if (this.board.sockets.request({ type: 'send', handle, bytes, to: connection.peer ?? null }) !== null) return false;
     connection.sent += bytes.length;
     this.board.panel.touch();
     return true;
   }
 
   choosePeer(owner: ConnectionClient, handle: number, settings: Settings): boolean {
-    const [connection, peer] = [this.find(owner, handle), placeIn(settings)];
+    const [connection, peer] = [this.find(owner, handle), addressIn(settings)];
     if (connection?.peer === undefined) return false;
     if (!this.granted('udp', peer)) return this.refuse(owner, `udp:${peer.host}:${peer.port}`);
     connection.peer = peer;
@@ -80,12 +80,12 @@ export class Connections {
   }
 
   close(owner: ConnectionClient, handle: number): void {
-    const { outside, scheduler, panel } = this.board;
+    const { sockets, scheduler, panel } = this.board;
     if (!this.find(owner, handle)) return;
     this.connections.delete(handle);
-    outside.receivers.delete(handle);
-    outside.ask({ type: 'close', handle });
-    scheduler.outsiders--;
+    sockets.receivers.delete(handle);
+    sockets.request({ type: 'close', handle });
+    scheduler.openSockets--;
     panel.touch();
   }
 
@@ -98,16 +98,16 @@ export class Connections {
     return connection?.owner === owner ? connection : undefined;
   }
 
-  private granted(kind: 'tcp' | 'udp', { host, port }: Place): Grant | undefined {
+  private granted(kind: 'tcp' | 'udp', { host, port }: SocketAddress): Grant | undefined {
     return this.grants.find((grant) => grant.kind === kind && grant.asked.host === host && grant.asked.port === port);
   }
 
   /** The grant that it takes, and what to do if that has been given. */
-  private plan(handle: number, kind: string, settings: Settings): [grant: string, OutsideRequest | null] {
+  private plan(handle: number, kind: string, settings: Settings): [grant: string, SocketRequest | null] {
     if (kind === 'TCP') {
-      const place = placeIn(settings);
+      const place = addressIn(settings);
       const grant = this.granted('tcp', place);
-      const request: OutsideRequest | null =
+      const request: SocketRequest | null =
         grant?.kind === 'tcp' ? { type: 'open', handle, endpoint: { kind: 'tcp', ...grant.real } } : null;
       return [`tcp:${place.host}:${place.port}`, request];
     }
@@ -125,8 +125,8 @@ export class Connections {
   }
 
   /** A port that the system picks needs no grant of its own, and hears only the peers that are granted. */
-  private planUdp(handle: number, port: number): [grant: string, OutsideRequest | null] {
-    const places = (kind: 'udp' | 'udp-listen'): Place[] =>
+  private planUdp(handle: number, port: number): [grant: string, SocketRequest | null] {
+    const places = (kind: 'udp' | 'udp-listen'): SocketAddress[] =>
       this.grants.flatMap((grant) => (grant.kind === kind ? [grant.asked] : []));
     const [peers, listener] = [places('udp'), places('udp-listen').find((place) => place.port === port)];
     if (port !== 0)

@@ -4,7 +4,7 @@ import { firstImmediate, Opcode } from '../../../wasm/instructions.ts';
 import type { WasmModule } from '../../../wasm/module.ts';
 import type { Guest } from '../../loader/guest.ts';
 import { OVERFLOW_FRAMES, siteAt } from '../../loader/sites.ts';
-import type { Fault } from '../../scheduler/faults.ts';
+import type { GuestFault } from '../../scheduler/faults.ts';
 
 const OPERAND_STACK_OVERFLOW = 'wasm operand stack overflow';
 
@@ -26,7 +26,7 @@ interface Frame {
   offset: number;
 }
 
-function exceptionText({ kind, message }: Fault, inStackGuard: boolean): string {
+function exceptionText({ kind, message }: GuestFault, inStackGuard: boolean): string {
   if (kind === 'hang') return `watchdog: the applet ${message}`;
   if (kind === 'host') return message;
   const text = ENGINE_TRAPS.find(([v8]) => v8.test(message))?.[1];
@@ -43,8 +43,8 @@ function framesAt(module: WasmModule, position: number, isTop: boolean): Frame[]
   return callee < module.importedFunctions().length ? [{ functionIndex: callee, offset: 0 }, frame] : [frame];
 }
 
-export function describeFault(
-  fault: Fault,
+export function describeException(
+  fault: GuestFault,
   { module, adapted: { shift } }: Guest,
 ): { frames: string[]; exception: string } {
   const positions = fault.stack.map((offset) => offset - shift);

@@ -2,8 +2,8 @@ import type { Board } from '../../board/board.ts';
 import type { ConnectionClient, Connections } from './connections.ts';
 import type { AppletSettings } from './install-request.ts';
 import type { Recipient, Router } from './router.ts';
-import type { SensorClient, Sensors } from './sensors.ts';
-import type { Timers } from './timers.ts';
+import type { SensorClient, SensorManager } from './sensors.ts';
+import type { WamrTimers } from './timers.ts';
 import type { WidgetOwner } from './widgets/node.ts';
 import type { Widgets } from './widgets/widgets.ts';
 
@@ -11,7 +11,7 @@ import type { Widgets } from './widgets/widgets.ts';
 export interface WamrDevice {
   board: Board;
   router: Router;
-  sensors: Sensors;
+  sensors: SensorManager;
   connections: Connections;
   widgets: Widgets;
 }
@@ -21,6 +21,6 @@ export interface CallingApplet extends Recipient, SensorClient, ConnectionClient
   readonly id: number;
   readonly name: string;
   readonly settings: AppletSettings;
-  readonly timers: Timers;
+  readonly timers: WamrTimers;
   readonly device: WamrDevice;
 }

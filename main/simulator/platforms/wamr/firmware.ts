@@ -1,19 +1,19 @@
 import type { Request } from '../../../protocols/wamr/packets.ts';
-import type { Board, Firmware } from '../../board/board.ts';
+import type { Board, BootedPlatform } from '../../board/board.ts';
 import { AppManager } from './app-manager.ts';
 import { Connections } from './connections.ts';
 import { hostLink } from './host-link.ts';
 import { Router, resourceMatches } from './router.ts';
-import { Sensors } from './sensors.ts';
+import { SensorManager } from './sensors.ts';
 import { Widgets } from './widgets/widgets.ts';
 
 /** WAMR 1.3.3's `simple` device, with its GUI sample's display. docs/wamr.md lists where it differs on purpose. */
-export function bootWamr(board: Board): ReturnType<Firmware> & { forgetApplets(): void } {
+export function bootWamr(board: Board): BootedPlatform & { forgetApplets(): void } {
   const router = new Router(board);
   const manager = new AppManager({
     board,
     router,
-    sensors: new Sensors(board),
+    sensors: new SensorManager(board),
     connections: new Connections(board),
     widgets: new Widgets(board),
   });

@@ -1,13 +1,10 @@
-import { type Decoded, FrameDecoder, FrameType } from '../../../protocols/wamr/frame.ts';
+import { FrameDecoder, FrameType, type StreamItem } from '../../../protocols/wamr/frame.ts';
 import { decodeRequest, HOST_ID, type Request } from '../../../protocols/wamr/packets.ts';
-import type { Board, Firmware } from '../../board/board.ts';
+import type { Board, BootedPlatform } from '../../board/board.ts';
 
 /** Reads hosts' frames, and gives `serve` each request in its turn. */
-export function hostLink(
-  { console, scheduler }: Board,
-  serve: (request: Request) => void,
-): ReturnType<Firmware>['connect'] {
-  const take = (item: Exclude<Decoded, { kind: 'noise' }>): void => {
+export function hostLink({ console, scheduler }: Board, serve: (request: Request) => void): BootedPlatform['connect'] {
+  const take = (item: Exclude<StreamItem, { kind: 'noise' }>): void => {
     if (item.kind === 'oversized') {
       console.line(`host frame of ${item.length} bytes ignored: it is too large`);
     } else if (item.type !== FrameType.request && item.type !== FrameType.install) {

@@ -9,7 +9,7 @@ import { FormatError } from '../../../wasm/reader.ts';
 import { WASM_HEADER, WASM_MAGIC } from '../../../wasm/sections.ts';
 
 /** The message is the text of the error reply. */
-export class Refusal extends Error {}
+export class AppManagerError extends Error {}
 
 export const INSTALL_FAILED = 'Install WASM app failed: ';
 
@@ -47,10 +47,11 @@ export function readSettings(url: string): AppletSettings {
 
 /** What a real device checks while the module is still arriving. */
 export function checkHeader(bytes: Uint8Array): void {
-  if (bytes.length === 0) throw new Refusal('Install Applet failed: invalid payload.');
-  if (isAot(bytes)) throw new Refusal(`${INSTALL_FAILED}AOT module load failed: the simulator needs the .wasm file`);
-  if (!startsWith(bytes, WASM_MAGIC)) throw new Refusal(`${INSTALL_FAILED}invalid file format.`);
-  if (!startsWith(bytes, WASM_HEADER)) throw new Refusal(`${INSTALL_FAILED}invalid WASM version.`);
+  if (bytes.length === 0) throw new AppManagerError('Install Applet failed: invalid payload.');
+  if (isAot(bytes))
+    throw new AppManagerError(`${INSTALL_FAILED}AOT module load failed: the simulator needs the .wasm file`);
+  if (!startsWith(bytes, WASM_MAGIC)) throw new AppManagerError(`${INSTALL_FAILED}invalid file format.`);
+  if (!startsWith(bytes, WASM_HEADER)) throw new AppManagerError(`${INSTALL_FAILED}invalid WASM version.`);
 }
 
 export function loadModule(bytes: Uint8Array): WasmModule {
@@ -66,7 +67,8 @@ export function loadModule(bytes: Uint8Array): WasmModule {
       throw new FormatError(`failed to link import ${unlinkable.kind} (${unlinkable.module}, ${unlinkable.name})`);
     return module;
   } catch (error) {
-    if (error instanceof FormatError) throw new Refusal(`${INSTALL_FAILED}WASM module load failed: ${error.message}`);
+    if (error instanceof FormatError)
+      throw new AppManagerError(`${INSTALL_FAILED}WASM module load failed: ${error.message}`);
     throw error;
   }
 }

@@ -5,7 +5,7 @@ import { PAGE_BYTES, type WasmModule } from '../../../wasm/module.ts';
 import type { CStack } from '../../loader/adapt.ts';
 import { alignUp } from '../../memory/allocator.ts';
 
-export interface Layout {
+export interface MemoryLayout {
   initialPages: number;
   maximumPages: number;
   /** Null if the module or an extension brings its own allocator. */
@@ -67,17 +67,17 @@ function asksItsSize(module: WasmModule): boolean {
   return false;
 }
 
-function place(module: WasmModule, heapBytes: number): Omit<Layout, 'stack'> {
+function place(module: WasmModule, heapBytes: number): Omit<MemoryLayout, 'stack'> {
   const { initial = 0, maximum = null } = module.memory() ?? {};
   const initialBytes = initial * PAGE_BYTES;
-  const growable = (addedPages: number, heap: Layout['heap']): Omit<Layout, 'stack'> => ({
+  const growable = (addedPages: number, heap: MemoryLayout['heap']): Omit<MemoryLayout, 'stack'> => ({
     initialPages: initial + addedPages,
     maximumPages: (maximum ?? Infinity) + addedPages,
     heap,
     end: null,
     stretched: false,
   });
-  const fixed = (start: number, stretched: boolean): Omit<Layout, 'stack'> => {
+  const fixed = (start: number, stretched: boolean): Omit<MemoryLayout, 'stack'> => {
     const end = alignUp(start + heapBytes, SYSTEM_PAGE_BYTES);
     const pages = Math.ceil(end / PAGE_BYTES);
     return { initialPages: pages, maximumPages: pages, heap: { start, size: heapBytes }, end, stretched };
@@ -97,7 +97,7 @@ function place(module: WasmModule, heapBytes: number): Omit<Layout, 'stack'> {
 }
 
 /** With a null `heapOption`, the device gives it no heap. */
-export function planLayout(module: WasmModule, heapOption: number | null, limitBytes: number): Layout {
+export function planLayout(module: WasmModule, heapOption: number | null, limitBytes: number): MemoryLayout {
   const placed = place(module, alignUp(heapOption ?? 0, 8));
   const limitPages = Math.floor(limitBytes / PAGE_BYTES);
   if (placed.initialPages > limitPages) {

@@ -28,7 +28,7 @@ const TEST_READING = encodeContainer({
 });
 
 /** A sensor is read at the shortest interval among its clients, and every client gets every reading. */
-export class Sensors {
+export class SensorManager {
   private readonly sensors: Sensor[];
 
   /** A user's sensor of a stock name takes its place. */

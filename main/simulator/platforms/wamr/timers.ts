@@ -11,7 +11,7 @@ export function millisecondsFromNow({ clock }: Scheduler, ms: number): number {
 }
 
 /** One applet's timers. A timer holds its slot until it is destroyed, and an unknown id is ignored. */
-export class Timers {
+export class WamrTimers {
   private readonly timers = new Map<number, Timer>();
   private nextId = 1;
   private closed = false;

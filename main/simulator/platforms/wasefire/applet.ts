@@ -21,7 +21,7 @@ import type { CallingApplet, HostFunction } from './imports/group.ts';
 import { hostFunctions } from './imports/index.ts';
 import { RpcSlot } from './rpc.ts';
 import type { RunningPlatform } from './running-platform.ts';
-import { Timers } from './timers.ts';
+import { WasefireTimers } from './timers.ts';
 
 const NOT_IMPLEMENTED = fail('World:NotImplemented').result;
 /** One byte of LEB128, which is all the room that `memory.size` leaves for a constant. */
@@ -34,10 +34,10 @@ const CALLS_PER_STEP = 1000;
 class Ended extends Error {}
 
 /** One run of an applet, from `init` to its exit status. */
-export class Applet implements CallingApplet, AppletInputs {
+export class WasefireApplet implements CallingApplet, AppletInputs {
   readonly events: Events;
   readonly buffers: Buffers;
-  readonly timers: Timers;
+  readonly timers: WasefireTimers;
   readonly rpc: RpcSlot;
   readonly guest: Guest;
   readonly edges = new Map<number, number>();
@@ -68,7 +68,7 @@ export class Applet implements CallingApplet, AppletInputs {
     });
     this.events = new Events(platform.hardware.name !== 'host', this.guest.track);
     this.buffers = new Buffers(this.guest, (size, alignment) => this.enter('alloc', '', size, alignment) >>> 0);
-    this.timers = new Timers(platform.board.scheduler, platform.hardware, this.events);
+    this.timers = new WasefireTimers(platform.board.scheduler, platform.hardware, this.events);
     this.rpc = new RpcSlot(this.events);
     const functions = hostFunctions({
       applet: this,
@@ -101,7 +101,7 @@ export class Applet implements CallingApplet, AppletInputs {
     const waitingSince = scheduler.clock.now();
     blocking.waitUntil(() => {
       this.events.drain();
-      return this.status !== null || (this.events.pending > 0 && scheduler.pace.admit());
+      return this.status !== null || (this.events.pending > 0 && scheduler.clockControl.admit());
     });
     this.waitedMicroseconds += scheduler.clock.now() - waitingSince;
     this.throwIfEnded();
@@ -143,8 +143,8 @@ export class Applet implements CallingApplet, AppletInputs {
     this.onUnderWay?.();
     this.onUnderWay = null;
     blocking.yield(() => this.status !== null);
-    if (scheduler.pace.paused && ++this.callsInStep > CALLS_PER_STEP) {
-      blocking.waitUntil(() => this.status !== null || scheduler.pace.admit());
+    if (scheduler.clockControl.paused && ++this.callsInStep > CALLS_PER_STEP) {
+      blocking.waitUntil(() => this.status !== null || scheduler.clockControl.admit());
       this.callsInStep = 0;
     }
     this.throwIfEnded();

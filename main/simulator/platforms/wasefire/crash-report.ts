@@ -1,9 +1,13 @@
 /** A real device says only that an applet trapped. The simulator adds why, and the stack in V8's own form. */
 import type { BoardConsole } from '../../board/console.ts';
-import type { Fault } from '../../scheduler/faults.ts';
-import type { Applet } from './applet.ts';
+import type { GuestFault } from '../../scheduler/faults.ts';
+import type { WasefireApplet } from './applet.ts';
 
-export function reportEnd({ guest, status, lastLine }: Applet, fault: Fault | null, console: BoardConsole): void {
+export function reportEnd(
+  { guest, status, lastLine }: WasefireApplet,
+  fault: GuestFault | null,
+  console: BoardConsole,
+): void {
   if (!fault || status === 'exited' || status === 'killed') {
     console.routine(status === 'killed' ? 'The applet was killed.' : 'The applet exited.');
     return;

@@ -2,7 +2,7 @@ import { Trap } from '../../scheduler/faults.ts';
 import type { Track } from '../../scheduler/timeline.ts';
 
 /** Something that happened. `source` names its handler, as in `button 0`. */
-export interface AppletEvent {
+export interface CallbackEvent {
   source: string;
   /** They follow the handler's own two words, and so decide which `cbN` runs it. */
   values: number[];
@@ -19,7 +19,7 @@ const BOARD_QUEUE_LENGTH = 10;
 const APPLET_QUEUE_LENGTH = 5;
 
 /** Press and release differ, but two ticks of one timer do not. */
-function holds(queue: readonly AppletEvent[], { source, values }: AppletEvent): boolean {
+function holds(queue: readonly CallbackEvent[], { source, values }: CallbackEvent): boolean {
   return queue.some(
     (queued) => queued.source === source && queued.values.every((value, index) => value === values[index]),
   );
@@ -28,8 +28,8 @@ function holds(queue: readonly AppletEvent[], { source, values }: AppletEvent): 
 /** One applet's handlers, and the two queues that events pass through on their way to them. */
 export class Events {
   private readonly handlers = new Map<string, Handler>();
-  private boardQueue: AppletEvent[] = [];
-  private appletQueue: AppletEvent[] = [];
+  private boardQueue: CallbackEvent[] = [];
+  private appletQueue: CallbackEvent[] = [];
 
   /** Hardware boards merge equal events in their own queue too. */
   constructor(
@@ -62,7 +62,7 @@ export class Events {
   }
 
   /** From a peripheral. */
-  post(event: AppletEvent): void {
+  post(event: CallbackEvent): void {
     const { source } = event;
     if (source.startsWith('timer')) this.track.mark('timer', source, 'fired');
     if (this.boardMerges && holds(this.boardQueue, event)) this.track.mark('merged', source, 'in the board’s queue');
@@ -79,7 +79,7 @@ export class Events {
   }
 
   /** An event is lost if it has no handler, if an equal one is waiting, or if the queue is full. */
-  push(event: AppletEvent): void {
+  push(event: CallbackEvent): void {
     const { source } = event;
     if (!this.has(source)) this.track.mark('dropped', source, 'it has no handler');
     else if (holds(this.appletQueue, event)) this.track.mark('merged', source, 'an equal one is waiting');
@@ -92,7 +92,7 @@ export class Events {
 
   /** The next callback's source and arguments. One must be pending. */
   next(): [source: string, ...values: number[]] {
-    const { source, values, prepare } = this.appletQueue.shift() as AppletEvent;
+    const { source, values, prepare } = this.appletQueue.shift() as CallbackEvent;
     const { func, data } = this.handlers.get(source) as Handler;
     return [source, func, data, ...(prepare?.() ?? values)];
   }

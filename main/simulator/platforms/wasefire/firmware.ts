@@ -1,12 +1,12 @@
 import { messageOf } from '../../../../shared/errors.ts';
 import { SocketFraming } from '../../../protocols/wasefire/framing.ts';
-import { answerUnlessCut, type Firmware } from '../../board/board.ts';
+import { answerUnlessCut, type BootPlatform } from '../../board/board.ts';
 import { WasefirePlatform } from './platform.ts';
 import { serve } from './protocol.ts';
 import { beginsUpdate } from './update.ts';
 
 /** Wasefire's scheduler, on one of its boards. docs/wasefire.md lists where it differs on purpose. */
-export const bootWasefire: Firmware = (board) => {
+export const bootWasefire: BootPlatform = (board) => {
   const platform = new WasefirePlatform(board);
   const powerCycle = (): void => platform.reboot();
   board.panel.mount('power', { actions: { reset: powerCycle } });

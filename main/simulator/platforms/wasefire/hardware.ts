@@ -42,7 +42,7 @@ interface Saved {
 }
 
 /** A Wasefire board's peripherals. They keep their state when an applet stops. */
-export class Hardware {
+export class WasefireHardware {
   readonly name: BoardName;
   readonly profile: BoardProfile;
   readonly serial: Uint8Array;

@@ -11,12 +11,12 @@ import { WasmModule } from '../../../wasm/module.ts';
 import { compile } from '../../../wasm/open.ts';
 import type { Board } from '../../board/board.ts';
 import { START_FAILED } from '../../console-lines.ts';
-import type { Fault } from '../../scheduler/faults.ts';
-import { Applet } from './applet.ts';
+import type { GuestFault } from '../../scheduler/faults.ts';
+import { WasefireApplet } from './applet.ts';
 import { reportEnd } from './crash-report.ts';
-import { Hardware } from './hardware.ts';
+import { WasefireHardware } from './hardware.ts';
 import type { LinkMode, RunningPlatform } from './running-platform.ts';
-import { Transfer } from './transfer.ts';
+import { FlashTransfer } from './transfer.ts';
 import { Update } from './update.ts';
 
 const FLASH_NAME = 'applet';
@@ -25,17 +25,17 @@ const BOOT_LOOP = { count: 16, microseconds: 100_000 };
 
 /** A Wasefire device's one applet slot, and what a reboot resets. */
 export class WasefirePlatform implements RunningPlatform {
-  readonly hardware: Hardware;
+  readonly hardware: WasefireHardware;
   readonly apiVersion: number;
   readonly memoryBytes: number;
-  readonly install: Transfer;
-  readonly update: Transfer;
+  readonly install: FlashTransfer;
+  readonly update: FlashTransfer;
   mode: LinkMode = { kind: 'normal' };
   /** Of the last applet that started since boot. */
   metadata: Metadata | null = null;
   private readonly sideTable: SideTableFormat;
   private stored: Uint8Array;
-  private current: Applet | null = null;
+  private current: WasefireApplet | null = null;
   /** How the last applet ended; null if there is none. */
   private lastStatus: ExitStatus | null = null;
   private bootedAt = 0;
@@ -43,18 +43,18 @@ export class WasefirePlatform implements RunningPlatform {
 
   constructor(readonly board: Board) {
     const { settings, flash } = board;
-    this.hardware = new Hardware(board, () => this.applet);
+    this.hardware = new WasefireHardware(board, () => this.applet);
     this.apiVersion = settings.apiVersion ?? LATEST_API_VERSION;
     this.sideTable = sideTableFor(this.apiVersion) ?? settings.sideTable ?? 'new';
     this.memoryBytes = settings.memoryLimitBytes ?? STOCK_MEMORY_BYTES;
     const { pageBytes, appletPages } = this.hardware.profile;
-    this.install = new Transfer(pageBytes, appletPages);
+    this.install = new FlashTransfer(pageBytes, appletPages);
     this.update = new Update(this.hardware.profile, this.hardware.sides, board.faults);
     this.stored = flash?.applets().find((saved) => saved.settings === this.flashLabel)?.bytes ?? NO_BYTES;
   }
 
   /** Null unless one is running. */
-  get applet(): Applet | null {
+  get applet(): WasefireApplet | null {
     return this.current?.status === null ? this.current : null;
   }
 
@@ -165,7 +165,7 @@ export class WasefirePlatform implements RunningPlatform {
     }
   }
 
-  private load(): Applet {
+  private load(): WasefireApplet {
     const hasTrailer = hasService(this.apiVersion, 'appletMetadata');
     const { applet: prepared, about } = hasTrailer ? splitTrailer(this.stored) : { applet: this.stored, about: null };
     this.metadata = about;
@@ -182,10 +182,10 @@ export class WasefirePlatform implements RunningPlatform {
     const name = about?.name || FLASH_NAME;
     this.board.announce({ applet: name, bytes: module.bytes });
     this.board.recording.begin(this.hardware.store.state().entries);
-    return new Applet(name, module, this);
+    return new WasefireApplet(name, module, this);
   }
 
-  private retire(applet: Applet, fault: Fault | null): void {
+  private retire(applet: WasefireApplet, fault: GuestFault | null): void {
     applet.end(fault ? 'trapped' : 'exited');
     [this.current, this.lastStatus] = [null, applet.status];
     this.hardware.fingerprint.operation = null;

@@ -13,12 +13,12 @@ import {
   type TransferStep,
 } from '../../../protocols/wasefire/services.ts';
 import { decode, encode } from '../../../protocols/wasefire/wire.ts';
-import type { Applet } from './applet.ts';
+import type { WasefireApplet } from './applet.ts';
 import type { WasefirePlatform } from './platform.ts';
 
 /** A service may answer later, or, when it reboots the device, never. */
 type Reply<Response> = (response: Response | WasefireError) => void;
-type Services = { [Name in ServiceName]: (request: RequestOf<Name>, reply: Reply<ResponseOf<Name>>) => void };
+type ServiceHandlers = { [Name in ServiceName]: (request: RequestOf<Name>, reply: Reply<ResponseOf<Name>>) => void };
 
 type Send = (message: Uint8Array) => void;
 
@@ -36,7 +36,7 @@ function passRequest(platform: WasefirePlatform, request: Uint8Array): void {
   platform.board.recording.add({ rpc: new Uint8Array(request) });
 }
 
-function runningApplet(platform: WasefirePlatform): Applet {
+function runningApplet(platform: WasefirePlatform): WasefireApplet {
   check(platform.hardware.has('rpc'), 'World:NotImplemented');
   check(platform.applet, 'World:NotFound');
   return platform.applet;
@@ -79,7 +79,7 @@ function transfer(
   reply(done);
 }
 
-function servicesOf(platform: WasefirePlatform, send: Send): Services {
+function servicesOf(platform: WasefirePlatform, send: Send): ServiceHandlers {
   const { hardware } = platform;
   const { serial, sides } = hardware;
   const info = (): ResponseOf<'platformInfo2'> => {
@@ -94,11 +94,11 @@ function servicesOf(platform: WasefirePlatform, send: Send): Services {
     };
   };
   const current =
-    (target: 'install' | 'update'): Services['platformUpdate'] =>
+    (target: 'install' | 'update'): ServiceHandlers['platformUpdate'] =>
     (step, reply) =>
       transfer(platform, target, false, step, reply);
   const old =
-    (target: 'install' | 'update'): Services['platformUpdate0'] =>
+    (target: 'install' | 'update'): ServiceHandlers['platformUpdate0'] =>
     (step, reply) =>
       transfer(platform, target, true, step, (answer) => reply(answer instanceof WasefireError ? answer : null));
 

@@ -1,6 +1,6 @@
 import type { Board } from '../../board/board.ts';
-import type { Hardware } from './hardware.ts';
-import type { Transfer } from './transfer.ts';
+import type { WasefireHardware } from './hardware.ts';
+import type { FlashTransfer } from './transfer.ts';
 
 /** Who has the link. It belongs to the device, and so outlives a connection. */
 export type LinkMode =
@@ -9,9 +9,9 @@ export type LinkMode =
 /** The platform, as a running applet and its imports see it. */
 export interface RunningPlatform {
   readonly board: Board;
-  readonly hardware: Hardware;
+  readonly hardware: WasefireHardware;
   readonly memoryBytes: number;
-  readonly update: Transfer;
+  readonly update: FlashTransfer;
   readonly mode: LinkMode;
   readonly uptimeMicroseconds: number;
   rebootForApplet(): void;

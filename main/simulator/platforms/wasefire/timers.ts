@@ -2,13 +2,13 @@ import { check } from '../../../protocols/wasefire/errors.ts';
 import { Trap } from '../../scheduler/faults.ts';
 import type { Alarm, Scheduler } from '../../scheduler/scheduler.ts';
 import type { Events } from './events.ts';
-import type { Hardware } from './hardware.ts';
+import type { WasefireHardware } from './hardware.ts';
 
 /** A period of 0 would ring for ever at one instant. */
 const SHORTEST_PERIOD_MICROSECONDS = 100;
 
 /** The board's timers, as one applet has allocated them. An allocated timer is a handler even while it is stopped. */
-export class Timers {
+export class WasefireTimers {
   /** A one-shot stays here after it has rung, until it is stopped. */
   private readonly armed = new Map<number, Alarm>();
   /** The host runner refuses to start a started timer, or stop a stopped one. Hardware does not mind. */
@@ -18,7 +18,7 @@ export class Timers {
 
   constructor(
     private readonly scheduler: Scheduler,
-    { name, profile, denied }: Hardware,
+    { name, profile, denied }: WasefireHardware,
     private readonly events: Events,
   ) {
     this.strict = name === 'host';

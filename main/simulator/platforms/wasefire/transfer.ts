@@ -10,7 +10,7 @@ interface Progress {
 }
 
 /** A region being written: start, an erase for each page, a write for each chunk, finish. With no pages it is a file. */
-export class Transfer {
+export class FlashTransfer {
   private progress: Progress | null = null;
 
   constructor(

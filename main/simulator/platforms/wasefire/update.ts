@@ -2,9 +2,9 @@ import { NO_BYTES } from '../../../../shared/bytes.ts';
 import type { BoardProfile } from '../../../protocols/wasefire/boards.ts';
 import { requestCodec } from '../../../protocols/wasefire/services.ts';
 import { decode } from '../../../protocols/wasefire/wire.ts';
-import type { Faults } from '../../board/faults.ts';
+import type { FaultInjector } from '../../board/fault-injector.ts';
 import type { Sides } from './sides.ts';
-import { Transfer } from './transfer.ts';
+import { FlashTransfer } from './transfer.ts';
 
 const REQUESTS = requestCodec();
 
@@ -18,7 +18,7 @@ export function beginsUpdate(message: Uint8Array): boolean {
 }
 
 /** A transfer into the side that is not running. Each step reaches the flash at once, so one that is cut off leaves its mark. */
-export class Update extends Transfer {
+export class Update extends FlashTransfer {
   private isDry = true;
   private hasHeader = false;
   private isDamaged = false;
@@ -26,7 +26,7 @@ export class Update extends Transfer {
   constructor(
     { pageBytes, firmwarePages }: BoardProfile,
     private readonly sides: Sides,
-    private readonly faults: Faults,
+    private readonly faults: FaultInjector,
   ) {
     super(pageBytes, firmwarePages);
   }

@@ -1,6 +1,6 @@
 /** MCUboot, from a reset to the application or to serial recovery. An image's code is never run. */
 import { copiesImages } from '../../../../shared/model/mcuboot-setup.ts';
-import type { Faults } from '../../board/faults.ts';
+import type { FaultInjector } from '../../board/fault-injector.ts';
 import { bootHighestVersions } from './boot-direct.ts';
 import { bootPrimarySlots, type Log } from './boot-swap.ts';
 import { footprintOf } from './slot-contents.ts';
@@ -20,7 +20,7 @@ function chooseImages(slots: Slots, log: Log): number[] | null {
 }
 
 /** Whether the application starts. */
-function startApplication(slots: Slots, faults: Faults, log: Log): boolean {
+function startApplication(slots: Slots, faults: FaultInjector, log: Log): boolean {
   const chosen = chooseImages(slots, log);
   if (!chosen) {
     log('E: Unable to find bootable image');
@@ -46,7 +46,7 @@ function startApplication(slots: Slots, faults: Faults, log: Log): boolean {
  * The button is read first, but the boot mode only after the images are chosen. So a reset into recovery reverts a trial.
  * https://github.com/mcu-tools/mcuboot/blob/2d4bacc3/boot/zephyr/main.c
  */
-export function runBootLoader(slots: Slots, faults: Faults, log: Log, request: RecoveryRequest): void {
+export function runBootLoader(slots: Slots, faults: FaultInjector, log: Log, request: RecoveryRequest): void {
   slots.inRam = [];
   if (request === 'boot-mode') chooseImages(slots, log);
   slots.inRecovery = request !== null || !startApplication(slots, faults, log);

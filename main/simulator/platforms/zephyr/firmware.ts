@@ -3,7 +3,7 @@ import { mcubootBuildOf } from '../../../../shared/model/mcuboot-setup.ts';
 import { NETWORK_CORE_IMAGE } from '../../../images/simulated-slots.ts';
 import { consoleFraming, datagramFraming, type Framing, rawFraming } from '../../../protocols/smp/framing.ts';
 import { COMMANDS, decodePacket, encodePacket, Op } from '../../../protocols/smp/packet.ts';
-import { answerUnlessCut, type Board, type Firmware } from '../../board/board.ts';
+import { answerUnlessCut, type Board, type BootPlatform } from '../../board/board.ts';
 import { bootWamr } from '../wamr/firmware.ts';
 import { type RecoveryRequest, runBootLoader } from './boot-loader.ts';
 import { RecoveryServer } from './recovery-server.ts';
@@ -33,7 +33,7 @@ function start(board: Board, slots: Slots): Running {
 }
 
 /** A WAMR device under MCUboot, with SMP on its console and on UDP. */
-export const bootZephyr: Firmware = (board) => {
+export const bootZephyr: BootPlatform = (board) => {
   const slots = new Slots(mcubootBuildOf(board.settings.mcuboot), board.flash);
   let running: Running;
 

@@ -4,14 +4,14 @@ import { IMAGE_HEADER_BYTES, isMcubootImage, versionIn } from '../../../images/m
 import { imageNumbers, maxImageBytes, oppositeOf, SLOT_BYTES, slotsOf } from '../../../images/simulated-slots.ts';
 import { ImageError } from '../../../protocols/smp/errors.ts';
 import type { Body, Command } from '../../../protocols/smp/packet.ts';
-import type { Faults } from '../../board/faults.ts';
+import type { FaultInjector } from '../../board/fault-injector.ts';
 import { isActive, isInUse, listImages, markSlot } from './image-state.ts';
 import { compareReleases, HASH_BYTES, statedIn } from './slot-contents.ts';
+import { SlotWriter } from './slot-writer.ts';
 import { erasedSlot, type Slots } from './slots.ts';
-import { Transfer } from './transfer.ts';
 
 /** A number is one of the group's error codes, and null a command that the build lacks. */
-export type Outcome = Body | number | null;
+export type CommandResult = Body | number | null;
 
 export function isCount(value: unknown): value is number {
   return Number.isInteger(value) && Number(value) >= 0;
@@ -32,14 +32,14 @@ export function slotInfo({ build }: Slots, isUploadedTo: (slot: number) => boole
 
 /** It lasts for one boot, as an upload's progress does. */
 export class ImageGroup {
-  private upload: { transfer: Transfer; sha: string } | null = null;
+  private upload: { transfer: SlotWriter; sha: string } | null = null;
 
   constructor(
     private readonly slots: Slots,
-    private readonly faults: Faults,
+    private readonly faults: FaultInjector,
   ) {}
 
-  answer(command: Command, isWrite: boolean, body: Body): Outcome {
+  answer(command: Command, isWrite: boolean, body: Body): CommandResult {
     const { slots } = this;
     const { mode, silent } = slots.build;
     if (!isWrite && command === 'state') return this.state();
@@ -54,7 +54,7 @@ export class ImageGroup {
     return { images: listImages(this.slots), splitStatus: 0 };
   }
 
-  private mark({ hash = new Uint8Array(), confirm }: Body): Outcome {
+  private mark({ hash = new Uint8Array(), confirm }: Body): CommandResult {
     const { slots } = this;
     if (!(hash instanceof Uint8Array)) return ImageError.badHash;
     const meansRunning = hash.length === 0 && confirm === true;
@@ -65,7 +65,7 @@ export class ImageGroup {
     return markSlot(slots, slot, confirm === true) ?? this.state();
   }
 
-  private erase({ slot = oppositeOf(this.slots.activeOf(0)) }: Body): Outcome {
+  private erase({ slot = oppositeOf(this.slots.activeOf(0)) }: Body): CommandResult {
     const { slots } = this;
     if (!isCount(slot) || !slots.numbers.includes(slot)) return ImageError.flashOpenFailed;
     // What stands for the network core's slot is RAM, and empty.
@@ -100,11 +100,11 @@ export class ImageGroup {
     if (len > SLOT_BYTES) return ImageError.tooLarge;
     const running = versionIn(slots.at(slots.activeOf(0)).bytes);
     if (upgrade === true && compareReleases(versionIn(data), running) <= 0) return ImageError.notNewer;
-    this.upload = { transfer: new Transfer(slots, this.faults, slot, len), sha: id };
+    this.upload = { transfer: new SlotWriter(slots, this.faults, slot, len), sha: id };
     return null;
   }
 
-  private receive(body: Body): Outcome {
+  private receive(body: Body): CommandResult {
     const { off, data = new Uint8Array() } = body;
     if (!isCount(off) || !(data instanceof Uint8Array)) return ImageError.noOffset;
     const refusal = off === 0 ? this.begin(body, data) : null;

@@ -6,12 +6,12 @@
 import { imageOf, primaryOf, SLOT_BYTES } from '../../../images/simulated-slots.ts';
 import { Rc } from '../../../protocols/smp/errors.ts';
 import { type Body, Op, type Packet } from '../../../protocols/smp/packet.ts';
-import type { Faults } from '../../board/faults.ts';
+import type { FaultInjector } from '../../board/fault-injector.ts';
 import { isCount } from './image-group.ts';
 import { commandOf, type Server } from './server.ts';
 import { footprintOf, statedIn, validImageIn } from './slot-contents.ts';
+import { SlotWriter } from './slot-writer.ts';
 import type { Slots } from './slots.ts';
-import { Transfer } from './transfer.ts';
 
 const WRITE_BLOCK_BYTES = 4;
 
@@ -19,11 +19,11 @@ const WRITE_BLOCK_BYTES = 4;
 export class RecoveryServer implements Server {
   readonly bufferBytes = 1024;
   reset: Server['reset'] = null;
-  private transfer: Transfer | null = null;
+  private transfer: SlotWriter | null = null;
 
   constructor(
     private readonly slots: Slots,
-    private readonly faults: Faults,
+    private readonly faults: FaultInjector,
   ) {}
 
   answer(request: Packet): Packet {
@@ -75,7 +75,7 @@ export class RecoveryServer implements Server {
     if (off === 0) {
       const hasImage = isCount(image) && image < this.slots.build.images;
       if (!hasImage || !isCount(len) || len > SLOT_BYTES) return { rc: Rc.invalid };
-      this.transfer = new Transfer(this.slots, this.faults, primaryOf(image), len);
+      this.transfer = new SlotWriter(this.slots, this.faults, primaryOf(image), len);
     }
     const { transfer } = this;
     if (off !== transfer?.offset) return { rc: 0, off: transfer?.offset ?? 0 };

@@ -7,7 +7,7 @@ import { crc32 } from 'node:zlib';
 import { concatBytes, NO_BYTES, toUtf8 } from '../../../../shared/bytes.ts';
 import { FileError, Group, Rc } from '../../../protocols/smp/errors.ts';
 import type { Body } from '../../../protocols/smp/packet.ts';
-import type { Faults } from '../../board/faults.ts';
+import type { FaultInjector } from '../../board/fault-injector.ts';
 import { MOUNT_POINT, type Volume } from './services-volume.ts';
 
 const MAX_PATH_BYTES = 64;
@@ -40,7 +40,7 @@ export class FileGroup {
 
   constructor(
     private readonly volume: Volume,
-    private readonly faults: Faults,
+    private readonly faults: FaultInjector,
   ) {}
 
   download({ name, off }: Body): Body | number {

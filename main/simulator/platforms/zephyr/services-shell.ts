@@ -14,31 +14,31 @@ export interface ShellContext {
   uptimeMs: number;
 }
 
-interface Outcome {
+interface ShellOutput {
   status: number;
   lines: string[];
 }
 
 interface Subcommand {
   help: string;
-  run(context: ShellContext, operand: string | undefined): Outcome;
+  run(context: ShellContext, operand: string | undefined): ShellOutput;
 }
 
-function printed(...lines: string[]): Outcome {
+function printed(...lines: string[]): ShellOutput {
   return { status: Status.ok, lines };
 }
 
-function failed(status: number, message: string): Outcome {
+function failed(status: number, message: string): ShellOutput {
   return { status, lines: [message] };
 }
 
-function listFolder({ volume }: ShellContext, folder: string = '/'): Outcome {
+function listFolder({ volume }: ShellContext, folder: string = '/'): ShellOutput {
   if (folder === '/') return printed(`${MOUNT_POINT.slice(1)}/`);
   if (folder.replace(/\/$/, '') !== MOUNT_POINT) return failed(Status.failed, `Unable to open ${folder}`);
   return printed(...volume.paths().map((path) => path.slice(MOUNT_POINT.length + 1)));
 }
 
-function removeFile({ volume }: ShellContext, path: string | undefined): Outcome {
+function removeFile({ volume }: ShellContext, path: string | undefined): ShellOutput {
   if (path === undefined) return failed(Status.invalid, 'rm: wrong parameter count');
   return volume.remove(path) ? printed() : failed(Status.failed, `Failed to remove ${path}`);
 }
@@ -64,7 +64,7 @@ function helpLines(entries: Record<string, { help: string }>): string[] {
   return Object.entries(entries).map(([name, { help }]) => `  ${name.padEnd(9)}: ${help}`);
 }
 
-function execute(line: string, context: ShellContext): Outcome {
+function execute(line: string, context: ShellContext): ShellOutput {
   const [name = '', subname = '', operand] = line.trim().split(/\s+/);
   if (name === '') return { status: Status.noSuchCommand, lines: [] };
   if (name === 'help') return printed('Available commands:', ...helpLines(COMMANDS));

@@ -28,7 +28,7 @@ export function version1Code(group: number, code: number): number {
 }
 
 /** It lasts for one boot, as an open file does. */
-export class Services {
+export class ApplicationGroups {
   private readonly volume: Volume;
   private readonly files: FileGroup;
   private readonly bootedAt: number;

@@ -3,9 +3,9 @@ import type { McubootMode } from '../../../../shared/model/mcuboot-modes.ts';
 import { Group, ImageError, Rc } from '../../../protocols/smp/errors.ts';
 import { type Body, Op, type Packet } from '../../../protocols/smp/packet.ts';
 import type { Board } from '../../board/board.ts';
-import { ImageGroup, type Outcome } from './image-group.ts';
+import { type CommandResult, ImageGroup } from './image-group.ts';
 import { commandOf, type Server } from './server.ts';
-import { Services, version1Code } from './services.ts';
+import { ApplicationGroups, version1Code } from './services.ts';
 import type { Slots } from './slots.ts';
 
 const BOOT_MODE_BOOT_LOADER = 1;
@@ -38,14 +38,14 @@ export class SmpServer implements Server {
   readonly bufferBytes = 2048;
   reset: Server['reset'] = null;
   private readonly images: ImageGroup;
-  private readonly services: Services;
+  private readonly services: ApplicationGroups;
 
   constructor(
     private readonly slots: Slots,
     board: Board,
   ) {
     this.images = new ImageGroup(slots, board.faults);
-    this.services = new Services(board);
+    this.services = new ApplicationGroups(board);
   }
 
   answer(request: Packet): Packet {
@@ -63,7 +63,7 @@ export class SmpServer implements Server {
     return this.slots.build.mode !== 'single-slot';
   }
 
-  private serve(request: Packet): Outcome {
+  private serve(request: Packet): CommandResult {
     const { group, body } = request;
     const command = commandOf(request);
     const isWrite = request.op === Op.write;
@@ -88,7 +88,7 @@ export class SmpServer implements Server {
     }
   }
 
-  private bootLoaderInfo({ query }: Body): Outcome {
+  private bootLoaderInfo({ query }: Body): CommandResult {
     const { mode, noDowngrade, silent } = this.slots.build;
     if (silent) return null;
     if (query === undefined) return { bootloader: 'MCUboot' };

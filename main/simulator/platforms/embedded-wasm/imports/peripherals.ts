@@ -6,7 +6,7 @@ import type { BusCall, BusReply } from '../engine.ts';
 export type PeripheralFunction = (...values: [number, number, number, number, number, number, number]) => number;
 
 /** Where a call's data comes from and goes: descriptors of what it sends and fills, and a cell for a number. */
-interface Places {
+interface Pointers {
   from?: number;
   to?: number;
   cell?: number;
@@ -42,7 +42,7 @@ export function peripheralImports(
     bus: BusCall['bus'],
     verb: BusCall['verb'],
     fields: BusCall['fields'],
-    { from, to, cell }: Places = {},
+    { from, to, cell }: Pointers = {},
   ): number => {
     const into = to === undefined ? undefined : described(to);
     const result = cell === undefined ? undefined : memory.bytes(cell >>> 0, 4);

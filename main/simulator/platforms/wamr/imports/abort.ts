@@ -1,5 +1,5 @@
 import { Trap } from '../../../scheduler/faults.ts';
-import type { Group, HostFunction } from './group.ts';
+import type { HostFunction, WamrImports } from './group.ts';
 
 type Name = 'exit' | 'abort' | 'abortStackOverflow' | 'nullFunc_X' | '__cxa_throw' | '__cxa_begin_catch';
 
@@ -9,7 +9,7 @@ function trapAs(name: Name): HostFunction {
   };
 }
 
-export function abortImports(): Group<Name> {
+export function abortImports(): WamrImports<Name> {
   return {
     exit: trapAs('exit'),
     abort: trapAs('abort'),

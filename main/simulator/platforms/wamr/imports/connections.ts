@@ -1,9 +1,9 @@
 import { decodeContainer, valuesOf } from '../../../../protocols/wamr/container.ts';
-import type { Caller, Group } from './group.ts';
+import type { WamrImportContext, WamrImports } from './group.ts';
 
 type Name = `wasm_${'open' | 'send_on' | 'config' | 'close'}_connection`;
 
-export function connectionImports({ applet, memory }: Caller): Group<Name> {
+export function connectionImports({ applet, memory }: WamrImportContext): WamrImports<Name> {
   const { connections } = applet.device;
   const settingsAt = (address: number, size: number): ReturnType<typeof valuesOf> =>
     valuesOf(decodeContainer(memory.bytes(address, size)));

@@ -1,4 +1,4 @@
-import type { Caller, Group, HostFunction } from './group.ts';
+import type { HostFunction, WamrImportContext, WamrImports } from './group.ts';
 
 type Name =
   | `is${'alpha' | 'digit' | 'space' | 'xdigit' | 'upper' | 'alnum' | 'graph' | 'print'}`
@@ -34,7 +34,7 @@ function parseInteger(text: string, askedBase: number, signed: boolean): { value
   return { value: Number(BigInt.asIntN(32, value)), length: end > start ? end : 0 };
 }
 
-export function conversionImports({ memory }: Caller): Group<Name> {
+export function conversionImports({ memory }: WamrImportContext): WamrImports<Name> {
   const toInteger =
     (signed: boolean): HostFunction =>
     (text, end, base) => {

@@ -5,7 +5,7 @@ import type { GuestMemory } from '../../../memory/guest-memory.ts';
 import type { CallingApplet } from '../device.ts';
 
 /** The applet that is calling. */
-export interface Caller {
+export interface WamrImportContext {
   applet: CallingApplet;
   board: Board;
   memory: GuestMemory;
@@ -16,4 +16,4 @@ export interface Caller {
 export type HostFunction = (a: number, b: number, c: number, d: number) => unknown;
 
 /** Some of the device's imports, by name. */
-export type Group<Name extends ImportName> = Record<Name, HostFunction>;
+export type WamrImports<Name extends ImportName> = Record<Name, HostFunction>;

@@ -1,9 +1,9 @@
 import { Trap } from '../../../scheduler/faults.ts';
-import type { Caller, Group } from './group.ts';
+import type { WamrImportContext, WamrImports } from './group.ts';
 
 type Name = 'malloc' | 'calloc' | 'realloc' | 'free' | 'strdup' | '__cxa_allocate_exception';
 
-export function heapImports({ heap, memory }: Caller): Group<Name> {
+export function heapImports({ heap, memory }: WamrImportContext): WamrImports<Name> {
   return {
     malloc: (size) => heap.allocate(size),
     __cxa_allocate_exception: (size) => heap.allocate(size),

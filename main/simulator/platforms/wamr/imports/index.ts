@@ -2,7 +2,7 @@ import type { ImportName } from '../../../../protocols/wamr/abi.ts';
 import { abortImports } from './abort.ts';
 import { connectionImports } from './connections.ts';
 import { conversionImports } from './conversions.ts';
-import type { Caller, Group } from './group.ts';
+import type { WamrImportContext, WamrImports } from './group.ts';
 import { heapImports } from './heap.ts';
 import { messageImports } from './messages.ts';
 import { sensorImports } from './sensors.ts';
@@ -12,17 +12,17 @@ import { timeImports } from './time.ts';
 import { widgetImports } from './widgets.ts';
 
 /** The return type makes the compiler check that no import of the device is left out. */
-export function hostFunctions(caller: Caller): Group<ImportName> {
+export function hostFunctions(context: WamrImportContext): WamrImports<ImportName> {
   return {
-    ...messageImports(caller),
-    ...timeImports(caller),
-    ...sensorImports(caller),
-    ...connectionImports(caller),
-    ...widgetImports(caller),
-    ...stdioImports(caller),
-    ...heapImports(caller),
-    ...stringImports(caller),
-    ...conversionImports(caller),
+    ...messageImports(context),
+    ...timeImports(context),
+    ...sensorImports(context),
+    ...connectionImports(context),
+    ...widgetImports(context),
+    ...stdioImports(context),
+    ...heapImports(context),
+    ...stringImports(context),
+    ...conversionImports(context),
     ...abortImports(),
   };
 }

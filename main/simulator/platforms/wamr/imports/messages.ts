@@ -1,9 +1,9 @@
 import { Action, decodeRequest, decodeResponse } from '../../../../protocols/wamr/packets.ts';
-import type { Caller, Group } from './group.ts';
+import type { WamrImportContext, WamrImports } from './group.ts';
 
 type Name = 'wasm_register_resource' | 'wasm_sub_event' | 'wasm_post_request' | 'wasm_response_send';
 
-export function messageImports({ applet, memory }: Caller): Group<Name> {
+export function messageImports({ applet, memory }: WamrImportContext): WamrImports<Name> {
   const { router } = applet.device;
   return {
     wasm_register_resource: (url) => router.register(memory.text(url), applet),

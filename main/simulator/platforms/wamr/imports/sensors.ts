@@ -1,8 +1,8 @@
-import type { Caller, Group } from './group.ts';
+import type { WamrImportContext, WamrImports } from './group.ts';
 
 type Name = `wasm_sensor_${'open' | 'config' | 'config_with_attr_container' | 'close'}`;
 
-export function sensorImports({ applet, memory }: Caller): Group<Name> {
+export function sensorImports({ applet, memory }: WamrImportContext): WamrImports<Name> {
   const { sensors } = applet.device;
   return {
     wasm_sensor_open: (name, instance) => sensors.open(applet, memory.text(name), instance),

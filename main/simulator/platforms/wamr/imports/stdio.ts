@@ -1,9 +1,9 @@
 import { formatString } from '../printf.ts';
-import type { Caller, Group, HostFunction } from './group.ts';
+import type { HostFunction, WamrImportContext, WamrImports } from './group.ts';
 
 type Name = `${'' | 'v'}${'' | 's' | 'sn'}printf` | 'puts' | 'putchar';
 
-export function stdioImports({ board: { console }, memory }: Caller): Group<Name> {
+export function stdioImports({ board: { console }, memory }: WamrImportContext): WamrImports<Name> {
   const print = (text: string): number => {
     console.write(text);
     return text.length;

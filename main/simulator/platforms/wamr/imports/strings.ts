@@ -1,4 +1,4 @@
-import type { Caller, Group, HostFunction } from './group.ts';
+import type { HostFunction, WamrImportContext, WamrImports } from './group.ts';
 
 type Name =
   | `mem${'cpy' | 'move' | 'set' | 'chr' | 'cmp'}`
@@ -17,7 +17,7 @@ function addressOf(start: number, index: number): number {
   return index < 0 ? 0 : start + index;
 }
 
-export function stringImports({ memory }: Caller): Group<Name> {
+export function stringImports({ memory }: WamrImportContext): WamrImports<Name> {
   const move: HostFunction = (to, from, length) => {
     memory.write(to, memory.bytes(from, length));
     return to;

@@ -1,4 +1,4 @@
-import type { Caller, Group } from './group.ts';
+import type { WamrImportContext, WamrImports } from './group.ts';
 
 type Name =
   | `wasm_timer_${'cancel' | 'restart' | 'destroy'}`
@@ -7,7 +7,7 @@ type Name =
   | 'clock'
   | 'clock_gettime';
 
-export function timeImports({ applet: { timers }, board, memory }: Caller): Group<Name> {
+export function timeImports({ applet: { timers }, board, memory }: WamrImportContext): WamrImports<Name> {
   const { clock } = board.scheduler;
   return {
     wasm_create_timer: (ms, periodic, start) => timers.create(ms, periodic !== 0, start !== 0),

@@ -1,7 +1,7 @@
 import { Trap } from '../../../scheduler/faults.ts';
 import { alignTo } from '../widgets/layout.ts';
 import { type Node, toggle } from '../widgets/node.ts';
-import type { Caller, Group, HostFunction } from './group.ts';
+import type { HostFunction, WamrImportContext, WamrImports } from './group.ts';
 
 type Name = `wasm_${'obj' | 'btn' | 'label' | 'list' | 'cb'}_native_call`;
 
@@ -10,7 +10,7 @@ type WidgetFunction = [argc: number, resultBytes: 0 | 1 | 2 | 4, run: (...argv: 
 
 const LAST_STATE = 4;
 
-export function widgetImports({ applet, board, memory }: Caller): Group<Name> {
+export function widgetImports({ applet, board, memory }: WamrImportContext): WamrImports<Name> {
   const { widgets } = applet.device;
   const find = (id: number, otherwise: string = 'the object is invalid'): Node => {
     const node = widgets.find(id);

@@ -3,14 +3,14 @@ import { concatBytes } from '../../../../../shared/bytes.ts';
 import { check } from '../../../../protocols/wasefire/errors.ts';
 import { type CcmParameters, ccmDecrypt, ccmEncrypt } from '../ccm.ts';
 import { orFail } from './curves.ts';
-import type { Caller, Group, HostFunction } from './group.ts';
+import type { HostFunction, WasefireImportContext, WasefireImports } from './group.ts';
 
 const CCM_TAG_BYTES = 4;
 const GCM_TAG_BYTES = 16;
 /** It works in place without a copy. */
 const GCM_SUPPORT = 2;
 
-export function cipherImports({ buffers }: Caller): Group<'cbc' | 'ccm' | 'gcm'> {
+export function cipherImports({ buffers }: WasefireImportContext): WasefireImports<'cbc' | 'ccm' | 'gcm'> {
   // The library wants its inputs aligned, which an applet's need not be.
   const copy = (address: number, length: number): Uint8Array => Uint8Array.from(buffers.input(address, length));
   const cbcInPlace =

@@ -1,8 +1,8 @@
 import { CURVES, type Curve, orFail } from './curves.ts';
-import { type Caller, type Group, trapUnless } from './group.ts';
+import { trapUnless, type WasefireImportContext, type WasefireImports } from './group.ts';
 import { readPair, writePair } from './pairs.ts';
 
-export function ecImports({ buffers }: Caller): Group<'ec'> {
+export function ecImports({ buffers }: WasefireImportContext): WasefireImports<'ec'> {
   const curveOf = (id: number): Curve => {
     const curve = CURVES[id];
     trapUnless(curve, `${id} is not a curve`);

@@ -1,13 +1,13 @@
 import { ed25519 } from '@noble/curves/ed25519.js';
 import { check } from '../../../../protocols/wasefire/errors.ts';
 import { orFail } from './curves.ts';
-import type { Caller, Group, HostFunction } from './group.ts';
+import type { HostFunction, WasefireImportContext, WasefireImports } from './group.ts';
 import { copyObject, readPair, writeLayout, writePair } from './pairs.ts';
 
 /** Of a private key (RFC 8032's secret), a public key, and each half of a signature. */
 const SIZE = 32;
 
-export function ed25519Imports({ buffers, hardware }: Caller): Group<'ed25519'> {
+export function ed25519Imports({ buffers, hardware }: WasefireImportContext): WasefireImports<'ed25519'> {
   const copy: HostFunction = (from, to) => copyObject(buffers, SIZE, from, to);
   return {
     c2s: () => true,

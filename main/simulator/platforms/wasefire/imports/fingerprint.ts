@@ -1,8 +1,12 @@
 import { check } from '../../../../protocols/wasefire/errors.ts';
 import { TEMPLATE_ID_BYTES } from '../fingerprint.ts';
-import type { Caller, Group } from './group.ts';
+import type { WasefireImportContext, WasefireImports } from './group.ts';
 
-export function fingerprintImports({ buffers, events, hardware }: Caller): Group<'fingerprint'> {
+export function fingerprintImports({
+  buffers,
+  events,
+  hardware,
+}: WasefireImportContext): WasefireImports<'fingerprint'> {
   const { fingerprint: reader } = hardware;
   const templateAt = (address: number): number | null =>
     address ? (buffers.input(address, TEMPLATE_ID_BYTES)[0] as number) : null;

@@ -4,14 +4,14 @@ import type { ExitStatus } from '../../../../protocols/wasefire/services.ts';
 import type { Buffers } from '../../../memory/buffers.ts';
 import { Trap } from '../../../scheduler/faults.ts';
 import type { Events } from '../events.ts';
-import type { Hardware } from '../hardware.ts';
+import type { WasefireHardware } from '../hardware.ts';
 import type { RpcSlot } from '../rpc.ts';
 import type { RunningPlatform } from '../running-platform.ts';
-import type { Timers } from '../timers.ts';
+import type { WasefireTimers } from '../timers.ts';
 
 /** What an import may use of the applet that calls it. */
 export interface CallingApplet {
-  readonly timers: Timers;
+  readonly timers: WasefireTimers;
   readonly rpc: RpcSlot;
   /** Which edges each pin's handler wants: 0 falling, 1 rising, 2 both. */
   readonly edges: Map<number, number>;
@@ -25,12 +25,12 @@ export interface CallingApplet {
 }
 
 /** The applet that is calling, and what it runs on. */
-export interface Caller {
+export interface WasefireImportContext {
   applet: CallingApplet;
   buffers: Buffers;
   events: Events;
   platform: RunningPlatform;
-  hardware: Hardware;
+  hardware: WasefireHardware;
 }
 
 /**
@@ -39,7 +39,7 @@ export interface Caller {
  */
 export type HostFunction = (...values: [number, number, number, number, number, number, number, number]) => unknown;
 
-export type Group<Name extends ApiGroup> = Record<ImportName<Name>, HostFunction>;
+export type WasefireImports<Name extends ApiGroup> = Record<ImportName<Name>, HostFunction>;
 
 export function trapUnless(condition: unknown, reason: string): asserts condition {
   if (!condition) throw new Trap(reason);

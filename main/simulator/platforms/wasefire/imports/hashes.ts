@@ -2,7 +2,7 @@ import { hmac } from '@noble/hashes/hmac.js';
 import { sha256, sha384 } from '@noble/hashes/sha2.js';
 import { concatBytes, NO_BYTES } from '../../../../../shared/bytes.ts';
 import { check } from '../../../../protocols/wasefire/errors.ts';
-import { type Caller, type Group, type HostFunction, trapUnless } from './group.ts';
+import { type HostFunction, trapUnless, type WasefireImportContext, type WasefireImports } from './group.ts';
 
 const ALGORITHMS = [sha256, sha384];
 type Algorithm = (typeof ALGORITHMS)[number];
@@ -25,7 +25,7 @@ function expand(hash: Algorithm, key: Uint8Array, info: Uint8Array, into: Uint8A
   }
 }
 
-export function hashImports({ buffers, hardware }: Caller): Group<'hash'> {
+export function hashImports({ buffers, hardware }: WasefireImportContext): WasefireImports<'hash'> {
   const contexts: (Context | null)[] = Array(CONTEXTS).fill(null);
   const isSupported = (id: number): boolean => {
     trapUnless(id < ALGORITHMS.length, `${id} is not a hash algorithm`);

@@ -3,7 +3,7 @@ import { cipherImports } from './ciphers.ts';
 import { ecImports } from './ec.ts';
 import { ed25519Imports } from './ed25519.ts';
 import { fingerprintImports } from './fingerprint.ts';
-import type { Caller, Group } from './group.ts';
+import type { WasefireImportContext, WasefireImports } from './group.ts';
 import { hashImports } from './hashes.ts';
 import { keyImports } from './keys.ts';
 import { peripheralImports } from './peripherals.ts';
@@ -14,19 +14,19 @@ import { storeImports } from './store.ts';
 import { vendorImports } from './vendor.ts';
 
 /** The return type makes the compiler check that none of the 138 imports is left out. */
-export function hostFunctions(caller: Caller): Group<ApiGroup> {
+export function hostFunctions(context: WasefireImportContext): WasefireImports<ApiGroup> {
   return {
-    ...schedulingImports(caller),
-    ...peripheralImports(caller),
-    ...portImports(caller),
-    ...storeImports(caller),
-    ...platformImports(caller),
-    ...vendorImports(caller),
-    ...hashImports(caller),
-    ...cipherImports(caller),
-    ...ecImports(caller),
-    ...keyImports(caller),
-    ...ed25519Imports(caller),
-    ...fingerprintImports(caller),
+    ...schedulingImports(context),
+    ...peripheralImports(context),
+    ...portImports(context),
+    ...storeImports(context),
+    ...platformImports(context),
+    ...vendorImports(context),
+    ...hashImports(context),
+    ...cipherImports(context),
+    ...ecImports(context),
+    ...keyImports(context),
+    ...ed25519Imports(context),
+    ...fingerprintImports(context),
   };
 }

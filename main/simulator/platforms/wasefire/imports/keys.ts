@@ -1,12 +1,12 @@
 import { check } from '../../../../protocols/wasefire/errors.ts';
 import { CURVES, type Curve, orFail } from './curves.ts';
-import type { Caller, Group, HostFunction } from './group.ts';
+import type { HostFunction, WasefireImportContext, WasefireImports } from './group.ts';
 import { copyObject, readPair, writeLayout, writePair } from './pairs.ts';
 
 const [PUBLIC, SHARED] = [1, 2];
 
 /** ECDSA and ECDH. A private key is its scalar, a public one its point, and a shared one its x. Wrapping only copies. */
-export function keyImports({ buffers, hardware }: Caller): Group<'ecdsa' | 'ecdh'> {
+export function keyImports({ buffers, hardware }: WasefireImportContext): WasefireImports<'ecdsa' | 'ecdh'> {
   const isSupported = (id: number): boolean => id === 0 || (id === 1 && hardware.profile.has384);
   const curveOf = (id: number): Curve => {
     const curve = CURVES[id];

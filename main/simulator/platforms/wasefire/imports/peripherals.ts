@@ -1,5 +1,5 @@
 import { check } from '../../../../protocols/wasefire/errors.ts';
-import type { Caller, Group } from './group.ts';
+import type { WasefireImportContext, WasefireImports } from './group.ts';
 
 const INPUTS = ['off', 'floating', 'pull-down', 'pull-up'] as const;
 const OUTPUTS = ['off', 'open-drain', 'open-source', 'push-pull'] as const;
@@ -9,7 +9,11 @@ function below(count: number, index: number): number {
   return index;
 }
 
-export function peripheralImports({ applet, events, hardware }: Caller): Group<'led' | 'button' | 'gpio'> {
+export function peripheralImports({
+  applet,
+  events,
+  hardware,
+}: WasefireImportContext): WasefireImports<'led' | 'button' | 'gpio'> {
   const { profile, pins } = hardware;
   const button = (index: number): string => `button ${below(profile.buttons, index)}`;
   const pin = (index: number): number => below(pins.count, index);

@@ -1,7 +1,7 @@
 import { NO_BYTES } from '../../../../../shared/bytes.ts';
 import { check, WasefireError } from '../../../../protocols/wasefire/errors.ts';
 import { RPC_SOURCE } from '../rpc.ts';
-import { type Caller, type Group, trapUnless } from './group.ts';
+import { trapUnless, type WasefireImportContext, type WasefireImports } from './group.ts';
 
 export function platformImports({
   applet,
@@ -9,7 +9,7 @@ export function platformImports({
   events,
   platform,
   hardware,
-}: Caller): Group<'platform' | 'rpc' | 'update'> {
+}: WasefireImportContext): WasefireImports<'platform' | 'rpc' | 'update'> {
   const { sides } = hardware;
   return {
     ps: (pointerCell) => buffers.give(hardware.serial, pointerCell),

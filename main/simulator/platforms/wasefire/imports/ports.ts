@@ -1,12 +1,16 @@
 import type { PortName } from '../../../../../shared/model/board.ts';
 import { check } from '../../../../protocols/wasefire/errors.ts';
 import { CTAP_PACKET_BYTES } from '../hardware.ts';
-import { type Caller, type Group, trapUnless } from './group.ts';
+import { trapUnless, type WasefireImportContext, type WasefireImports } from './group.ts';
 
 const EVENTS = ['read', 'write'];
 
 /** Writes never come up short here, so the event for "writable again" is never needed, and never comes. */
-export function portImports({ buffers, events, hardware }: Caller): Group<'uart' | 'usb-serial' | 'usb-ctap'> {
+export function portImports({
+  buffers,
+  events,
+  hardware,
+}: WasefireImportContext): WasefireImports<'uart' | 'usb-serial' | 'usb-ctap'> {
   const read = (name: PortName, address: number, length: number): number => {
     const count = hardware.port(name).read(buffers.output(address, length));
     if (count > 0) hardware.touch();

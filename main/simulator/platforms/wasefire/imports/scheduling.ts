@@ -1,5 +1,5 @@
 import { fromUtf8OrNull } from '../../../../../shared/bytes.ts';
-import { type Caller, type Group, trapUnless } from './group.ts';
+import { trapUnless, type WasefireImportContext, type WasefireImports } from './group.ts';
 
 export function schedulingImports({
   applet,
@@ -7,7 +7,7 @@ export function schedulingImports({
   events,
   platform,
   hardware,
-}: Caller): Group<'scheduling' | 'debug' | 'clock' | 'rng' | 'timer'> {
+}: WasefireImportContext): WasefireImports<'scheduling' | 'debug' | 'clock' | 'rng' | 'timer'> {
   const { console } = platform.board;
   const startedAt = platform.uptimeMicroseconds;
   return {

@@ -1,6 +1,6 @@
 import { NO_BYTES } from '../../../../../shared/bytes.ts';
 import { MAX_VALUE_BYTES } from '../store.ts';
-import { type Caller, type Group, trapUnless } from './group.ts';
+import { trapUnless, type WasefireImportContext, type WasefireImports } from './group.ts';
 
 /** The first key is in the low half, and the one past the last in the high half. */
 function keysOf(range: number): number[] {
@@ -9,7 +9,7 @@ function keysOf(range: number): number[] {
   return Array.from({ length: Math.max(0, end - first) }, (_, index) => first + index);
 }
 
-export function storeImports({ buffers, hardware: { store } }: Caller): Group<'store'> {
+export function storeImports({ buffers, hardware: { store } }: WasefireImportContext): WasefireImports<'store'> {
   const found = (value: Uint8Array | undefined, pointerCell: number, lengthCell: number): boolean => {
     if (value) buffers.give(value, pointerCell, lengthCell);
     return value !== undefined;

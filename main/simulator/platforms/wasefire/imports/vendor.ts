@@ -1,10 +1,10 @@
 import { Trap } from '../../../scheduler/faults.ts';
-import { type Caller, type Group, trapUnless } from './group.ts';
+import { trapUnless, type WasefireImportContext, type WasefireImports } from './group.ts';
 
 const [FOO, BAR] = ['vendor event 0', 'vendor event 1'];
 
 /** Vendor calls are each board's own. These are the ones that upstream's boards offer for testing. */
-export function vendorImports({ buffers, events }: Caller): Group<'vendor'> {
+export function vendorImports({ buffers, events }: WasefireImportContext): WasefireImports<'vendor'> {
   const removeFoo = (): number[] => {
     events.unregister(FOO);
     return [];

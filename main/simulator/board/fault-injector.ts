@@ -4,7 +4,7 @@ import type { Flash } from './flash.ts';
 const RECORD = 'fault';
 
 /** The one fault that a user has set up to rehearse. It is kept, since a saved device stops between commands. */
-export class Faults {
+export class FaultInjector {
   armed: ArmedFault | null;
   private isCounting = false;
 

@@ -1,10 +1,10 @@
-/** What the applets' thread says to the questions of the control link. */
+/** How the applets' thread serves the requests of the control link. */
 import { boardInputWords } from '../../../shared/board-input.ts';
 import { DockError } from '../../../shared/errors.ts';
 import { knowsCallSites } from '../../../shared/model/simulation.ts';
 import type { BoardAction } from '../../../shared/schemas.ts';
-import { type Board, cutIfDue, type Firmware } from '../board/board.ts';
-import type { Questions } from './messages.ts';
+import { type Board, type BootedPlatform, cutIfDue } from '../board/board.ts';
+import type { WorkerOperations } from './messages.ts';
 
 /** A real device hands an applet at most this much at a time. */
 const PIECE_BYTES = 256;
@@ -12,8 +12,11 @@ const PIECE_BYTES = 256;
 /** Runs `work`, now or later, and answers with what it gives or throws. */
 export type Reply<Output> = (work: () => Output) => void;
 
-export type Answers = {
-  [Name in keyof Questions]: (input: Questions[Name]['input'], reply: Reply<Questions[Name]['output']>) => void;
+export type WorkerHandlers = {
+  [Name in keyof WorkerOperations]: (
+    input: WorkerOperations[Name]['input'],
+    reply: Reply<WorkerOperations[Name]['output']>,
+  ) => void;
 };
 
 export interface Outputs {
@@ -22,12 +25,13 @@ export interface Outputs {
   news(): number;
 }
 
-function mountControls({ panel, scheduler: { pace }, guests, settings }: Board): void {
+function mountControls({ panel, scheduler: { clockControl }, guests, settings }: Board): void {
   panel.mount('controls', {
-    state: () => ({ clock: { paused: pace.paused, speed: pace.speed } }),
+    state: () => ({ clock: { paused: clockControl.paused, speed: clockControl.speed } }),
     actions: {
-      clock: ({ command }) => (command === 'step' ? pace.step() : pace.set({ paused: command === 'pause' })),
-      speed: ({ factor }) => pace.set({ speed: factor }),
+      clock: ({ command }) =>
+        command === 'step' ? clockControl.step() : clockControl.set({ paused: command === 'pause' }),
+      speed: ({ factor }) => clockControl.set({ speed: factor }),
       leaks() {
         if (!knowsCallSites(settings.heapCheck))
           throw new DockError(
@@ -41,10 +45,10 @@ function mountControls({ panel, scheduler: { pace }, guests, settings }: Board):
   });
 }
 
-export function answersOf(board: Board, { powerCycle }: ReturnType<Firmware>, outputs: Outputs): Answers {
-  const { scheduler, panel, timeline, recording, faults, outside } = board;
+export function createHandlers(board: Board, { powerCycle }: BootedPlatform, outputs: Outputs): WorkerHandlers {
+  const { scheduler, panel, timeline, recording, faults, sockets } = board;
   mountControls(board);
-  /** In its turn among the inputs, a question sees all that those before it have set off. */
+  /** In its turn among the inputs, a request sees all that those before it have set off. */
   const inTurn = <Output>(reply: Reply<Output>, work: () => Output): void => scheduler.input(() => reply(work));
   const act = (action: BoardAction): void => {
     panel.act(action);
@@ -97,8 +101,8 @@ export function answersOf(board: Board, { powerCycle }: ReturnType<Firmware>, ou
     'board.recording': (_, reply) => inTurn(reply, () => recording.read()),
 
     // Each piece is an input of its own, so the applet has had one before the next is queued.
-    'outside.received'({ handle, bytes }, reply) {
-      const deliver = (piece: Uint8Array | null): void => scheduler.input(() => outside.receivers.get(handle)?.(piece));
+    'socket.received'({ handle, bytes }, reply) {
+      const deliver = (piece: Uint8Array | null): void => scheduler.input(() => sockets.receivers.get(handle)?.(piece));
       if (!bytes) deliver(null);
       else for (let at = 0; at < bytes.length; at += PIECE_BYTES) deliver(bytes.subarray(at, at + PIECE_BYTES));
       inTurn(reply, () => null);

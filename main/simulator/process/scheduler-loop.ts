@@ -8,7 +8,7 @@ import type { ToWorker } from './messages.ts';
 /** How long the scheduler runs before the thread looks for messages, and hands over what it has gathered. */
 const SLICE_MS = 10;
 
-interface PumpParts {
+interface LoopParts {
   scheduler: Scheduler;
   supervisor: Supervisor;
   port: MessagePort;
@@ -23,14 +23,14 @@ interface PumpParts {
  * Applets are only ever entered from a message port's listener. The watchdog discards the thread's stack; under a
  * timer or an immediate, that leaves Node's own book-keeping unbalanced, and Node aborts.
  */
-export class Pump implements Blocking {
+export class SchedulerLoop implements Blocking {
   private readonly channel = new MessageChannel();
   private timer: NodeJS.Timeout | undefined;
   private awake = false;
   private rings = 0;
   private flushedAt = 0;
 
-  constructor(private readonly parts: PumpParts) {}
+  constructor(private readonly parts: LoopParts) {}
 
   start(): void {
     this.channel.port1.on('message', () => this.runSlice());

@@ -2,7 +2,7 @@ const [WAITING, SUCCEEDED] = [0, -1];
 const TEXT_BYTES = 1024;
 
 /** How something that the main thread did for the worker went. The worker is inside an import, and so cannot take a message. */
-export class Outcome {
+export class SharedResult {
   /** One of the two states, or else the length of the reason why it failed. */
   private readonly state: Int32Array;
   private readonly text: Buffer;

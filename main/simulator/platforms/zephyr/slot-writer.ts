@@ -1,15 +1,15 @@
-import type { Faults } from '../../board/faults.ts';
+import type { FaultInjector } from '../../board/fault-injector.ts';
 import { statedIn } from './slot-contents.ts';
 import { erasedSlot, type Slots } from './slots.ts';
 
 /** An upload under way. It erases its slot at once, and each chunk is in flash when it is answered. */
-export class Transfer {
+export class SlotWriter {
   offset = 0;
   private readonly received: Uint8Array;
 
   constructor(
     private readonly slots: Slots,
-    private readonly faults: Faults,
+    private readonly faults: FaultInjector,
     private readonly slot: number,
     readonly length: number,
   ) {

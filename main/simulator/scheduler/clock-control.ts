@@ -3,8 +3,8 @@ import type { Clock } from './clock.ts';
 /** A step gives up after this many alarms that lead to no event. */
 const ALARMS_PER_STEP = 1000;
 
-/** The user's hand on the clock. While it is paused the device still serves its protocol, but applets get no events. */
-export class Pace {
+/** Pauses, steps and speeds up the clock. While it is paused the device still serves its protocol, but applets get no events. */
+export class ClockControl {
   paused = false;
   speed = 1;
   private steps = 0;
