@@ -27,7 +27,9 @@ export function relayIpc(dispatch: Dispatch): void {
   };
 
   ipcMain.on(IPC_CHANNELS.rpc, (event, message: unknown) => {
-    if (isOurPage(event)) (pages.get(event.sender) ?? attend(event.sender)).receive(message);
+    if (!isOurPage(event)) return;
+    const callee = pages.get(event.sender) ?? attend(event.sender);
+    callee.receive(message);
   });
 
   ipcMain.handle(IPC_CHANNELS.choose, async (event, what: unknown): Promise<string | null> => {

@@ -72,7 +72,8 @@ function runApp(): void {
 /** An AppImage is one file, with no place for a launcher beside it. */
 function runCommandLine(words: string[]): void {
   const entry = productPath('dist', 'wasmdock.cjs');
-  app.exit(spawnSync(process.execPath, [entry, ...words], { stdio: 'inherit', env: nodeEnvironment() }).status ?? 1);
+  const { status } = spawnSync(process.execPath, [entry, ...words], { stdio: 'inherit', env: nodeEnvironment() });
+  app.exit(status ?? 1);
 }
 
 if (process.argv.includes('--cli')) runCommandLine(process.argv.slice(process.argv.indexOf('--cli') + 1));

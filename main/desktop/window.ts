@@ -46,19 +46,15 @@ export function openWindow(): BrowserWindow {
   });
   // The page objects only during a firmware update. Preventing this event overrules it.
   window.webContents.on('will-prevent-unload', (event) => {
-    const question = {
+    const buttons = ['Keep updating', 'Stop'];
+    const chosen = dialog.showMessageBoxSync(window, {
       message: 'A firmware update is under way.',
       detail: 'If you stop it, wasmdock offers to finish it later.',
-    };
-    if (
-      dialog.showMessageBoxSync(window, {
-        ...question,
-        type: 'warning',
-        buttons: ['Keep updating', 'Stop'],
-        cancelId: 0,
-      }) === 1
-    )
-      event.preventDefault();
+      type: 'warning',
+      buttons,
+      cancelId: 0,
+    });
+    if (buttons[chosen] === 'Stop') event.preventDefault();
   });
   window.on('close', () =>
     saveWindowState(statePath, { bounds: window.getNormalBounds(), maximized: window.isMaximized() }),

@@ -18,6 +18,7 @@ const BSD_SENDER = /^(?:([\w.:-]{0,254}\w) )?([\w./-]{1,48})(?:\[\w{1,16}\])?:(?
 
 /** A structured header is rarely longer, and the pattern for it needs a bound. */
 const EXAMINED_LENGTH = 8192;
+const MAX_REPEATED_HEADER_BYTES = 1024 * 1024;
 
 export interface SyslogHeader extends Pick<LineFacts, 'source' | 'deviceTime' | 'data'> {
   /** Null where there is no priority, as in the files that a collector writes. */
@@ -42,26 +43,43 @@ function timeOf([, month = '', day, hours, minutes, seconds, iso]: RegExpExecArr
   return isRealTime && isRealDate(pastYear, monthIndex + 1, Number(day)) ? inYear(pastYear).toJSON() : null;
 }
 
+interface BsdSender {
+  host: string | undefined;
+  tag: string | undefined;
+  length: number;
+}
+
+function readBsdSender(text: string, followsTime: boolean): BsdSender | null {
+  const match = BSD_SENDER.exec(text);
+  if (!match) return null;
+  const [whole, host, tag] = match;
+  // Without a time in front, two words and a colon are as likely to be prose.
+  if (host && !followsTime) return null;
+  return { host, tag, length: whole.length };
+}
+
 /** Null unless the line has a priority, or both a time and a sender. */
 export function readSyslogHeader(line: string, now: number): SyslogHeader | null {
   const [prefix = '', priority] = PRIORITY.exec(line) ?? [];
   if (Number(priority) > MAX_PRIORITY) return null;
   const level = priority === undefined ? null : (LEVELS[Number(priority) % 8] as LogLevel);
   const rest = line.slice(prefix.length, EXAMINED_LENGTH);
-  const [modern, time = '', host, app, data] = (level && MODERN.exec(rest)) || [];
+  const modern = level ? MODERN.exec(rest) : null;
   if (modern) {
+    const [header, time = '', host, app, data] = modern;
     const deviceTime = isoTimeOrNull(time);
-    const length = prefix.length + modern.length;
+    const length = prefix.length + header.length;
     return { level, length, source: sourceOf(host, app), deviceTime, ...(data && data !== '-' && { data }) };
   }
   const stamp = BSD_TIME.exec(rest);
-  const sender = level || stamp ? BSD_SENDER.exec(rest.slice(stamp?.[0].length)) : null;
-  // Without a time in front, two words and a colon are as likely to be prose.
-  const [named = '', bsdHost, tag] = (sender && (stamp || !sender[1]) && sender) || [];
-  if (!level && !(stamp && named && (bsdHost || stamp[1]))) return null;
-  // Even one word may be, and so it stays in the text too.
-  const length = prefix.length + (stamp ? stamp[0].length + named.length : 0);
-  return { level, length, source: sourceOf(bsdHost, tag), deviceTime: stamp && timeOf(stamp, now) };
+  if (!level && !stamp) return null;
+  const sender = readBsdSender(rest.slice(stamp?.[0].length), stamp !== null);
+  const hasMonthName = Boolean(stamp?.[1]);
+  const isCollectorLine = sender !== null && (sender.host !== undefined || hasMonthName);
+  if (!level && !isCollectorLine) return null;
+  // Without a time in front, even one word and a colon may be prose, and so they stay in the text too.
+  const length = prefix.length + (stamp ? stamp[0].length + (sender?.length ?? 0) : 0);
+  return { level, length, source: sourceOf(sender?.host, sender?.tag), deviceTime: stamp && timeOf(stamp, now) };
 }
 
 /** One message as console lines. Each line of it gets the header, and so keeps its level and source. */
@@ -72,8 +90,10 @@ export function syslogToLines(message: Uint8Array): Uint8Array {
   const length = whole.startsWith('<') ? (readSyslogHeader(whole.slice(0, end), 0)?.length ?? 0) : 0;
   const header = whole.slice(0, length).replace(/[\r\n]/g, ' ');
   // A long header before each of many empty lines would multiply a message's size.
-  const repeated = header.length * (whole.split(/[\r\n]/).length - 1) > 1024 * 1024 ? '' : header;
-  return Buffer.from(`${header}${whole.slice(length, end).replace(/\r\n|[\r\n]/g, () => `\n${repeated}`)}\n`, 'latin1');
+  const lineBreaks = whole.split(/[\r\n]/).length - 1;
+  const repeated = header.length * lineBreaks > MAX_REPEATED_HEADER_BYTES ? '' : header;
+  const body = whole.slice(length, end).replace(/\r\n|[\r\n]/g, () => `\n${repeated}`);
+  return Buffer.from(`${header}${body}\n`, 'latin1');
 }
 
 function headerField(text: string | null, maxLength: number): string {

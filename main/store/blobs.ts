@@ -61,7 +61,8 @@ export class Blobs {
       this.heal(bytes);
       return bytes;
     }
-    const condition = kept ? 'is damaged' : existsSync(path) ? 'cannot be read' : 'is missing';
+    const whyUnread = existsSync(path) ? 'cannot be read' : 'is missing';
+    const condition = kept ? 'is damaged' : whyUnread;
     throw new DockError(
       'store-unusable',
       `The kept copy of ${name} ${condition} (${path}).`,

@@ -47,13 +47,20 @@ export function readTextFile(path: string): TextFile {
   return { name: path, text: decodeFile(path, readUserFile(path, LIMITS.textFileBytes)) };
 }
 
+const REPLACE_RETRY_MS = 20;
+
+function sleepSync(ms: number): void {
+  const neverNotified = new Int32Array(new SharedArrayBuffer(4));
+  Atomics.wait(neverNotified, 0, 0, ms);
+}
+
 /** On Windows, a virus scanner that has a file open for a moment keeps it from being replaced. */
 function replace(draft: string, path: string, tries: number = process.platform === 'win32' ? 10 : 1): void {
   try {
     renameSync(draft, path);
   } catch (error) {
     if (tries <= 1) throw error;
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20);
+    sleepSync(REPLACE_RETRY_MS);
     replace(draft, path, tries - 1);
   }
 }

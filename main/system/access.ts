@@ -47,6 +47,14 @@ export function isOpenToGroup({ mode, gid }: Access): boolean {
   return gid !== 0 && (mode & GROUP_READ_WRITE) === GROUP_READ_WRITE;
 }
 
+/** A line of /etc/group is `name:password:id:members`. A group that has no line goes by its id. */
+function findGroup(groups: string, gid: number): { group: string; members: string[] } {
+  const rows = groups.split('\n').map((line) => line.split(':'));
+  const row = rows.find((fields) => fields[2] === String(gid));
+  const members = row?.[3] ?? '';
+  return { group: row?.[0] ?? String(gid), members: members.split(',') };
+}
+
 export function explainRefusal(access: Access, system: NodeJS.Platform): AccessProblem {
   const { path, gid, user, groups } = access;
   if (system !== 'linux' || !isOpenToGroup(access))
@@ -54,9 +62,8 @@ export function explainRefusal(access: Access, system: NodeJS.Platform): AccessP
       cause: 'You may not open it, and no group would let you.',
       fix: `Until it is next plugged in, \`sudo chmod a+rw ${shellWord(path)}\` opens it to all.`,
     };
-  const rows = groups.split('\n').map((line) => line.split(':'));
-  const [group = String(gid), , , members = ''] = rows.find((row) => row[2] === String(gid)) ?? [];
-  if (members.split(',').includes(user))
+  const { group, members } = findGroup(groups, gid);
+  if (members.includes(user))
     return {
       cause: `You joined ${group} after this session began.`,
       fix: 'Log out and in again, then start wasmdock anew.',

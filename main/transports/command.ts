@@ -26,7 +26,8 @@ function pipeWholeLines(source: Readable, merged: PassThrough): void {
   source.on('end', release).on('data', (bytes: Buffer) => {
     const waiting = half.length;
     half = Buffer.concat([half, bytes]);
-    release(half.lastIndexOf(0x0a) + 1 || waiting);
+    const lastLineFeed = half.lastIndexOf('\n');
+    release(lastLineFeed >= 0 ? lastLineFeed + 1 : waiting);
   });
 }
 
@@ -47,7 +48,11 @@ export async function openCommand(command: string): Promise<Link> {
     read: () => void output.resume(),
     write: (bytes, _encoding, done) => void child.stdin.write(bytes, done),
   });
-  output.on('data', (bytes) => stream.push(bytes) || output.pause()).on('end', () => stream.push(null));
+  output.on('data', (bytes) => {
+    const wantsMore = stream.push(bytes);
+    if (!wantsMore) output.pause();
+  });
+  output.on('end', () => stream.push(null));
   stream.on('end', () => stream.destroy());
   void exited.then(() => output.end());
 

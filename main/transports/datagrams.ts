@@ -15,7 +15,9 @@ export function datagramStream(socket: Socket, hasPeer: boolean): Duplex {
     destroy: (_error, done) => void socket.close(() => done(null)),
   });
   // A sender of datagrams cannot be made to wait.
-  socket.on('message', (bytes) => stream.readableLength < MAX_WAITING_DATAGRAMS && stream.push(bytes));
+  socket.on('message', (bytes) => {
+    if (stream.readableLength < MAX_WAITING_DATAGRAMS) stream.push(bytes);
+  });
   socket.on('error', () => stream.destroy());
   return stream;
 }

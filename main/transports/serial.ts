@@ -79,7 +79,10 @@ function watchPresence(port: SerialPort, onGone: () => void): void {
 }
 
 function release(port: SerialPort): void {
-  if (port.isOpen) port.close((error) => error && port.emit('close'));
+  if (!port.isOpen) return;
+  port.close((error) => {
+    if (error) port.emit('close');
+  });
 }
 
 class SerialLink extends StreamLink {

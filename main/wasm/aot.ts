@@ -20,15 +20,21 @@ export function isAot(bytes: Uint8Array): boolean {
   return startsWith(bytes, AOT_MAGIC);
 }
 
+function runtimeOf(version: number, hasLongTarget: boolean): string {
+  if (!hasLongTarget) return version === 3 ? 'WAMR 1.x' : 'a WAMR before 1.0';
+  if (version > 5) return 'a WAMR after 2.4.5';
+  return RELEASES[version] ?? 'an unknown WAMR';
+}
+
 function readTarget(version: number, section: Uint8Array): AotTarget {
   if (section.length !== SHORT_TARGET_BYTES && section.length !== LONG_TARGET_BYTES)
     throw new FormatError(`its target takes ${plural(section.length, 'byte')}, which no known wamrc writes`);
   const [view, isLong] = [viewOf(section), section.length === LONG_TARGET_BYTES];
   const [objectType, featureBits] = [view.getUint16(0, true), view.getUint32(16, true)];
-  const later = version > 5 ? 'a WAMR after 2.4.5' : 'an unknown WAMR';
+
   return {
     version,
-    runtime: isLong ? (RELEASES[version] ?? later) : version === 3 ? 'WAMR 1.x' : 'a WAMR before 1.0',
+    runtime: runtimeOf(version, isLong),
     architecture: fromUtf8(section.subarray(-NAME_BYTES)).split('\0')[0] as string,
     bits: objectType & 2 ? 64 : 32,
     byteOrder: objectType & 1 ? 'big-endian' : 'little-endian',
@@ -43,7 +49,8 @@ export function readAot(bytes: Uint8Array): { target: AotTarget; sections: Secti
   const version = reader.u32();
   const sections: (SectionSize & { contents: Uint8Array })[] = [];
   while (!reader.done) {
-    reader.skip(-reader.offset & 3);
+    const paddingToWord = -reader.offset & 3;
+    reader.skip(paddingToWord);
     const [id, size] = [reader.u32(), reader.u32()];
     const [name, missing] = [id === CUSTOM_SECTION ? 'custom' : SECTION_NAMES[id], reader.offset + size - bytes.length];
     if (missing > 0) throw new FormatError(`it is cut short: section ${id} lacks ${plural(missing, 'byte')}`);

@@ -43,6 +43,7 @@ const Control = {
   return: 0x0f,
 } as const;
 const MISC = 0xfc0000;
+const EMPTY_BLOCK_TYPE = -0x40;
 
 /** What the plain instructions take and leave, by ranges of opcodes. Any other takes one value and leaves one. */
 const EFFECTS: [first: number, last: number, taken: number, left: number][] = [
@@ -141,15 +142,21 @@ class Walker {
       const { parameters, results } = arityOf(
         opcode === Opcode.call ? this.module.functionType(index) : this.module.types()[index],
       );
-      return [parameters + Number(opcode === Opcode.callIndirect), results];
+      // An indirect call also takes the function's index in the table.
+      const taken = opcode === Opcode.callIndirect ? parameters + 1 : parameters;
+      return [taken, results];
     }
-    const [, , taken = 1, left = 1] = EFFECTS.find(([first, last]) => first <= opcode && opcode <= last) ?? [];
+    const effect = EFFECTS.find(([first, last]) => first <= opcode && opcode <= last);
+    if (!effect) return [1, 1];
+    const [, , taken, left] = effect;
     return [taken, left];
   }
 
   private blockType(immediates: Reader): Arity {
     const type = immediates.sleb();
-    return type >= 0 ? arityOf(this.module.types()[type]) : { parameters: 0, results: type === -0x40 ? 0 : 1 };
+    return type >= 0
+      ? arityOf(this.module.types()[type])
+      : { parameters: 0, results: type === EMPTY_BLOCK_TYPE ? 0 : 1 };
   }
 
   /** Dead code may take values that are not there. */

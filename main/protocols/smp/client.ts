@@ -16,6 +16,9 @@ const BANNER = /\*\*\* Booting (Zephyr|nRF Connect)/;
 /** With no banner, a boot is taken to be over when the log has been quiet for this long. */
 const QUIET_MS = 2000;
 const MAX_BOOT_MS = 10_000;
+const BOOT_POLL_MS = 100;
+/** How much of the earlier log is kept, so that a banner is found across two reads. */
+const BANNER_OVERLAP = 80;
 
 const BOOT_MODE_BOOT_LOADER = 1;
 
@@ -156,27 +159,37 @@ export class SmpClient extends SmpConnection {
    * waits for the boot: bytes that arrive while the boot loader runs can jam the UART, as they do QEMU's.
    */
   async reset(wait: Wait, { intoRecovery = false, force = false }: ResetOptions = {}): Promise<void> {
-    const [booted, askedAt] = [deferred(), performance.now()];
-    let [tail, heardAt] = ['', askedAt];
+    const booted = deferred();
+    const askedAt = performance.now();
+    let heardAt = askedAt;
+    let tail = '';
     const stopListening = this.logged.on((log) => {
-      [tail, heardAt] = [tail.slice(-80) + Buffer.from(log).toString('latin1'), performance.now()];
+      tail = tail.slice(-BANNER_OVERLAP) + Buffer.from(log).toString('latin1');
+      heardAt = performance.now();
       if (BANNER.test(tail)) booted.resolve();
     });
     try {
       const body = { ...(intoRecovery && { boot_mode: BOOT_MODE_BOOT_LOADER }), ...(force && { force }) };
       await this.call('write', 'reset', body, { ...wait, once: true });
-      const isOver = Promise.race([booted.promise, this.link.closed]).then(() => true);
-      const isBusy = (): boolean => performance.now() < Math.min(heardAt + QUIET_MS, askedAt + MAX_BOOT_MS);
-      while (this.isConsole && isBusy() && !(await Promise.race([isOver, sleep(100)]))) throwIfCancelled(wait.signal);
+      const ended = Promise.race([booted.promise, this.link.closed]).then(() => true);
+      const mayBeBooting = (): boolean => performance.now() < Math.min(heardAt + QUIET_MS, askedAt + MAX_BOOT_MS);
+      while (this.isConsole && mayBeBooting()) {
+        const hasEnded = await Promise.race([ended, sleep(BOOT_POLL_MS)]);
+        if (hasEnded) break;
+        throwIfCancelled(wait.signal);
+      }
     } finally {
       stopListening();
     }
   }
 
-  private hasCommand(op: 'read' | 'write', command: Command, body: Body, wait: Wait): Promise<boolean> {
-    return this.call(op, command, body, wait).then(
-      () => true,
-      (error) => (error instanceof SmpRefusal ? !isRefusal(error, null, Rc.unsupported) : Promise.reject(error)),
-    );
+  private async hasCommand(op: 'read' | 'write', command: Command, body: Body, wait: Wait): Promise<boolean> {
+    try {
+      await this.call(op, command, body, wait);
+      return true;
+    } catch (error) {
+      if (!(error instanceof SmpRefusal)) throw error;
+      return !isRefusal(error, null, Rc.unsupported);
+    }
   }
 }

@@ -7,7 +7,7 @@ export const Group = { os: 0, image: 1, statistics: 2, files: 8, shell: 9, enume
 /** A reply's own `rc`. Version 1 folds each group's codes into these. */
 // biome-ignore format: a table
 export const Rc = {
-  unknown: 1, noMemory: 2, invalid: 3, notFound: 5, badState: 6, replyTooLarge: 7, unsupported: 8, busy: 10,
+  unknown: 1, noMemory: 2, invalid: 3, notFound: 5, badState: 6, replyTooLarge: 7, unsupported: 8, corrupt: 9, busy: 10,
   accessDenied: 11, tooNew: 13,
 } as const;
 
@@ -178,9 +178,12 @@ const BY_GROUP: Partial<Record<number, Explanations>> = {
 };
 
 function explain(command: Command, group: number | null, rc: number): Explanation {
-  if (group !== null)
-    return BY_GROUP[group]?.[rc] ?? (rc === 1 ? ['an unknown error'] : [`error ${rc} of group ${group}`]);
-  if (rc !== Rc.unsupported) return FOLDED[COMMANDS[command][0]]?.[rc] ?? GENERAL[rc] ?? [`error ${rc}`];
+  if (group !== null) {
+    const fallback = rc === Rc.unknown ? 'an unknown error' : `error ${rc} of group ${group}`;
+    return BY_GROUP[group]?.[rc] ?? [fallback];
+  }
+  const [commandGroup] = COMMANDS[command];
+  if (rc !== Rc.unsupported) return FOLDED[commandGroup]?.[rc] ?? GENERAL[rc] ?? [`error ${rc}`];
   const [feature, option] = FEATURES[command];
   return [
     `its firmware lacks that command, as it has no ${feature}`,

@@ -26,7 +26,8 @@ function stateName(bits: number): string {
 
 /** A build that does not measure stacks gives zeros. */
 function stackBytesIn(words: unknown): number | null {
-  return (numberIn(words) ?? 0) * STACK_WORD_BYTES || null;
+  const count = numberIn(words);
+  return count ? count * STACK_WORD_BYTES : null;
 }
 
 function taskIn(name: string, fields: unknown): Task {

@@ -2,6 +2,7 @@
 export const SMALLEST_PACKET_BYTES = 80;
 /** Each loss costs a wait, so the search ends once the sizes that passed and failed are this close. */
 const CLOSE_ENOUGH = 0.8;
+const LOSSES_OF_A_CHANGED_PATH = 3;
 
 /** Finds the packet size that gets through, by bisection. The packets of the upload are its only probes. */
 export class PacketSizeSearch {
@@ -31,7 +32,8 @@ export class PacketSizeSearch {
   noteLost(bytes: number): void {
     if (this.hasPassed(bytes)) {
       // Any link loses a packet now and then. A run of losses means that the path has changed.
-      if (++this.lossesInARow < 3) return;
+      this.lossesInARow++;
+      if (this.lossesInARow < LOSSES_OF_A_CHANGED_PATH) return;
       this.lossesInARow = 0;
       this.passed = 0;
     }

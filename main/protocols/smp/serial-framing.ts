@@ -9,6 +9,9 @@ const LINE_BYTES = 93;
 /** The same for a line buffer of 64 bytes. */
 const SHORT_LINE_BYTES = 45;
 const MAX_LINE_LENGTH = 100_000;
+/** A frame is a length, the packet and a CRC. */
+const LENGTH_BYTES = 2;
+const CRC_BYTES = 2;
 
 export interface Decoded {
   packets: Uint8Array[];
@@ -26,7 +29,7 @@ export function crc16(bytes: Uint8Array): number {
 }
 
 function linesOf(packet: Uint8Array, lineBytes: number): Uint8Array[] {
-  const length = packet.length + 2;
+  const length = packet.length + CRC_BYTES;
   const crc = crc16(packet);
   const frame = Buffer.from(concatBytes([[length >> 8, length], packet, [crc >> 8, crc]]));
   return Array.from({ length: Math.ceil(frame.length / lineBytes) }, (_, index) =>
@@ -64,10 +67,21 @@ export class LineDecoder {
   }
 
   private addLine(isFirst: boolean, part: Buffer): Uint8Array[] {
-    const frame = isFirst ? part : this.frame && Buffer.concat([this.frame, part]);
-    const end = frame && frame.length >= 2 ? 2 + frame.readUInt16BE(0) : Infinity;
-    this.frame = frame && frame.length < end ? frame : null;
+    const earlier = this.frame;
+    this.frame = null;
+    let frame = part;
+    if (!isFirst) {
+      if (!earlier) return [];
+      frame = Buffer.concat([earlier, part]);
+    }
+    const end = frame.length >= LENGTH_BYTES ? LENGTH_BYTES + frame.readUInt16BE(0) : Infinity;
+    if (frame.length < end) {
+      this.frame = frame;
+      return [];
+    }
+    if (frame.length > end || end < LENGTH_BYTES + CRC_BYTES) return [];
     // With its own CRC behind it, a packet's CRC is 0.
-    return frame?.length === end && end >= 4 && crc16(frame.subarray(2)) === 0 ? [frame.subarray(2, -2)] : [];
+    const isIntact = crc16(frame.subarray(LENGTH_BYTES)) === 0;
+    return isIntact ? [frame.subarray(LENGTH_BYTES, -CRC_BYTES)] : [];
   }
 }

@@ -2,7 +2,7 @@
 import type { Wait } from '../../../shared/async.ts';
 import { DockError } from '../../../shared/errors.ts';
 import { type SmpConnection, USUAL_ERASE_MS } from './connection.ts';
-import { refusalIn } from './errors.ts';
+import { Rc, refusalIn } from './errors.ts';
 import { type Body, encodePacket } from './packet.ts';
 import { PacketSizeSearch, SMALLEST_PACKET_BYTES } from './packet-size.ts';
 
@@ -13,7 +13,7 @@ const IMAGE_HEADER_BYTES = 32;
 /** A multiple of most flashes' write size. */
 const WRITE_BLOCK_BYTES = 32;
 /** Out of memory, too large and corrupt: a device that gets only part of a packet may answer with one of these. */
-const SIZE_REFUSALS: unknown[] = [2, 7, 9];
+const SIZE_REFUSALS: unknown[] = [Rc.noMemory, Rc.replyTooLarge, Rc.corrupt];
 const MAX_REPLIES_WITHOUT_PROGRESS = 5;
 const MAX_RESTARTS = 3;
 const MAX_SMALL_LOSSES = 3;
@@ -52,7 +52,7 @@ function packetBytesOf(body: Body): number {
   return encodePacket({ op: 0, version: 1, group: 0, id: 0, sequence: 0, body }).length;
 }
 
-/** How much data fits beside the fields. Its own length takes up to two more bytes. */
+/** How much data fits beside the fields. CBOR takes one more byte for a length from 24, and two from 256. */
 function roomBeside(fields: Body, packetBytes: number): number {
   const room = packetBytes - packetBytesOf({ data: new Uint8Array(), ...fields });
   if (room < 24) return room;

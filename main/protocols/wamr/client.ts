@@ -112,7 +112,9 @@ export class WamrClient extends WamrConnection {
   /** Returns the function that stops listening. The last listener to stop unsubscribes the device. */
   async subscribe(key: string, listener: (event: Request) => void, wait: Wait): Promise<() => Promise<void>> {
     const url = eventUrl(key);
-    const stopListening = this.events.on((event) => event.url === key && listener(event));
+    const stopListening = this.events.on((event) => {
+      if (event.url === key) listener(event);
+    });
     const count = (change: number): number => {
       const listeners = (this.listeners.get(key) ?? 0) + change;
       this.listeners.set(key, listeners);

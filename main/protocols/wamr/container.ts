@@ -33,6 +33,7 @@ const FLAGS_BYTES = 2;
 /** Upstream allocates in steps of this much, and sends the unused tail too. We send the same bytes. */
 const SPARE_BYTES = 100;
 
+/** The low two bits of a scalar's code are the logarithm of its size. */
 function scalarBytes(type: AttributeType): number {
   return 2 ** (TYPE_CODES[type] % 4);
 }
@@ -58,7 +59,8 @@ function encodeValue({ type, value }: Attribute): Uint8Array {
   if (type === 'string') return encodeText(String(value));
   if (type !== 'float32' && type !== 'float64') return littleEndian(BigInt(value), scalarBytes(type));
   const bytes = new Uint8Array(scalarBytes(type));
-  viewOf(bytes)[type === 'float32' ? 'setFloat32' : 'setFloat64'](0, Number(value), true);
+  if (type === 'float32') viewOf(bytes).setFloat32(0, Number(value), true);
+  else viewOf(bytes).setFloat64(0, Number(value), true);
   return bytes;
 }
 

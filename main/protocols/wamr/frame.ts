@@ -28,7 +28,9 @@ export function encodeFrame({ type, body }: Frame): Uint8Array {
 }
 
 /** Whether the bytes so far could start a header. */
-function mayBeHeader([first, second = SYNC[1], typeHigh = 0, typeLow = 0]: Uint8Array): boolean {
+function mayBeHeader(head: Uint8Array): boolean {
+  // A byte that has not arrived yet is given a value that would fit.
+  const [first, second = SYNC[1], typeHigh = 0, typeLow = 0] = head;
   return first === SYNC[0] && second === SYNC[1] && typeHigh === 0 && ASSIGNED_TYPES.includes(typeLow);
 }
 

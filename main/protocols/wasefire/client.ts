@@ -24,8 +24,9 @@ function sideOf(info: Metadata | Uint8Array): FirmwareSide {
 
 function oppositeOf(info: Metadata | Uint8Array | WasefireError): Pick<PlatformInfo, 'opposite' | 'oppositeProblem'> {
   if (!(info instanceof WasefireError)) return { opposite: sideOf(info), oppositeProblem: null };
-  const known = isError(info, 'World:NotEnough') ? ONE_SIDE : isError(info, 'World:NotFound') ? 'blank' : null;
-  return { opposite: null, oppositeProblem: known ?? info.message };
+  if (isError(info, 'World:NotEnough')) return { opposite: null, oppositeProblem: ONE_SIDE };
+  if (isError(info, 'World:NotFound')) return { opposite: null, oppositeProblem: 'blank' };
+  return { opposite: null, oppositeProblem: info.message };
 }
 
 /** What a user asks of a Wasefire device, by whichever services its API version has. Modules are sent as given. */
@@ -43,11 +44,8 @@ export class WasefireClient extends ServiceCaller {
       oppositeProblem: null,
     };
     if (apiVersion === 0) return unknown;
-    const info = await this.call(
-      await this.choose(wait, 'platformInfo3', 'platformInfo2', 'platformInfo1', 'platformInfo0'),
-      null,
-      wait,
-    );
+    const service = await this.choose(wait, 'platformInfo3', 'platformInfo2', 'platformInfo1', 'platformInfo0');
+    const info = await this.call(service, null, wait);
     return {
       ...unknown,
       serial: toHex(info.serial),
@@ -120,9 +118,11 @@ export class WasefireClient extends ServiceCaller {
   /** The device does not answer: the link drops. */
   async reboot(wait: Wait): Promise<void> {
     await this.apiVersion(wait);
-    await this.call('platformReboot', null, wait).catch(
-      (error) => hasCode(error, 'link-lost') || Promise.reject(error),
-    );
+    try {
+      await this.call('platformReboot', null, wait);
+    } catch (error) {
+      if (!hasCode(error, 'link-lost')) throw error;
+    }
     await this.link.close();
   }
 

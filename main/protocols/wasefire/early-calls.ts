@@ -5,6 +5,8 @@ import type { WasmModule } from '../../wasm/module.ts';
 import { ALLOWED_IN_INIT, IMPORTS } from './abi.ts';
 
 const MAX_DEPTH = 8;
+const MAX_CALLS = 100;
+const LAST_CONTROL_OPCODE = 0x19;
 /** `nop`, `block`, `loop` and `end`, which never change what runs next. */
 const STRAIGHT = [0x01, 0x02, 0x03, 0x0b];
 
@@ -12,11 +14,11 @@ const STRAIGHT = [0x01, 0x02, 0x03, 0x0b];
 function certainCalls(module: WasmModule, index: number, calls: string[], depth: number = 0): boolean {
   const [imported, body] = [module.importedFunctions()[index], module.body(index)];
   if (imported) calls.push(imported.name);
-  if (!body || depth > MAX_DEPTH || calls.length > 100) return Boolean(imported);
+  if (!body || depth > MAX_DEPTH || calls.length > MAX_CALLS) return Boolean(imported);
   return instructionsOf(module.bytes, body).every((instruction) => {
     if (instruction.opcode === Opcode.call)
       return certainCalls(module, firstImmediate(module.bytes, instruction), calls, depth + 1);
-    return instruction.opcode > 0x19 || STRAIGHT.includes(instruction.opcode);
+    return instruction.opcode > LAST_CONTROL_OPCODE || STRAIGHT.includes(instruction.opcode);
   });
 }
 

@@ -26,7 +26,12 @@ function* codeObstacles(module: WasmModule): Generator<Obstacle> {
   for (const [position, body] of module.bodies().entries()) {
     const functionIndex = module.importedFunctions().length + position;
     const declarations = new Reader(module.bytes, body.start, body.end);
-    const counts = declarations.vector(() => [declarations.uleb(), declarations.u8()][0] as number);
+    const counts = declarations.vector(() => {
+      const count = declarations.uleb();
+      // The locals' type does not matter here.
+      declarations.u8();
+      return count;
+    });
     const locals = counts.reduce((sum, count) => sum + count, arityOf(module.functionType(functionIndex)).parameters);
     if (locals > MAX_LOCALS) {
       const problem = `has a function with ${locals} locals, and the interpreter allows ${MAX_LOCALS}`;

@@ -16,7 +16,8 @@ export class SideTableOverflow extends Error {}
 /** Both kinds exist at version 8: the format changed on 2025-09-30, and the version did not. Null stands for that. */
 export function sideTableFor(apiVersion: number): SideTableFormat | null {
   if (apiVersion === 8) return null;
-  return apiVersion > 8 ? 'new' : apiVersion >= 5 ? 'old' : 'none';
+  if (apiVersion > 8) return 'new';
+  return apiVersion >= 5 ? 'old' : 'none';
 }
 
 function littleEndian(value: number, size: number): number[] {
@@ -44,9 +45,8 @@ function encodeBranch(
   // The new format took three bits from the second field for the top of the first.
   const second = entries | ((bytes >>> 16) << 13);
   const tooDeep = `${where} keeps too many values on the stack`;
-  return [bytes, second, unsigned(values, 4, tooDeep) | (unsigned(dropped, 12, tooDeep) << 4)].flatMap((word) =>
-    littleEndian(word, 2),
-  );
+  const counts = unsigned(values, 4, tooDeep) | (unsigned(dropped, 12, tooDeep) << 4);
+  return [bytes, second, counts].flatMap((word) => littleEndian(word, 2));
 }
 
 /** `module` must be valid, and have no side table yet. Throws `SideTableOverflow`. */

@@ -29,7 +29,8 @@ export async function startTransfer(
 ): Promise<TransferPlan> {
   throwIfCancelled(options.signal);
   const started = await caller.call(service, { kind: 'start', value: options.dryRun ?? false }, options);
-  const plan = started === null ? { chunkSize: OLD_CHUNK_BYTES, pages: 0 } : started.kind === 'start' && started.value;
+  if (started === null) return { chunkSize: OLD_CHUNK_BYTES, pages: 0 };
+  const plan = started.kind === 'start' ? started.value : null;
   if (!plan || plan.chunkSize === 0 || plan.pages > MAX_PAGES)
     throw notWasefire(caller.link, 'it planned an impossible transfer');
   return plan;

@@ -45,10 +45,9 @@ function varint(bits: number): Codec<number> {
         const byte = u8.read(input);
         value += (byte & 0x7f) * 2 ** shift;
         const isLastPossible = shift + 7 >= bits;
-        check(
-          (byte !== 0 || shift === 0) && value < 2 ** bits && !(isLastPossible && byte > 0x7f),
-          'User:InvalidArgument',
-        );
+        const isPadded = byte === 0 && shift > 0;
+        const isTooLong = isLastPossible && byte > 0x7f;
+        check(!isPadded && !isTooLong && value < 2 ** bits, 'User:InvalidArgument');
         if (byte < 0x80) return value;
       }
     },

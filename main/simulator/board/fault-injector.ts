@@ -33,8 +33,8 @@ export class FaultInjector {
 
   /** The chunk as it reaches the flash. */
   maybeCorrupted(chunk: Uint8Array): Uint8Array {
-    return chunk.length > 0 && this.strikes('corrupt-chunk')
-      ? chunk.map((byte, index) => (index === chunk.length - 1 ? ~byte : byte))
-      : chunk;
+    if (chunk.length === 0 || !this.strikes('corrupt-chunk')) return chunk;
+    const last = chunk.length - 1;
+    return chunk.map((byte, index) => (index === last ? ~byte : byte));
   }
 }

@@ -32,6 +32,11 @@ function settingOf(action: BoardAction): string | null {
   return action.type === 'wire' || action.type === 'deny' ? action.type : null;
 }
 
+function payloadBytesOf(input: RecordedInput): number {
+  if ('rpc' in input) return input.rpc.length;
+  return 'request' in input ? input.request.payload.length : 0;
+}
+
 /** All that was done to the device since its applets started, and how it stood then: enough to do it again. */
 export class Recording {
   private recorded: RecordedRun = { seed: null, store: [], inputs: [], lengthMs: 0, isCut: false };
@@ -52,10 +57,12 @@ export class Recording {
   }
 
   add(input: RecordedInput): void {
-    const setting = 'action' in input && settingOf(input.action);
-    if (setting) this.settings.set(setting, input.action);
+    if ('action' in input) {
+      const setting = settingOf(input.action);
+      if (setting) this.settings.set(setting, input.action);
+    }
     const recorded = this.read();
-    this.payloadBytes += 'rpc' in input ? input.rpc.length : 'request' in input ? input.request.payload.length : 0;
+    this.payloadBytes += payloadBytesOf(input);
     recorded.isCut ||= recorded.inputs.length >= MAX_INPUTS || this.payloadBytes > MAX_PAYLOAD_BYTES;
     if (!recorded.isCut) recorded.inputs.push({ ...input, atMs: recorded.lengthMs });
   }

@@ -24,10 +24,11 @@ export class Screen {
   ) {
     if (![width, height].every((side) => Number.isInteger(side) && side > 0 && side <= MAX_SIDE))
       throw new Error(`a display is 1 to ${MAX_SIDE} pixels each way`);
-    this.pixels = { width, height, rgba: new Uint8Array(4 * width * height).map((_, at) => (at % 4 === 3 ? 255 : 0)) };
+    const opaqueBlack = new Uint8Array(4 * width * height).map((_, at) => (at % 4 === 3 ? 255 : 0));
+    this.pixels = { width, height, rgba: opaqueBlack };
     panel.mount('screen', {
       state: () => ({ screen: { width, height, frame: this.frame } }),
-      actions: { pointer: ({ x, y, down }) => this.feel({ x, y, down }) },
+      actions: { pointer: ({ x, y, down }) => this.queueTouch({ x, y, down }) },
     });
   }
 
@@ -49,7 +50,7 @@ export class Screen {
     return this.touch;
   }
 
-  private feel(touch: Touch): void {
+  private queueTouch(touch: Touch): void {
     const [before, last] = [this.unread.at(-2) ?? this.touch, this.unread.at(-1)];
     const onlyMoves = last?.down === touch.down && before.down === touch.down;
     if (onlyMoves || this.unread.length >= MAX_UNREAD_TOUCHES) this.unread.pop();

@@ -17,6 +17,7 @@ import { Marshal } from './marshal.ts';
 import { parseSignature, type Signature } from './signature.ts';
 
 const ALLOCATOR_FUNCTIONS = ['allocate', 'free', 'capacityOf', 'room'] as const;
+const NO_HEADER = { bytes: 0, guarded: 0 };
 
 /** An allocator as an extension writes it. The extension API calls `stats` by the name `room`. */
 type ExtensionAllocator = Omit<Allocator, 'stats'> & { room: Allocator['stats'] };
@@ -45,7 +46,11 @@ function appletView(guest: AppletInstance): object {
     memorySize: () => memory.size,
     grow: (pages: number) => memory.grow(pages),
     pageSize: PAGE_BYTES,
-    global: (global: string) => module.globals()[module.exported(global, 'global')?.index ?? -1]?.value ?? null,
+    global: (globalName: string) => {
+      const exported = module.exported(globalName, 'global');
+      if (!exported) return null;
+      return module.globals()[exported.index]?.value ?? null;
+    },
     malloc: (size: number) => heap().allocate(size >>> 0),
     free: (address: number) => heap().free(address >>> 0),
   };
@@ -97,7 +102,7 @@ export class Extensions {
       if (missing || !Number.isInteger(own.start)) throw new Error(`it has no ${missing ?? 'start'}`);
       return {
         start: own.start,
-        header: { ...{ bytes: 0, guarded: 0 }, ...own.header, isWritten: true },
+        header: { ...NO_HEADER, ...own.header, isWritten: true },
         allocate: (size) => guarded(() => own.allocate(size) >>> 0),
         free: (address) => guarded(() => own.free(address)),
         capacityOf: (address) => guarded(() => own.capacityOf(address)),
@@ -112,9 +117,12 @@ export class Extensions {
     entry: Import,
     beforeCall: (name: string) => void,
   ): { run: ImportedFunction; form: string } | null {
-    const defined = entry.kind === 'function' && this.imports.get(`${entry.module}.${entry.name}`);
+    if (entry.kind !== 'function') return null;
+    const defined = this.imports.get(`${entry.module}.${entry.name}`);
     if (!defined) return null;
-    const [{ name, type }, { path, signature }, { marshal, view }] = [entry, defined, this.caller(guest)];
+    const { name, type } = entry;
+    const { path, signature } = defined;
+    const { marshal, view } = this.caller(guest);
     const run = (...values: (number | bigint)[]): unknown => {
       beforeCall(name);
       if (guest.entered === 'alloc') throw new Trap(`alloc may not call ${name}`);

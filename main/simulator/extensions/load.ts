@@ -28,13 +28,12 @@ export function extensionFault(path: string, line: number | null, error: unknown
 
 /** `import()` tells neither the line of a syntax error nor that of an import that is not found. */
 function lineOfLoadError(text: string, error: unknown): number | null {
-  const missing = /(?:find (?:module|package)|specifier|export named) ['"](?:[^'"]*[\\/])?([^'"]+)/.exec(
-    messageOf(error),
-  )?.[1];
-  if (missing)
-    return (
-      text.split(LINE_BREAK).findIndex((line) => /\b(import|from)\b/.test(line) && line.includes(missing)) + 1 || null
-    );
+  const missingName = /(?:find (?:module|package)|specifier|export named) ['"](?:[^'"]*[\\/])?([^'"]+)/;
+  const missing = missingName.exec(messageOf(error))?.[1];
+  if (missing) {
+    const index = text.split(LINE_BREAK).findIndex((line) => /\b(import|from)\b/.test(line) && line.includes(missing));
+    return index < 0 ? null : index + 1;
+  }
   const { stderr } = spawnSync(process.execPath, ['--input-type=module', '--check'], {
     input: text,
     windowsHide: true,

@@ -48,7 +48,7 @@ export class Marshal {
 
   constructor(private readonly guest: AppletInstance) {
     this.buffers = new Buffers(guest, (size, alignment) => {
-      const alloc = guest.module.exportType('alloc') === ALLOC_TYPE && guest.exported('alloc');
+      const alloc = guest.module.exportType('alloc') === ALLOC_TYPE ? guest.exported('alloc') : undefined;
       if (!alloc) throw new Trap(`alloc is not exported as ${ALLOC_TYPE}`);
       return guest.enter('alloc', plural(size, 'byte'), () => alloc(size, alignment) >>> 0);
     });
@@ -60,10 +60,8 @@ export class Marshal {
     const returned = run(parameters.flatMap((kind) => this.take(kind, values, outParameters)));
     if (returned instanceof Promise) throw new Error('it returned a promise, but an import cannot wait');
     if (result === 'heap' || result === 'heap64') return this.giveOnHeap(returned, result, outParameters.length);
-    const number =
-      outParameters.out || outParameters.cell !== undefined
-        ? this.give(toBytes(returned), outParameters, result !== null)
-        : returned;
+    const returnsBytes = outParameters.out !== undefined || outParameters.cell !== undefined;
+    const number = returnsBytes ? this.give(toBytes(returned), outParameters, result !== null) : returned;
     if (result === null) return undefined;
     if (!['number', 'bigint', 'boolean'].includes(typeof number)) throw new Error('it must return a number');
     return result === 'i64' ? BigInt(number as Value) : Number(number);
@@ -85,10 +83,10 @@ export class Marshal {
       case 'optional':
         if (first < -1 || first >= 2 ** 32) throw new Trap(`${first} is neither -1 nor a value of 32 bits`);
         return [first < 0 ? null : Number(first)];
-      case 'string':
-        return [
-          fromUtf8(this.input({ address: unsigned, length: guest.memory.stringLength(unsigned) + 1 }).subarray(0, -1)),
-        ];
+      case 'string': {
+        const withNul = this.input({ address: unsigned, length: guest.memory.stringLength(unsigned) + 1 });
+        return [fromUtf8(withNul.subarray(0, -1))];
+      }
       case 'text':
         return [fromUtf8(this.input(range()))];
       case 'bytes':
@@ -144,8 +142,8 @@ export class Marshal {
 
   private noteShort(out: Range, needed: number): void {
     const { short, guest } = this;
-    const times =
-      short?.address === out.address && short.length === out.length && short.needed === needed ? short.times + 1 : 1;
+    const isRepeat = short?.address === out.address && short.length === out.length && short.needed === needed;
+    const times = isRepeat ? short.times + 1 : 1;
     // A buffer that is not written need not be writable.
     const fits = out.address + out.length <= guest.memory.size;
     this.short =
@@ -168,7 +166,8 @@ export class Marshal {
     const length = bytes && address ? bytes.length : 0;
     if (bytes && address) memory.write(address, Buffer.concat([bytes, Uint8Array.from(ending)]));
     if (lengthCell) this.buffers.setU32(lengthCell, length);
-    return form === 'heap' ? address : address ? (BigInt(length) << 32n) | BigInt(address) : -1n;
+    if (form === 'heap') return address;
+    return address ? (BigInt(length) << 32n) | BigInt(address) : -1n;
   }
 
   private warn(kind: string, detail: string): void {

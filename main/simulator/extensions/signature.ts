@@ -43,11 +43,16 @@ function oneOf<Table extends object>(table: Table, word: string, what: string): 
 
 function checkOutParameters({ parameters, result }: Pick<Signature, 'parameters' | 'result'>): void {
   const count = (...kinds: ParameterKind[]): number => parameters.filter((kind) => kinds.includes(kind)).length;
-  const [outs, cells, heaps] = [count('out', 'out64'), count('cell'), Number(result === 'heap' || result === 'heap64')];
+  const outs = count('out', 'out64');
+  const cells = count('cell');
+  const heaps = result === 'heap' || result === 'heap64' ? 1 : 0;
   if (outs + cells + heaps > 1) throw new Error('bytes can go back in only one way: by cell, by out or by heap');
   if (count('partial') > outs) throw new Error('partial needs an out');
-  if (count('length') > Number(result === 'heap')) throw new Error('length needs the result heap');
-  if (outs + cells > 0 && result !== 'i32' && result !== 'i64' && (cells > 0 || result !== null))
+  const lengthsAllowed = result === 'heap' ? 1 : 0;
+  if (count('length') > lengthsAllowed) throw new Error('length needs the result heap');
+  // An out parameter may go without a result. A cell may not.
+  const resultIsLength = cells > 0 || (outs > 0 && result !== null);
+  if (resultIsLength && result !== 'i32' && result !== 'i64')
     throw new Error('the result is the length, and so must be i32 or i64');
 }
 

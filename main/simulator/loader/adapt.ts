@@ -33,6 +33,23 @@ const SECTION_ORDER: SectionKind[] = [
   'data',
 ];
 
+/** Bytes of WebAssembly's binary format. */
+const Byte = {
+  if: 0x04,
+  end: 0x0b,
+  localGet: 0x20,
+  noResult: 0x40,
+  i32Const: 0x41,
+  i32GeU: 0x4f,
+  functionType: 0x60,
+  i32Sub: 0x6b,
+  i32: 0x7f,
+  functionKind: 0,
+  memoryKind: 2,
+} as const;
+/** The limits of a memory that has no maximum and a minimum of 0 pages. */
+const ANY_SIZE = [0, 0];
+
 /** It grows down from `top`, and has overflowed on reaching `limit`. */
 export interface CStack {
   pointerGlobal: number;
@@ -55,13 +72,14 @@ export interface Adapted {
 
 /** `(func (param i32))`: traps if the new stack pointer is outside the stack, and otherwise sets it. */
 function stackGuardBody({ pointerGlobal, top, limit }: CStack): number[] {
-  const [localGet, i32Const, i32Sub, i32GeU, ifThen, noResult, end] = [0x20, 0x41, 0x6b, 0x4f, 0x04, 0x40, 0x0b];
-  const body = [
-    [0],
-    [localGet, 0, i32Const, ...encodeI32(limit + 1), i32Sub, i32Const, ...encodeI32(top - limit), i32GeU],
-    [ifThen, noResult, Opcode.unreachable, end],
-    [localGet, 0, Opcode.globalSet, ...encodeUleb(pointerGlobal), end],
-  ].flat();
+  const noLocals = [0];
+  const newPointer = [Byte.localGet, 0];
+  // One unsigned comparison checks both ends: pointer - (limit + 1) >= top - limit.
+  const distanceFromLimit = [...newPointer, Byte.i32Const, ...encodeI32(limit + 1), Byte.i32Sub];
+  const isOutside = [...distanceFromLimit, Byte.i32Const, ...encodeI32(top - limit), Byte.i32GeU];
+  const trapIfOutside = [...isOutside, Byte.if, Byte.noResult, Opcode.unreachable, Byte.end];
+  const setPointer = [...newPointer, Opcode.globalSet, ...encodeUleb(pointerGlobal)];
+  const body = [...noLocals, ...trapIfOutside, ...setPointer, Byte.end];
   return [...encodeUleb(body.length), ...body];
 }
 
@@ -72,7 +90,7 @@ function patchCode(module: WasmModule, { stack, reportedPages }: Edits): Uint8Ar
     for (const instruction of instructionsOf(module.bytes, body)) {
       const { opcode, start, end } = instruction;
       if (opcode === Opcode.memorySize && reportedPages !== null)
-        patched.set([0x41, ...encodeUleb(reportedPages, end - start - 1)], start);
+        patched.set([Byte.i32Const, ...encodeUleb(reportedPages, end - start - 1)], start);
       if (opcode !== Opcode.globalSet || firstImmediate(module.bytes, instruction) !== stack?.pointerGlobal) continue;
       // Linkers pad the index, which leaves room for any function's. Where one does not fit, the store stays unchecked.
       const call = [Opcode.call, ...encodeUleb(module.functionCount, end - start - 1)];
@@ -102,11 +120,16 @@ export function adaptModule(module: WasmModule, edits: Edits): Adapted {
     'import',
     vectorOf(module.imports().flatMap(({ kind, encoded }) => (kind === 'memory' ? [] : [encoded]))),
   );
-  append('import', [...encodeName(MEMORY_IMPORT.module), ...encodeName(MEMORY_IMPORT.name), 2, 0, 0]);
+  append('import', [
+    ...encodeName(MEMORY_IMPORT.module),
+    ...encodeName(MEMORY_IMPORT.name),
+    Byte.memoryKind,
+    ...ANY_SIZE,
+  ]);
   if (module.startFunction !== null)
-    append('export', [...encodeName(START_EXPORT), 0, ...encodeUleb(module.startFunction)]);
+    append('export', [...encodeName(START_EXPORT), Byte.functionKind, ...encodeUleb(module.startFunction)]);
   if (edits.stack) {
-    append('type', [0x60, 1, 0x7f, 0]);
+    append('type', [Byte.functionType, 1, Byte.i32, 0]);
     append('function', encodeUleb(module.types().length));
     append('code', stackGuardBody(edits.stack));
   }

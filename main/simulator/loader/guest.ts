@@ -29,6 +29,11 @@ export interface Imports {
   beforeCall(name: string): void;
 }
 
+function describeResult({ type }: Import, result: unknown): string {
+  if (result === undefined || !type.includes('->')) return '';
+  return `→ ${typeof result === 'boolean' ? Number(result) : result}`;
+}
+
 /** An applet's instance, with what every platform has in common: its tier, extensions, timeline and heap checks. */
 export class Guest implements AppletInstance {
   readonly tier: Tier;
@@ -123,11 +128,7 @@ export class Guest implements AppletInstance {
     return (...values: never[]) => {
       track.begin('call', title || entry.name, form === undefined ? values.join(', ') : describe(memory, values));
       const result = run(...values);
-      track.end(
-        result === undefined || !entry.type.includes('->')
-          ? ''
-          : `→ ${result === true || result === false ? Number(result) : result}`,
-      );
+      track.end(describeResult(entry, result));
       return result;
     };
   }

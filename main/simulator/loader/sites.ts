@@ -27,7 +27,8 @@ export function siteAt(
 }
 
 export function locationsOf(module: WasmModule, shift: number, { stack, message }: GuestFault): CodeLocation[] {
-  return stack.slice(0, message.includes('Maximum call stack') ? OVERFLOW_FRAMES : undefined).flatMap((offset) => {
+  const frames = message.includes('Maximum call stack') ? stack.slice(0, OVERFLOW_FRAMES) : stack;
+  return frames.flatMap((offset) => {
     const site = siteAt(module, offset - shift);
     return site ? [{ functionIndex: site.functionIndex, offset: site.instruction?.start ?? offset - shift }] : [];
   });

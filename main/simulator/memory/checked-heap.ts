@@ -43,7 +43,8 @@ export class CheckedHeap implements Heap {
     const { allocator, guards, level } = this;
     const pad = level === 'misalign' ? 8 : 0;
     // A byte more, where there is room for it, shows an overflow that rounding would not.
-    const base = (guards && allocator.allocate(size + pad + 1)) || allocator.allocate(size + pad);
+    let base = guards ? allocator.allocate(size + pad + 1) : 0;
+    if (base === 0) base = allocator.allocate(size + pad);
     if (base === 0) return this.noRoom(size);
     const address = base % 16 === 0 ? base + pad : base;
     return this.enter({ base, address, size, allocated: guards && here() });
@@ -71,9 +72,9 @@ export class CheckedHeap implements Heap {
     }
     const moved = this.allocate(size);
     if (moved === 0) return 0;
-    this.memory
-      .unwatched(moved, size)
-      .set(this.memory.unwatched(address, Math.min(size, this.guards ? block.size : end - address)));
+    const oldBytes = this.guards ? block.size : end - address;
+    const target = this.memory.unwatched(moved, size);
+    target.set(this.memory.unwatched(address, Math.min(size, oldBytes)));
     this.free(address);
     return moved;
   }
@@ -118,9 +119,13 @@ export class CheckedHeap implements Heap {
     const [{ capacity, largest }, live] = [this.allocator.stats(), this.table.live()];
     const map: HeapUse['map'] = [];
     for (const { start, end } of live) {
-      const [run, offset] = [map.at(-1), start - this.allocator.start];
-      if (run && offset - (run[0] + run[1]) <= capacity / MAX_MAP_RUNS) run[1] = offset + end - start - run[0];
-      else map.push([offset, end - start]);
+      const offset = start - this.allocator.start;
+      const length = end - start;
+      const run = map.at(-1);
+      // Blocks that lie too close to tell apart on the map join one run.
+      const joinsRun = run !== undefined && offset - (run[0] + run[1]) <= capacity / MAX_MAP_RUNS;
+      if (joinsRun) run[1] = offset + length - run[0];
+      else map.push([offset, length]);
     }
     const history = this.history.read(this.clock.now());
     return { capacity, used: this.used, peak: this.peak, blocks: live.length, largestFree: largest, history, map };

@@ -62,8 +62,11 @@ export function createHandlers(board: Board, { powerCycle }: BootedPlatform, out
       scheduler.input(() => {
         const news = outputs.news();
         scheduler.run(forMs ?? Infinity, {
-          isDue: (state) =>
-            orUntil === 'news' ? outputs.news() !== news : orUntil === 'quiet' ? state !== 'busy' : orUntil === state,
+          isDue(state) {
+            if (orUntil === 'news') return outputs.news() !== news;
+            if (orUntil === 'quiet') return state !== 'busy';
+            return orUntil === state;
+          },
           onStop: (reason) =>
             reply(() => ({
               reason,

@@ -17,9 +17,13 @@ export interface GuestFault {
 
 export const MAX_STACK_FRAMES = 1024;
 
+function kindOf(error: unknown): GuestFault['kind'] {
+  if (error instanceof WatchdogTimeout) return 'hang';
+  return error instanceof Trap ? 'host' : 'engine';
+}
+
 export function toFault(error: unknown): GuestFault {
   const positions = String((error as Error).stack).matchAll(/wasm-function\[\d+\]:(0x[0-9a-f]+)/g);
   const stack = [...positions].slice(0, MAX_STACK_FRAMES).map(([, offset]) => Number(offset));
-  const kind = error instanceof WatchdogTimeout ? 'hang' : error instanceof Trap ? 'host' : 'engine';
-  return { kind, message: messageOf(error), stack };
+  return { kind: kindOf(error), message: messageOf(error), stack };
 }

@@ -72,7 +72,8 @@ export class Scheduler {
 
   /** Releases the clock, until the time is up or the stop condition is met. */
   run(forMs: number = Infinity, stopCondition?: StopCondition): void {
-    this.running = { until: (Math.floor(this.clock.now() / 1000) + forMs) * 1000 + REST_OF_MILLISECOND, stopCondition };
+    const lastMs = Math.floor(this.clock.now() / 1000) + forMs;
+    this.running = { until: lastMs * 1000 + REST_OF_MILLISECOND, stopCondition };
   }
 
   /** Does one piece of work. Returns the real milliseconds until the next: 0 for now, Infinity for not until an input. */
@@ -133,7 +134,8 @@ export class Scheduler {
 
   private wait(): number {
     if (!this.running) return Infinity;
-    const [{ until, stopCondition }, [alarm]] = [this.running, this.alarms];
+    const { until, stopCondition } = this.running;
+    const alarm = this.alarms[0];
     if (this.clockControl.paused) return this.clockControl.seek(alarm?.time) ? 0 : Infinity;
     if (stopCondition?.isDue(alarm || this.openSockets > 0 ? 'quiet' : 'idle')) {
       this.hold('idle');

@@ -46,7 +46,8 @@ export function csvTextOf(blobs: Blobs, sensor: SensorSetup): string | undefined
 export function keptSamples(blobs: Blobs, sensor: SensorSetup, kept: KeptCsv): Samples {
   const { columns, rows, hasTimes, warnings } = kept;
   const bytes = blobOf(blobs, sensor, kept.numbersHash);
-  const count = rows * (columns.length + Number(hasTimes));
+  const storedColumns = hasTimes ? columns.length + 1 : columns.length;
+  const count = rows * storedColumns;
   if (bytes.length !== count * Float64Array.BYTES_PER_ELEMENT) throw lost(sensor, 'It has the wrong size.');
   // A small file may lie anywhere in Node's shared buffer, and a float64 must be aligned.
   const aligned = bytes.byteOffset % Float64Array.BYTES_PER_ELEMENT === 0 ? bytes : Uint8Array.from(bytes);

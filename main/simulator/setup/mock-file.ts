@@ -73,10 +73,9 @@ function readOp(table: object, line: number, fault: (problem: string, hint: stri
   const stray = Object.keys(values).find((name) => !names.includes(name));
   if (stray) throw fault(`${kind} has no field "${stray}".`, `Its fields are ${names.join(', ')}.`);
   const entries = names.map((name): [string, FieldValue] => {
-    const [value, expected] = convert(
-      name,
-      typeof values[name] === 'object' && !Array.isArray(values[name]) ? null : values[name],
-    );
+    const written = values[name];
+    const isTable = typeof written === 'object' && !Array.isArray(written);
+    const [value, expected] = convert(name, isTable ? null : written);
     if (value !== undefined) return [name, value];
     throw fault(
       name in values ? `The ${name} of this ${kind} is not valid.` : `This ${kind} lacks ${name}.`,

@@ -24,7 +24,7 @@ export interface Signal {
 /** From a phase to a level, both from 0 to 1. */
 const WAVES = new Map<string, (phase: number) => number>([
   ['sine', (phase) => (1 + Math.sin(2 * Math.PI * phase)) / 2],
-  ['square', (phase) => Number(phase < 0.5)],
+  ['square', (phase) => (phase < 0.5 ? 1 : 0)],
   ['triangle', (phase) => 1 - Math.abs(2 * phase - 1)],
   ['sawtooth', (phase) => phase],
 ]);
@@ -53,9 +53,11 @@ function generated(source: string): Signal | null {
     /^(\w+):(.+?)\.\.([^:]+)(?::(.+))?$/.exec(source.toLowerCase()) ?? [];
   const [min, max] = [parseNumber(low), parseNumber(high)];
   if (min === null || max === null || min >= max) return null;
-  const scaled = (level: number): { value: number } => ({
-    value: Number((min + (max - min) * Number(level.toFixed(SIGNIFICANT_DIGITS))).toPrecision(SIGNIFICANT_DIGITS)),
-  });
+  const scaled = (level: number): { value: number } => {
+    const roundedLevel = Number(level.toFixed(SIGNIFICANT_DIGITS));
+    const value = min + (max - min) * roundedLevel;
+    return { value: Number(value.toPrecision(SIGNIFICANT_DIGITS)) };
+  };
   if (period === undefined && kind === 'slider') return { range: [min, max], at: () => scaled(0.5) };
   if (period === undefined && kind === 'noise') return { range: null, at: ({ random }) => scaled(random()) };
   const [wave, periodMs] = [WAVES.get(kind), parseDuration(period ?? '')];

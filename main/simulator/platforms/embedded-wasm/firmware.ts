@@ -85,13 +85,12 @@ function serve(request: Request, slot: ProgramSlot, router: Router, { flash }: B
     flash?.erase(FLASH_NAME);
     slot.remove(() => router.acknowledge(request, Status.deleted));
   } else {
-    const suffix = name === undefined ? '1' : '';
-    const facts = {
-      [name === undefined ? 'applet1' : 'name']: program?.guest.name,
-      [`status${suffix}`]: program?.status,
-    };
+    const isListing = name === undefined;
+    const suffix = isListing ? '1' : '';
+    const nameKey = isListing ? 'applet1' : 'name';
+    const facts = { [nameKey]: program?.guest.name, [`status${suffix}`]: program?.status };
     const attributes = [
-      { key: 'num', type: 'int32' as const, value: Number(program !== null) },
+      { key: 'num', type: 'int32' as const, value: program ? 1 : 0 },
       { key: `heap${suffix}`, type: 'int32' as const, value: 0 },
       ...Object.entries(facts).map(([key, value = '']) => ({ key, type: 'string' as const, value })),
     ];

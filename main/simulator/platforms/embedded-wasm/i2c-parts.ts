@@ -24,7 +24,8 @@ export class TemperatureSensor implements I2cPart {
     return true;
   }
 
-  write([pointer, high, low = 0]: Uint8Array): string {
+  write(bytes: Uint8Array): string {
+    const [pointer, high, low = 0] = bytes;
     if (pointer === undefined) return '';
     this.pointer = pointer % this.registers.length;
     if (high === undefined || this.pointer === TEMPERATURE) return `select ${REGISTER_NAMES[this.pointer]}`;
@@ -44,7 +45,9 @@ export class TemperatureSensor implements I2cPart {
 
   private describe(): string {
     const value = this.registers[this.pointer] as number;
-    const shown = this.pointer === CONFIGURATION ? hex(value, 4) : `${((value << 16) >> 20) / STEPS_PER_DEGREE} °C`;
+    // A temperature is signed, and in the top 12 of the register's 16 bits.
+    const steps = (value << 16) >> 20;
+    const shown = this.pointer === CONFIGURATION ? hex(value, 4) : `${steps / STEPS_PER_DEGREE} °C`;
     return `${REGISTER_NAMES[this.pointer]} ${shown}`;
   }
 }

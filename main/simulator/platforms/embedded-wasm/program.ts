@@ -18,7 +18,8 @@ import type { Traffic } from './traffic.ts';
 class Ended extends Error {}
 
 function memoryFor(module: WasmModule, limitBytes: number): GuestMemory {
-  const [{ initial = 0, maximum = null }, pages] = [module.memory() ?? {}, Math.floor(limitBytes / PAGE_BYTES)];
+  const { initial = 0, maximum = null } = module.memory() ?? {};
+  const pages = Math.floor(limitBytes / PAGE_BYTES);
   if (initial > pages)
     throw new Error(
       `it needs ${formatBytes(initial * PAGE_BYTES)} of memory, and the simulator's limit is ${formatBytes(limitBytes)}`,
@@ -89,7 +90,9 @@ export class Program implements WasiProcess {
 
   /** AssemblyScript's `abort` prints its message and exits, with no trap. */
   exit(code: number): never {
-    [this.status, this.exitCode] = [code !== 0 && this.lastLine.startsWith('abort: ') ? 'aborted' : 'exited', code];
+    const hasAborted = code !== 0 && this.lastLine.startsWith('abort: ');
+    this.status = hasAborted ? 'aborted' : 'exited';
+    this.exitCode = code;
     throw new Ended();
   }
 

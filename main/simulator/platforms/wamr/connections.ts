@@ -45,9 +45,15 @@ export class Connections {
     const [to, request] = this.plan(handle, kind, settings);
     const isFull =
       [...this.connections.values()].filter((other) => other.owner === owner).length >= MAX_CONNECTIONS_PER_APPLET;
-    if (!request) return this.refuse(owner, to) || -1;
+    if (!request) {
+      this.warnNotGranted(owner, to);
+      return -1;
+    }
     const failure = isFull ? `It has ${MAX_CONNECTIONS_PER_APPLET} connections already.` : sockets.request(request);
-    if (failure !== null) return this.warn(owner, `could not open ${to}. ${failure}`) || -1;
+    if (failure !== null) {
+      this.warn(owner, `could not open ${to}. ${failure}`);
+      return -1;
+    }
     const connection: Open = { handle, applet: owner.name, to, sent: 0, received: 0, owner };
     if (request.type === 'bind') connection.peer = null;
     this.connections.set(handle, connection);
@@ -74,7 +80,10 @@ export class Connections {
   choosePeer(owner: ConnectionClient, handle: number, settings: Settings): boolean {
     const [connection, peer] = [this.find(owner, handle), addressIn(settings)];
     if (connection?.peer === undefined) return false;
-    if (!this.granted('udp', peer)) return this.refuse(owner, `udp:${peer.host}:${peer.port}`);
+    if (!this.granted('udp', peer)) {
+      this.warnNotGranted(owner, `udp:${peer.host}:${peer.port}`);
+      return false;
+    }
     connection.peer = peer;
     return true;
   }
@@ -135,12 +144,11 @@ export class Connections {
     return peers.length > 0 ? ['udp', { type: 'bind', handle, host, port, onlyFrom: peers }] : ['udp:IP:PORT', null];
   }
 
-  private refuse(owner: ConnectionClient, grant: string): false {
-    return this.warn(owner, `was refused a connection that is not granted: ${grant}`);
+  private warnNotGranted(owner: ConnectionClient, grant: string): void {
+    this.warn(owner, `was refused a connection that is not granted: ${grant}`);
   }
 
-  private warn({ name }: ConnectionClient, text: string): false {
+  private warn({ name }: ConnectionClient, text: string): void {
     this.board.console.line(`warning: ${name} ${text}`);
-    return false;
   }
 }

@@ -39,8 +39,10 @@ function framesAt(module: WasmModule, position: number, isTop: boolean): Frame[]
   const { functionIndex, instruction } = site;
   const frame = { functionIndex, offset: instruction?.end ?? 0 };
   // V8 shows no frame for an import, but WAMR does.
-  const callee = isTop && instruction?.opcode === Opcode.call ? firstImmediate(module.bytes, instruction) : Infinity;
-  return callee < module.importedFunctions().length ? [{ functionIndex: callee, offset: 0 }, frame] : [frame];
+  if (!isTop || instruction?.opcode !== Opcode.call) return [frame];
+  const callee = firstImmediate(module.bytes, instruction);
+  const isImport = callee < module.importedFunctions().length;
+  return isImport ? [{ functionIndex: callee, offset: 0 }, frame] : [frame];
 }
 
 export function describeException(

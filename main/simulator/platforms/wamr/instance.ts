@@ -57,7 +57,9 @@ export class Instance {
     const own: Heap = {
       allocate(size) {
         const address = guest.exported(allocate)?.(size, 0) ?? 0;
-        return (address && (guest.exported(pin)?.(address) ?? address)) >>> 0;
+        if (!address) return 0;
+        const pinned = guest.exported(pin)?.(address) ?? address;
+        return pinned >>> 0;
       },
       free: (address) => void guest.exported(free)?.(address),
       reallocate: () => 0,

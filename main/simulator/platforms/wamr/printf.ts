@@ -43,7 +43,9 @@ function pad({ flags, width }: Directive, prefix: string, body: string, zeroesAl
 }
 
 function signOf({ flags }: Directive, negative: boolean): string {
-  return negative ? '-' : (['+', ' '].find((flag) => flags.includes(flag)) ?? '');
+  if (negative) return '-';
+  if (flags.includes('+')) return '+';
+  return flags.includes(' ') ? ' ' : '';
 }
 
 function formatInteger(directive: Directive, conversion: string, bits: number, raw: bigint): string {
@@ -62,12 +64,8 @@ function formatInteger(directive: Directive, conversion: string, bits: number, r
 function formatNumber(directive: Directive, length: string, conversion: string, values: Arguments): string | null {
   if (conversion in RADIXES) {
     const bits = INTEGER_BITS[length] ?? 32;
-    return formatInteger(
-      directive,
-      conversion,
-      bits,
-      bits === 64 ? values.next(8).readBigUint64LE() : BigInt(values.word()),
-    );
+    const raw = bits === 64 ? values.next(8).readBigUint64LE() : BigInt(values.word());
+    return formatInteger(directive, conversion, bits, raw);
   }
   if (conversion === 'c') return pad(directive, '', String.fromCharCode(values.word() & 0xff), false);
   if (conversion === 'p') {
@@ -85,8 +83,11 @@ function formatNumber(directive: Directive, length: string, conversion: string, 
     directive.precision ?? 6,
     directive.flags.includes('#'),
   );
-  const text = pad(directive, signOf(directive, bytes.readInt8(7) < 0), body, Number.isFinite(value));
-  return conversion < 'a' ? text.toUpperCase() : text;
+  // The sign bit is read itself, so that -0 and a negative NaN keep their sign.
+  const isNegative = bytes.readInt8(7) < 0;
+  const text = pad(directive, signOf(directive, isNegative), body, Number.isFinite(value));
+  const isUpperCase = conversion < 'a';
+  return isUpperCase ? text.toUpperCase() : text;
 }
 
 export function formatString(memory: GuestMemory, format: number, firstArgument: number): string {

@@ -29,6 +29,7 @@ const MAX_REPORTED_PAGES = 63;
 
 /** One step of an applet that never waits for an event. */
 const CALLS_PER_STEP = 1000;
+const Edge = { falling: 0, rising: 1, both: 2 } as const;
 
 /** Unwinds an applet that has ended, from however deep in its callbacks. */
 class Ended extends Error {}
@@ -123,7 +124,9 @@ export class WasefireApplet implements CallingApplet, AppletInputs {
   }
 
   onEdge(pin: number, level: boolean): void {
-    if ([Number(level), 2].includes(this.edges.get(pin) ?? -1)) this.events.post({ source: `pin ${pin}`, values: [] });
+    const wanted = this.edges.get(pin);
+    const edge = level ? Edge.rising : Edge.falling;
+    if (wanted === edge || wanted === Edge.both) this.events.post({ source: `pin ${pin}`, values: [] });
   }
 
   private enter(name: ExportName, why: string, ...values: number[]): number {

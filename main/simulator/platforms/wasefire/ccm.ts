@@ -3,6 +3,9 @@ import { cbc, ctr } from '@noble/ciphers/aes.js';
 import { concatBytes } from '../../../../shared/bytes.ts';
 
 const BLOCK_BYTES = 16;
+/** Flags in the first byte of a block. */
+const HAS_ASSOCIATED_DATA = 0x40;
+const TWO_BYTE_LENGTH = 1;
 
 export interface CcmParameters {
   key: Uint8Array;
@@ -22,7 +25,7 @@ function twoBytes(value: number): number[] {
 }
 
 function mac({ key, nonce, associated, tagBytes }: CcmParameters, clear: Uint8Array): Uint8Array {
-  const flags = 0x40 | (((tagBytes - 2) / 2) << 3) | 1;
+  const flags = HAS_ASSOCIATED_DATA | (((tagBytes - 2) / 2) << 3) | TWO_BYTE_LENGTH;
   const blocks = concatBytes([
     [flags],
     nonce,
@@ -38,13 +41,15 @@ function mac({ key, nonce, associated, tagBytes }: CcmParameters, clear: Uint8Ar
 
 /** Counter 0 covers the tag, and the rest the text. */
 function crypt({ key, nonce }: CcmParameters, tag: Uint8Array, text: Uint8Array): [tag: Uint8Array, text: Uint8Array] {
-  const result = ctr(key, concatBytes([[1], nonce, [0, 0]])).encrypt(concatBytes([padded(tag), text]));
+  const firstCounter = concatBytes([[TWO_BYTE_LENGTH], nonce, twoBytes(0)]);
+  const result = ctr(key, firstCounter).encrypt(concatBytes([padded(tag), text]));
   return [result.subarray(0, tag.length), result.subarray(BLOCK_BYTES)];
 }
 
 /** The tag comes last. */
 export function ccmEncrypt(parameters: CcmParameters, clear: Uint8Array): Uint8Array {
-  return concatBytes(crypt(parameters, mac(parameters, clear), clear).reverse());
+  const [tag, text] = crypt(parameters, mac(parameters, clear), clear);
+  return concatBytes([text, tag]);
 }
 
 /** Null if the tag is wrong. */

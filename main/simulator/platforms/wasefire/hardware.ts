@@ -77,7 +77,8 @@ export class WasefireHardware {
     this.sides = new Sides(this.name, saved?.sides, () => this.touch(true));
     this.fingerprint = new FingerprintReader(saved?.fingers ?? []);
     const { deny = [] } = settings;
-    this.denied = saved && String(saved.deniedAtStart) === String(deny) ? saved.denied : deny;
+    const isStartedAsBefore = saved && String(saved.deniedAtStart) === String(deny);
+    this.denied = isStartedAsBefore ? saved.denied : deny;
     this.pins.wire(settings.wire ?? []);
     board.panel.mount('hardware', { state: () => this.state(), actions: this.actions(), save: () => this.save() });
   }

@@ -22,13 +22,21 @@ type ServiceHandlers = { [Name in ServiceName]: (request: RequestOf<Name>, reply
 
 type Send = (message: Uint8Array) => void;
 
+const CASE_BIT = 0x20;
+/** The bits in which the letters I and O differ. */
+const I_TO_O = 0x06;
+
+function echoedByte(byte: number): number {
+  const character = String.fromCharCode(byte);
+  if (!/[a-z]/i.test(character)) return byte;
+  const exchanged = /[io]/i.test(character) ? byte ^ I_TO_O : byte;
+  return exchanged ^ CASE_BIT;
+}
+
 /** The host runner's demonstration: letter case flipped, and I and O exchanged. */
 function vendorEcho(request: Uint8Array): Uint8Array {
   check(fromUtf8(request).startsWith('echo '), 'User:InvalidArgument');
-  const swapped: Record<number, number> = { 73: 79, 79: 73, 105: 111, 111: 105 };
-  return request
-    .subarray(5)
-    .map((byte) => (/[a-z]/i.test(String.fromCharCode(byte)) ? (swapped[byte] ?? byte) ^ 0x20 : byte));
+  return request.subarray('echo '.length).map(echoedByte);
 }
 
 function passRequest(platform: WasefirePlatform, request: Uint8Array): void {

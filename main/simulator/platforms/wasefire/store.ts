@@ -38,7 +38,7 @@ export class Store {
   update(...updates: Update[]): void {
     const fits = ([key, value]: Update): boolean => key <= this.maxKey && (value?.length ?? 0) <= MAX_VALUE_BYTES;
     check(updates.length <= MAX_TRANSACTION_KEYS && updates.every(fits), 'User:InvalidArgument');
-    const overhead = Number(updates.length > 1);
+    const overhead = updates.length > 1 ? 1 : 0;
     const needed = updates.reduce((words, [, value]) => words + (value ? wordsFor(value) : overhead), overhead);
     check(this.usedWords + needed <= this.capacityWords, 'World:NotEnough');
     for (const [key, value] of updates) {

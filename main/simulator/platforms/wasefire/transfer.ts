@@ -38,7 +38,8 @@ export class FlashTransfer {
     check(progress, 'User:InvalidState');
     const gap = paged && pages > 0 ? -progress.size & (chunkSize - 1) : 0;
     check(pages === 0 || chunk.length <= chunkSize, 'User:InvalidLength');
-    check(progress.size + gap + chunk.length <= (pages * chunkSize || LIMITS.frameBytes), 'User:OutOfBounds');
+    const capacity = pages > 0 ? pages * chunkSize : LIMITS.frameBytes;
+    check(progress.size + gap + chunk.length <= capacity, 'User:OutOfBounds');
     check(progress.erased === pages, 'User:InvalidState');
     progress.chunks.push(new Uint8Array(gap).fill(0xff), Uint8Array.from(chunk));
     progress.size += gap + chunk.length;

@@ -57,8 +57,11 @@ export const bootZephyr: BootPlatform = (board) => {
     // The boot loader has no network.
     if (slots.inRecovery && framing.kind === 'datagram') return;
     const request = bytes.length <= server.bufferBytes - framing.overheadBytes ? decodePacket(bytes) : null;
-    if (!request || request.op % 2 === 1) return;
-    answerUnlessCut(board, reset, request.op === Op.write && request.group === COMMANDS.upload[0], (isHeard) => {
+    if (!request) return;
+    const isReply = request.op % 2 === 1;
+    if (isReply) return;
+    const beginsUpdate = request.op === Op.write && request.group === COMMANDS.upload[0];
+    answerUnlessCut(board, reset, beginsUpdate, (isHeard) => {
       const reply = server.answer(request);
       if (isHeard) board.sendFrame(concatBytes(framing.encode(encodePacket(reply), false)), host);
       if (server.reset) reset(server.reset === 'into-recovery' ? 'boot-mode' : null);

@@ -84,7 +84,8 @@ function markForSwap(slots: Slots, slot: number, confirm: boolean): number | nul
 
 /** Null for success, or else the image group's error code. */
 export function markSlot(slots: Slots, slot: number, confirm: boolean): number | null {
-  const refusal = (executesInPlace(slots.build.mode) ? markDirect : markForSwap)(slots, slot, confirm);
+  const mark = executesInPlace(slots.build.mode) ? markDirect : markForSwap;
+  const refusal = mark(slots, slot, confirm);
   if (refusal === null) slots.save();
   return refusal;
 }

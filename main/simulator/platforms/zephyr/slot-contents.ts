@@ -35,14 +35,18 @@ export interface Header {
 export function headerIn(bytes: Uint8Array): Header | null {
   if (bytes.length < IMAGE_HEADER_BYTES || !isMcubootImage(bytes)) return null;
   const view = viewOf(bytes);
+  const loadAddress = view.getUint32(4, true);
+  const headerBytes = view.getUint16(8, true);
+  const protectedTlvBytes = view.getUint16(10, true);
+  const bodyBytes = view.getUint32(12, true);
   const flags = view.getUint32(16, true);
   return {
     version: versionIn(bytes),
     isBootable: (flags & ImageFlag.notBootable) === 0,
     isRamLoad: (flags & ImageFlag.ramLoad) !== 0,
     isFixed: (flags & ImageFlag.romFixed) !== 0,
-    loadAddress: view.getUint32(4, true),
-    tlvOffset: view.getUint16(8, true) + view.getUint16(10, true) + view.getUint32(12, true),
+    loadAddress,
+    tlvOffset: headerBytes + bodyBytes + protectedTlvBytes,
   };
 }
 

@@ -11,6 +11,12 @@ const CHARACTER_DEVICE = 2;
 const [WALL_CLOCK, LAST_CLOCK] = [0, 3];
 const [SUBSCRIPTION_BYTES, EVENT_BYTES] = [48, 32];
 
+/** Offsets in WASI's `subscription` and `event`. Both start with the caller's own data. */
+const SUBSCRIPTION_FIELDS = { type: 8, clock: 16, timeout: 24, flags: 40 };
+const EVENT_FIELDS = { type: 10 };
+const USER_DATA_BYTES = 8;
+const CLOCK_EVENT = 0;
+const ABSOLUTE_TIME = 1;
 /** The wall clock starts here on the virtual clock, where a run must not depend on the day. */
 const VIRTUAL_EPOCH_MS = Date.UTC(2026, 0, 1);
 
@@ -37,19 +43,24 @@ export function wasiImports(program: WasiProcess): Record<string, WasiFunction> 
   const epochMicroseconds =
     board.settings.clock === 'virtual' ? 1000 * VIRTUAL_EPOCH_MS : 1000 * Date.now() - clock.now();
   const startOf = (id: number): number => (id === WALL_CLOCK ? epochMicroseconds : 0);
-  const setU32 = (address: number, value: number): number =>
-    memory.bytes(address, 4).writeUint32LE(value) && WasiErrno.success;
-  const setU64 = (address: number, value: bigint): number =>
-    memory.bytes(address, 8).writeBigUint64LE(value) && WasiErrno.success;
+  const setU32 = (address: number, value: number): number => {
+    memory.bytes(address, 4).writeUint32LE(value);
+    return WasiErrno.success;
+  };
+  const setU64 = (address: number, value: bigint): number => {
+    memory.bytes(address, 8).writeBigUint64LE(value);
+    return WasiErrno.success;
+  };
   const argument = toUtf8(`${name}\0`);
 
   /** When a subscription is due, in device time. One for a file is due at once. */
   const dueTime = (subscription: Buffer): number => {
-    if (subscription[8] !== 0) return 0;
-    const microseconds = Number((subscription.readBigUint64LE(24) + 999n) / 1000n);
-    return subscription.readUint16LE(40) & 1
-      ? microseconds - startOf(subscription.readUint32LE(16))
-      : clock.now() + microseconds;
+    if (subscription[SUBSCRIPTION_FIELDS.type] !== CLOCK_EVENT) return 0;
+    const nanoseconds = subscription.readBigUint64LE(SUBSCRIPTION_FIELDS.timeout);
+    const microseconds = Number((nanoseconds + 999n) / 1000n);
+    const isAbsolute = (subscription.readUint16LE(SUBSCRIPTION_FIELDS.flags) & ABSOLUTE_TIME) !== 0;
+    if (!isAbsolute) return clock.now() + microseconds;
+    return microseconds - startOf(subscription.readUint32LE(SUBSCRIPTION_FIELDS.clock));
   };
 
   return {
@@ -75,9 +86,15 @@ export function wasiImports(program: WasiProcess): Record<string, WasiFunction> 
     proc_exit: (code) => program.exit(code),
     sched_yield: () => WasiErrno.success,
 
-    environ_sizes_get: (count, size) => setU32(count, 0) || setU32(size, 0),
+    environ_sizes_get(count, size) {
+      setU32(count, 0);
+      return setU32(size, 0);
+    },
     environ_get: () => WasiErrno.success,
-    args_sizes_get: (count, size) => setU32(count, 1) || setU32(size, argument.length),
+    args_sizes_get(count, size) {
+      setU32(count, 1);
+      return setU32(size, argument.length);
+    },
     args_get(pointers, text) {
       memory.write(text, argument);
       return setU32(pointers, text);
@@ -101,8 +118,8 @@ export function wasiImports(program: WasiProcess): Record<string, WasiFunction> 
       const due = waits.filter(({ time }) => time <= clock.now());
       due.forEach(({ subscription }, index) => {
         const event = memory.bytes(events + index * EVENT_BYTES, EVENT_BYTES).fill(0);
-        subscription.copy(event, 0, 0, 8);
-        event[10] = subscription[8] as number;
+        subscription.copy(event, 0, 0, USER_DATA_BYTES);
+        event[EVENT_FIELDS.type] = subscription[SUBSCRIPTION_FIELDS.type] as number;
       });
       return setU32(ready, due.length);
     },

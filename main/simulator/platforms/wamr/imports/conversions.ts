@@ -16,11 +16,24 @@ function matching(pattern: RegExp): (code: number) => boolean {
 
 const [isUpper, isLower] = [matching(/[A-Z]/), matching(/[a-z]/)];
 
+/** Base 0 asks for the one that the digits show: a leading zero means octal. */
+function baseOf(askedBase: number, firstDigit: string | undefined): number {
+  if (askedBase !== 0) return askedBase;
+  return firstDigit === '0' ? 8 : 10;
+}
+
+/** A number that is out of range gives the nearest limit. */
+function saturate(magnitude: bigint, isNegative: boolean, signed: boolean): bigint {
+  if (!signed && magnitude > ULONG_MAX) return ULONG_MAX;
+  if (signed && magnitude > LONG_MAX) return isNegative ? -LONG_MAX - 1n : LONG_MAX;
+  return isNegative ? -magnitude : magnitude;
+}
+
 /** As C reads it, in the 64 bits of the reference device, which then hands the applet the low 32. */
 function parseInteger(text: string, askedBase: number, signed: boolean): { value: number; length: number } {
   const [lead = '', sign] = /^[ \t-\r]*([+-]?)/.exec(text) ?? [];
   const hexPrefix = (askedBase === 0 || askedBase === 16) && /^0x[\da-f]/i.test(text.slice(lead.length));
-  const base = hexPrefix ? 16 : askedBase || (text[lead.length] === '0' ? 8 : 10);
+  const base = hexPrefix ? 16 : baseOf(askedBase, text[lead.length]);
   const start = lead.length + (hexPrefix ? 2 : 0);
   let [magnitude, end] = [0n, start];
   for (; end < text.length; end++) {
@@ -28,9 +41,7 @@ function parseInteger(text: string, askedBase: number, signed: boolean): { value
     if (Number.isNaN(digit)) break;
     if (magnitude <= ULONG_MAX) magnitude = magnitude * BigInt(base) + BigInt(digit);
   }
-  const overflows = magnitude > (signed ? LONG_MAX : ULONG_MAX);
-  const saturated = signed ? (sign === '-' ? -LONG_MAX - 1n : LONG_MAX) : ULONG_MAX;
-  const value = overflows ? saturated : sign === '-' ? -magnitude : magnitude;
+  const value = saturate(magnitude, sign === '-', signed);
   return { value: Number(BigInt.asIntN(32, value)), length: end > start ? end : 0 };
 }
 

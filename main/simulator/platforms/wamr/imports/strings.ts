@@ -6,7 +6,8 @@ type Name =
   | 'emscripten_memcpy_big';
 
 function compare(a: string, b: string): number {
-  return a < b ? -1 : Number(a > b);
+  if (a < b) return -1;
+  return a > b ? 1 : 0;
 }
 
 function asciiLowerCase(text: string): string {

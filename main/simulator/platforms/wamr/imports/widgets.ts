@@ -10,6 +10,10 @@ type WidgetFunction = [argc: number, resultBytes: 0 | 1 | 2 | 4, run: (...argv: 
 
 const LAST_STATE = 4;
 
+function toInt16(word: number): number {
+  return (word << 16) >> 16;
+}
+
 export function widgetImports({ applet, board, memory }: WamrImportContext): WamrImports<Name> {
   const { widgets } = applet.device;
   const find = (id: number, otherwise: string = 'the object is invalid'): Node => {
@@ -70,7 +74,10 @@ export function widgetImports({ applet, board, memory }: WamrImportContext): Wam
 
   return {
     wasm_obj_native_call: dispatch({
-      0: on(1, 1, (node) => widgets.remove(node) ?? 0),
+      0: on(1, 1, (node) => {
+        widgets.remove(node);
+        return 0;
+      }),
       1: on(1, 0, (node) => board.scheduler.post(() => widgets.remove(node))),
       2: on(1, 0, (node) => {
         for (const child of [...node.children]) widgets.remove(child);
@@ -81,8 +88,8 @@ export function widgetImports({ applet, board, memory }: WamrImportContext): Wam
           node,
           base ? find(base, 'align with invalid base object.') : null,
           mode & 0xff,
-          (dx << 16) >> 16,
-          (dy << 16) >> 16,
+          toInt16(dx),
+          toInt16(dy),
         ),
       ),
     }),
@@ -101,7 +108,9 @@ export function widgetImports({ applet, board, memory }: WamrImportContext): Wam
       0: create('list'),
       1: on(3, 4, (list, address, length) => {
         const text = textAt(address, length);
-        return Object.assign(widgets.create(applet, 'button', list, null), { text: () => text }).id;
+        const button = widgets.create(applet, 'button', list, null);
+        button.text = () => text;
+        return button.id;
       }),
     }),
     wasm_cb_native_call: dispatch({ 0: create('checkbox'), 1: setText, 2: keepText, 3: getText, 4: getLength }),

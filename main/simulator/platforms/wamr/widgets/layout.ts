@@ -20,13 +20,14 @@ const LINE = { height: 18, gap: 2 };
 const WIDTHS = '446a9ca4557947479999999999448988eaaab99bb59a9ebbabaaabaeaaa474775998985994484e999968598c888545b';
 const USUAL_WIDTH = 9;
 
+function letterWidth(letter: string): number {
+  const digit = WIDTHS[letter.charCodeAt(0) - ' '.charCodeAt(0)];
+  return digit === undefined ? USUAL_WIDTH : Number.parseInt(digit, 16);
+}
+
 function textSize(text: string): Size {
   const lines = text.split('\n');
-  const widthOf = (line: string): number =>
-    [...line].reduce(
-      (sum, letter) => sum + (Number.parseInt(WIDTHS[letter.charCodeAt(0) - 32] ?? '', 16) || USUAL_WIDTH),
-      0,
-    );
+  const widthOf = (line: string): number => [...line].reduce((sum, letter) => sum + letterWidth(letter), 0);
   return {
     width: lines.reduce((widest, line) => Math.max(widest, widthOf(line)), 0),
     height: lines.length * (LINE.height + LINE.gap) - LINE.gap,
@@ -77,7 +78,18 @@ export function scrollList(list: Node, to: number): void {
 const MODES = 'mm ss ms es se me ee sm em sb mb eb sa ma ea bs bm be as am ae'.split(' ');
 
 function offsetFor(where: string | undefined, base: number, own: number): number {
-  return { b: -own, s: 0, m: (base >> 1) - (own >> 1), e: base - own, a: base }[where ?? 's'] ?? 0;
+  switch (where) {
+    case 'b':
+      return -own;
+    case 'm':
+      return (base >> 1) - (own >> 1);
+    case 'e':
+      return base - own;
+    case 'a':
+      return base;
+    default:
+      return 0;
+  }
 }
 
 /** It is moved once, and does not follow the base afterwards. */

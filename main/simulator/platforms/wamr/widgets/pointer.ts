@@ -109,7 +109,8 @@ export class Pointer {
       toggle(node);
       send(node, Event.valueChanged);
     }
-    send(node, ...(wasShort ? [Event.shortClick] : []), Event.clicked, Event.released);
+    if (wasShort) send(node, Event.shortClick);
+    send(node, Event.clicked, Event.released);
     if (node === this.focused) return;
     send(this.focused, Event.defocused);
     send(node, Event.focused);

@@ -46,7 +46,7 @@ export function fingerprintImports({
     fmd(template) {
       const id = templateAt(template);
       check(id === null || reader.enrolled.includes(id), 'User:NotFound');
-      reader.enrolled = reader.enrolled.filter((finger) => finger !== (id ?? finger));
+      reader.enrolled = id === null ? [] : reader.enrolled.filter((finger) => finger !== id);
       hardware.touch(true);
     },
     fml: (pointerCell) => buffers.give(Uint8Array.from(reader.enrolled), pointerCell),
