@@ -1,6 +1,6 @@
 /**
  * The system's file dialogs, each of which opens where it was last used. Left alone, they would open in Downloads.
- * https://www.electronjs.org/docs/latest/breaking-changes#behavior-changed-dialog-methods-default-to-downloads-directory
+ * https://github.com/electron/electron/blob/v43.4.1/docs/breaking-changes.md#behavior-changed-dialog-methods-default-to-downloads-directory
  */
 import { dirname, join } from 'node:path';
 import { type BrowserWindow, type DownloadItem, dialog, type OpenDialogOptions } from 'electron';

@@ -12,7 +12,10 @@ export function filesAmong(argv: readonly string[]): string[] {
     .map((word) => (word.startsWith('file:///') ? fileURLToPath(word) : resolve(word)));
 }
 
-/** Must be called before the app is ready, which macOS does not wait for. */
+/**
+ * Must be called before the app is ready, which macOS does not wait for. See `open-file` in
+ * https://github.com/electron/electron/blob/v43.4.1/docs/api/app.md
+ */
 export function passOnOpenedFiles(): void {
   const waiting = filesAmong(process.argv);
   let page: WebContents | null = null;
@@ -24,7 +27,8 @@ export function passOnOpenedFiles(): void {
     event.preventDefault();
     deliver(path);
   });
-  // A second instance's arguments arrive reordered, so it sends its files itself.
+  // A second instance's arguments arrive reordered, so it sends its files itself. See `second-instance` in
+  // https://github.com/electron/electron/blob/v43.4.1/docs/api/app.md
   app.on('second-instance', (_event, _argv, _folder, data) =>
     deliver(...((data as { files?: string[] })?.files ?? [])),
   );

@@ -15,7 +15,8 @@ function isSandboxOff(): boolean {
 
 /**
  * Must be called before the app is ready. `enableSandbox` removes `--no-sandbox` when Chromium has already started
- * without one, and then no window opens: see `App::EnableSandbox` in Electron's shell/browser/api/electron_api_app.cc.
+ * without one, and then no window opens. See `App::EnableSandbox` in
+ * https://github.com/electron/electron/blob/v43.4.1/shell/browser/api/electron_api_app.cc
  */
 export function enforceSandbox(): void {
   if (!isSandboxOff()) app.enableSandbox();

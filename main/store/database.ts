@@ -211,7 +211,9 @@ export class Database {
     if (this.isSuspended) throw new DockError('store-unusable', `${path} is being repaired.`, 'Try again in a moment.');
     const { DatabaseSync } = loadSqlite();
     try {
-      // SQLite deletes a write-ahead log that it finds beside an empty file, and that may be all that is left.
+      // SQLite deletes a write-ahead log that it finds beside an empty file, and that may be all that is left. See
+      // `pagerOpenWalIfPresent` in
+      // SQLite 3.53.0, which @photostructure/sqlite 1.2.1 ships as src/upstream/sqlite3.c.
       if (sizeOf(path) === 0 && sizeOf(`${path}-wal`) > 0)
         throw new DamagedDatabase(path, 'only its latest changes are left');
       mkdirSync(dirname(path), { recursive: true, mode: 0o700 });

@@ -23,6 +23,7 @@ export function hasDisplay(): boolean {
 export function startProgram(program: string, args: string[]): Promise<LaunchResult> {
   return new Promise((resolve) => {
     // Windows looks for a program in the current folder first, and cannot remove a folder that a program runs in.
+    // https://github.com/libuv/libuv/blob/v1.46.0/src/win/process.c
     const cwd = existsSync(homedir()) ? homedir() : undefined;
     const child = spawn(program, args, { stdio: 'ignore', detached: true, cwd, env: plainEnvironment() });
     const timer = setTimeout(() => resolve('started'), FAILS_WITHIN_MS);

@@ -1,6 +1,6 @@
 /**
  * Why Chromium's sandbox does not start on Linux, and the fix.
- * https://chromium.googlesource.com/chromium/src/+/main/docs/security/apparmor-userns-restrictions.md
+ * https://github.com/chromium/chromium/blob/4ab9c4b09267/docs/security/apparmor-userns-restrictions.md
  */
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';

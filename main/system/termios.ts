@@ -1,6 +1,7 @@
 /**
  * Linux's `struct termios2` and the requests that go with it, as x86, Arm and RISC-V have them:
- * https://man7.org/linux/man-pages/man2/ioctl_tty.2.html, and asm-generic/termbits.h for the numbers.
+ * https://man7.org/linux/man-pages/man2/ioctl_tty.2.html
+ * https://github.com/torvalds/linux/blob/0b46ac44f267/include/uapi/asm-generic/termbits.h
  */
 
 export const TCGETS2 = 0x802c542a;

@@ -78,7 +78,8 @@ export class StreamLink implements Link {
     throwIfCancelled(wait.signal);
     if (!this.open) throw this.explainEnd();
     const written = deferred();
-    // A serial port that closes never calls back.
+    // A serial port that closes never calls back. See `_write` in
+    // https://github.com/serialport/node-serialport/blob/v13.0.0/packages/stream/lib/index.ts
     const lose = (): void => written.reject(linkLost(this.name));
     this.stream.once('close', lose);
     this.stream.write(bytes, (error) => (error ? lose() : written.resolve()));

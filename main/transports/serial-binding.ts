@@ -16,7 +16,10 @@ function pollBothWays({ poller }: Pick<LinuxPortBinding, 'poller'>): void {
   poller.poll = (flag = 0) => poll(flag | awaited('readable') | awaited('writable'));
 }
 
-/** On Unix, serialport's `hupcl: false` leaves the flag as it was, which is set. The port works either way. */
+/**
+ * On Unix, serialport's `hupcl: false` leaves the flag as it was, which is set. The port works either way.
+ * https://github.com/serialport/bindings-cpp/blob/v13.0.0/src/serialport_unix.cpp
+ */
 function keepLinesAtClose(path: string): Promise<void> {
   const args = [process.platform === 'darwin' ? '-f' : '-F', path, '-hupcl'];
   return new Promise((resolve) => execFile('stty', args, { timeout: STTY_TIMEOUT_MS }, () => resolve()));

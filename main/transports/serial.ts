@@ -58,12 +58,17 @@ function optionsFor({
     rtscts: flow === 'rtscts',
     xon: flow === 'xonxoff',
     xoff: flow === 'xonxoff',
-    // Dropping DTR on close makes the next open raise it, and that edge resets many boards.
+    // On Windows this keeps DTR low at the open, since its rising edge resets many boards. On Unix it does nothing, and
+    // `mendedBinding` keeps DTR from falling at the close.
     hupcl: false,
   };
 }
 
-/** The system raises both lines as a port opens, except on Windows, where `hupcl: false` keeps them low. */
+/**
+ * The system raises both lines as a port opens, except on Windows, where serialport keeps DTR low for `hupcl: false`,
+ * and RTS low unless it is used for flow control.
+ * https://github.com/serialport/bindings-cpp/blob/v13.0.0/src/serialport_win.cpp
+ */
 function restingLines({ dtr, rts }: SerialEndpoint): ControlLines {
   const level = (setting: string | undefined): boolean => (setting ? setting === 'on' : process.platform !== 'win32');
   return { dtr: level(dtr), rts: level(rts) };
@@ -71,7 +76,8 @@ function restingLines({ dtr, rts }: SerialEndpoint): ControlLines {
 
 /** A port that vanishes while data flows often raises no event, and spins on empty reads. Asking it anything fails. */
 function watchPresence(port: SerialPort, onGone: () => void): void {
-  // macOS has no such query, but takes the port's file away.
+  // macOS has no such query, but takes the port's file away. See `getBaudRate` in
+  // https://github.com/serialport/bindings-cpp/blob/v13.0.0/lib/darwin.ts
   const ask = (): Promise<unknown> | undefined =>
     process.platform === 'darwin' ? access(port.path) : port.port?.getBaudRate();
   const timer = setInterval(() => ask()?.catch(onGone), PRESENCE_POLL_MS);
@@ -134,7 +140,8 @@ class SerialLink extends StreamLink {
   async drain(wait: Wait): Promise<void> {
     const { port, name } = this;
     const timeoutMs = wait.timeoutMs + wireTimeMs(this.lastWriteBytes, this.endpoint.baud);
-    // A port that has closed would never call back.
+    // A port that has closed would never call back. See `drain` in
+    // https://github.com/serialport/node-serialport/blob/v13.0.0/packages/stream/lib/index.ts
     const drained = port.isOpen ? promisify(port.drain.bind(port))() : Promise.reject();
     const explained = drained.catch(() => Promise.reject(linkLost(name)));
     try {

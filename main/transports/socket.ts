@@ -62,7 +62,7 @@ async function becomeReady(socket: Socket, endpoint: SocketEndpoint): Promise<vo
   if (endpoint.key === undefined) return;
   const name = portName(endpoint);
   // Where a pipe may not be written to, libuv opens it for reading and reports success. See `open_named_pipe` in
-  // https://github.com/libuv/libuv/blob/v1.x/src/win/pipe.c
+  // https://github.com/libuv/libuv/blob/v1.46.0/src/win/pipe.c
   if (!socket.writable) throw notAllowed(name);
   if (await exchangePasswords(socket, endpoint.key)) return;
   throw new DockError('connection-refused', `${name} has stopped, or another program has its pipe.`, 'Try again.');

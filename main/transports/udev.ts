@@ -5,7 +5,10 @@ import { type Access, type AccessProblem, explainRefusal, isOpenToGroup, textOfS
 import type { UsbIds } from './usb-ids.ts';
 
 const RULE_FOLDERS = ['/etc', '/run', '/usr/local/lib', '/usr/lib', '/lib'].map((root) => `${root}/udev/rules.d`);
-/** Numbered below 73, where systemd acts on `uaccess`. */
+/**
+ * Numbered below 73, where systemd acts on `uaccess`.
+ * https://github.com/systemd/systemd/blob/4fbc6ec56243/rules.d/73-seat-late.rules.in
+ */
 const OWN_RULES = '/etc/udev/rules.d/70-wasmdock.rules';
 const APPLY_RULES = 'sudo udevadm control --reload && sudo udevadm trigger --subsystem-match=usb';
 

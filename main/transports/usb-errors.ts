@@ -30,7 +30,10 @@ function notAllowed(found: FoundDevice, name: string): DockError {
   return new DockError('no-permission', `${message} ${cause}`, fix);
 }
 
-/** The package's errors have no code, only words and sometimes the system's number. */
+/**
+ * The package's errors have no code, only words and sometimes the system's number.
+ * https://github.com/node-usb/node-usb-rs/blob/c28f73f/src/webusb_device.rs
+ */
 export async function explainUsbError(error: unknown, found: FoundDevice): Promise<DockError> {
   if (error instanceof DockError) return error;
   const name = portName(found.endpoint);

@@ -20,7 +20,10 @@ const POLL_INTERVAL_MS = 200;
 /** The device stays claimed until a read has ended, so a long wait is made of several. */
 const LONGEST_READ_MS = 5000;
 const MAX_STALE_PACKETS = 1024;
-/** Linux limits how much all programs together have in flight. */
+/**
+ * Linux limits how much all programs together have in flight. See `usbfs_memory_mb` in
+ * https://github.com/torvalds/linux/blob/007bab91324e/drivers/usb/core/devio.c
+ */
 const TRANSFER_BYTES = 256 * PACKET_BYTES;
 
 class UsbLink implements Link {

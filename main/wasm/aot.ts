@@ -9,7 +9,10 @@ const SECTION_NAMES = ['target', 'initial data', 'code', 'functions', 'exports',
 const CUSTOM_SECTION = 100;
 const HEADER_BYTES = 8;
 
-/** The size of the target's section tells WAMR 1 from WAMR 2, which may give the same version. */
+/**
+ * The size of the target's section tells WAMR 1 from WAMR 2, which may give the same version. See `AOTTargetInfo` in
+ * https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-2.0.0/core/iwasm/aot/aot_runtime.h
+ */
 const [SHORT_TARGET_BYTES, LONG_TARGET_BYTES, NAME_BYTES] = [36, 48, 16];
 const RELEASES: Record<number, string> = { 3: 'WAMR 2.0 to 2.2', 4: 'WAMR 2.3.0 to 2.4.0', 5: 'WAMR 2.4.1 to 2.4.5' };
 const FEATURES = ['SIMD', 'bulk memory', 'threads', 'reference types', 'GC', 'exceptions'];

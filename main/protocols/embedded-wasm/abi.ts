@@ -33,5 +33,8 @@ export function isWasi({ module }: Import): boolean {
   return module === WASI || module === 'wasi_unstable';
 }
 
-/** The WITX's numbers. */
+/**
+ * The WITX's numbers.
+ * https://github.com/embedded-wasm/spec/blob/d4966550199c/witx/common.witx
+ */
 export const Errno = { invalidArgument: 1, failed: 2, noDevice: 3, unsupported: 5 } as const;

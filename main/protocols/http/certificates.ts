@@ -1,6 +1,7 @@
 /**
  * The certificate authorities that wasmdock trusts. NODE_EXTRA_CA_CERTS is not enough: a packaged app unsets it before
- * any script runs, as a window and as Node. https://www.electronjs.org/docs/latest/tutorial/fuses#nodeoptions
+ * any script runs, as a window and as Node. See `nodeOptions` in
+ * https://github.com/electron/electron/blob/v43.4.1/docs/tutorial/fuses.md
  */
 import { X509Certificate } from 'node:crypto';
 import tls from 'node:tls';

@@ -22,7 +22,7 @@ const FIRST_FOLLOW_UP_MS = 1000;
 /**
  * Probes wait in a device's buffers while it erases, and a UART's server may fault when they run out. At this rate a
  * 40 s erase gets two. See `mcumgr_serial_process_frag` in
- * https://github.com/zephyrproject-rtos/zephyr/blob/main/subsys/mgmt/mcumgr/transport/src/serial_util.c
+ * https://github.com/zephyrproject-rtos/zephyr/blob/03de8aa288b7/subsys/mgmt/mcumgr/transport/src/serial_util.c
  */
 const STREAM_PROBE_BACKOFF = 4;
 const USUAL_BACKOFF = 2;

@@ -1,6 +1,6 @@
 /**
  * Unlike an image's, a file's chunks cannot be repeated safely. See `fs_mgmt_file_upload` in
- * https://github.com/zephyrproject-rtos/zephyr/blob/main/subsys/mgmt/mcumgr/grp/fs_mgmt/src/fs_mgmt.c
+ * https://github.com/zephyrproject-rtos/zephyr/blob/34daf6820407/subsys/mgmt/mcumgr/grp/fs_mgmt/src/fs_mgmt.c
  */
 import type { Wait } from '../../../shared/async.ts';
 import { NO_BYTES } from '../../../shared/bytes.ts';

@@ -46,7 +46,9 @@ export function consoleFraming(): Framing {
     // The frame's length and CRC.
     overheadBytes: 4,
     maxPacketBytes: MAX_STREAM_PACKET_BYTES,
-    // MCUboot's recovery has 1024 bytes by default, and a frame that is too long is only dropped.
+    // MCUboot's recovery has 1024 bytes by default, and a frame that is too long is only dropped. See
+    // `BOOT_SERIAL_MAX_RECEIVE_SIZE` in
+    // https://github.com/mcu-tools/mcuboot/blob/2d4bacc3/boot/zephyr/Kconfig.serial_recovery
     blindPacketBytes: 1020,
     resyncMs: 0,
     silenceHint: `Check the address and the baud rate, ${CHECK_SERVER} If it is built for raw UART framing, start the address with smp+raw+ in place of smp+.`,
@@ -64,7 +66,7 @@ export function rawFraming(): Framing {
     // The rest of a packet that is too long would be read as requests.
     blindPacketBytes: SMALL_PACKET_BYTES,
     // A device drops half a packet only after 3 s without a byte: BOOT_SERIAL_RAW_PROTOCOL_INPUT_TIMEOUT_MS in
-    // https://github.com/mcu-tools/mcuboot/blob/main/boot/zephyr/Kconfig.serial_recovery
+    // https://github.com/mcu-tools/mcuboot/blob/2d4bacc3/boot/zephyr/Kconfig.serial_recovery
     resyncMs: 3300,
     silenceHint: `Check the address and the baud rate, ${CHECK_SERVER} Unless it is built for raw UART framing, start the address with smp+ in place of smp+raw+.`,
     encode: (packet) => [packet],

@@ -5,7 +5,10 @@ import type { SmpConnection } from './connection.ts';
 import { Group, isRefusal, Rc, SmpRefusal } from './errors.ts';
 import type { Body, Command } from './packet.ts';
 
-/** Zephyr counts stacks in these. See `os_mgmt_taskstat_encode_stack_info` in its os_mgmt.c. */
+/**
+ * Zephyr counts stacks in these. See `os_mgmt_taskstat_encode_stack_info` in
+ * https://github.com/zephyrproject-rtos/zephyr/blob/2922e1806e73/subsys/mgmt/mcumgr/grp/os_mgmt/src/os_mgmt.c
+ */
 const STACK_WORD_BYTES = 4;
 
 /** The bits of Zephyr's `thread_state`, from the lowest. With none set, a thread is ready. */

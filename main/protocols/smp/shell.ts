@@ -1,4 +1,7 @@
-/** See https://github.com/zephyrproject-rtos/zephyr/blob/main/subsys/mgmt/mcumgr/grp/shell_mgmt/src/shell_mgmt.c */
+/**
+ * Runs a command in Zephyr's shell. See `shell_mgmt_exec` in
+ * https://github.com/zephyrproject-rtos/zephyr/blob/02ae9a5500aa/subsys/mgmt/mcumgr/grp/shell_mgmt/src/shell_mgmt.c
+ */
 import type { Wait } from '../../../shared/async.ts';
 import { DockError, hasCode } from '../../../shared/errors.ts';
 import type { ShellResult } from '../../../shared/model/smp.ts';

@@ -8,7 +8,10 @@ import { PacketSizeSearch, SMALLEST_PACKET_BYTES } from './packet-size.ts';
 
 /** The first chunk may erase the slot. */
 export const ERASE_TIMEOUT_MS = 40_000;
-/** A first chunk must hold an image's whole header. */
+/**
+ * A first chunk must hold an image's whole header. See `img_mgmt_upload_inspect` in
+ * https://github.com/zephyrproject-rtos/zephyr/blob/16b2b52644f1/subsys/mgmt/mcumgr/grp/img_mgmt/src/zephyr_img_mgmt.c
+ */
 const IMAGE_HEADER_BYTES = 32;
 /** A multiple of most flashes' write size. */
 const WRITE_BLOCK_BYTES = 32;
@@ -168,18 +171,21 @@ class Uploader {
         'Check the link for noise and its flow control, and the size of the firmware’s SMP buffers.',
       );
     // A line that is too long for its buffer is dropped, however small the packet. See `uart_mcumgr_rx_byte` in
-    // https://github.com/zephyrproject-rtos/zephyr/blob/main/drivers/console/uart_mcumgr.c
+    // https://github.com/zephyrproject-rtos/zephyr/blob/00cafdabf373/drivers/console/uart_mcumgr.c
     connection.usesShortLines = true;
     this.search = new PacketSizeSearch(this.limit);
     this.smallLosses = 0;
   }
 
-  /** MCUboot's recovery writes whole flash blocks only, so this may be short of what was sent. */
+  /**
+   * MCUboot's recovery writes whole flash blocks only, so this may be short of what was sent. See `rem_bytes` in
+   * https://github.com/mcu-tools/mcuboot/blob/2d4bacc3/boot/boot_serial/src/boot_serial.c
+   */
   private async offsetAfter(reply: Body): Promise<number> {
     const { command, bytes, hasArrived } = this.upload;
     const refusal = refusalIn(command, reply);
     // A repeated chunk of a file is refused, with the length that the file has. See `fs_mgmt_file_upload` in
-    // https://github.com/zephyrproject-rtos/zephyr/blob/main/subsys/mgmt/mcumgr/grp/fs_mgmt/src/fs_mgmt.c
+    // https://github.com/zephyrproject-rtos/zephyr/blob/34daf6820407/subsys/mgmt/mcumgr/grp/fs_mgmt/src/fs_mgmt.c
     const isRepeat = command === 'file' && this.unansweredEnd !== null && typeof reply.len === 'number';
     if (refusal && !isRepeat) throw refusal;
     if (reply.match === false)

@@ -107,18 +107,28 @@ export const HANDLERS = {
 
 export type HandlerName = keyof typeof HANDLERS;
 
-/** The device's function of this name, whatever its signature. A name is also tried without one leading underscore. */
+/**
+ * The device's function of this name, whatever its signature. A name is also tried without one leading underscore.
+ * https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/core/iwasm/common/wasm_native.c
+ */
 export function deviceFunctionFor({ module, name }: Import): ImportName | undefined {
   if (module !== 'env') return undefined;
   return [name, name.replace(/^_/, '')].find((candidate): candidate is ImportName => Object.hasOwn(IMPORTS, candidate));
 }
 
-/** The value of an imported global. These two are all that a device has. */
+/**
+ * The value of an imported global. These two are all that a device has. See `native_global_defs` in
+ * https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/core/iwasm/libraries/libc-builtin/libc_builtin_wrapper.c
+ */
 export function deviceGlobalFor({ module, name, type }: Import): number | undefined {
   return module === 'global' && type === 'f64' && (name === 'NaN' || name === 'Infinity') ? Number(name) : undefined;
 }
 
-/** The export that the device calls for a handler. AssemblyScript applets underscore theirs. */
+/**
+ * The export that the device calls for a handler. AssemblyScript applets underscore theirs. See
+ * `app_manager_lookup_function` in
+ * https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/core/app-mgr/app-manager/module_wasm_app.c
+ */
 export function handlerExport(module: WasmModule, handler: HandlerName): string | undefined {
   return [`_${handler}`, handler].find((name) => module.exported(name, 'function'));
 }

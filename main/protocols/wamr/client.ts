@@ -19,7 +19,10 @@ export interface InstalledApplet {
 }
 
 export const ERROR_KEY = 'error message';
-/** A device cuts longer ones without a word. */
+/**
+ * A device cuts longer ones without a word. See `APP_NAME_MAX_LEN` in
+ * https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/core/app-mgr/app-manager/module_wasm_app.c
+ */
 export const MAX_NAME_BYTES = 126;
 const MAX_EVENT_KEY_BYTES = 255;
 
@@ -34,7 +37,8 @@ const REFUSAL_HINTS: [RegExp, string][] = [
 ];
 
 export function checkAppletName(name: string): void {
-  // The name goes into a URL that the device does not percent-decode.
+  // The name goes into a URL that the device does not percent-decode. See `find_key_value` in
+  // https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/core/app-framework/app-native-shared/restful_utils.c
   if (name && !/[&\p{Cc}]/u.test(name) && toUtf8(name).length <= MAX_NAME_BYTES) return;
   throw new DockError(
     'bad-usage',

@@ -38,7 +38,8 @@ export interface ExchangeOptions extends Wait {
  * Sends requests over a link and matches the responses, any number at a time.
  *
  * A real device keeps half a frame for ever, across connections, and takes the next request for the rest of it. So a
- * frame that has been started is always finished, even after its caller has cancelled.
+ * frame that has been started is always finished, even after its caller has cancelled. See `recv_ctx` in
+ * https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/core/app-mgr/app-manager/app_manager_host.c
  */
 export class WamrConnection {
   readonly events = new Emitter<Request>();

@@ -30,7 +30,11 @@ const TYPE_CODES: Record<AttributeType, number> = {
 const TYPES_BY_CODE = new Map(Object.entries(TYPE_CODES).map(([type, code]) => [code, type as AttributeType]));
 
 const FLAGS_BYTES = 2;
-/** Upstream allocates in steps of this much, and sends the unused tail too. We send the same bytes. */
+/**
+ * Upstream allocates in steps of this much, and sends the unused tail too. We send the same bytes. See
+ * `attr_container_set_attr` in
+ * https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/core/app-framework/app-native-shared/attr_container.c
+ */
 const SPARE_BYTES = 100;
 
 /** The low two bits of a scalar's code are the logarithm of its size. */
@@ -110,7 +114,7 @@ function readValue(reader: Reader, type: AttributeType): AttributeValue {
   return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
 }
 
-/** Null if the bytes are not a container. The spare tail is never read: upstream leaves it uninitialised. */
+/** Null if the bytes are not a container. The spare tail is never read: upstream does not clear it after it has grown. */
 export function decodeContainer(bytes: Uint8Array): Container | null {
   try {
     const total = new Reader(bytes, FLAGS_BYTES).u32();

@@ -1,6 +1,7 @@
 /**
- * JSON as users write it for a request. Plain values mean what they do to host_tool: a number is a float64 and an
- * array is bytes. `{"level": {"int32": 3}}` asks for a type, which host_tool cannot.
+ * JSON as users write it for a request. Plain values mean what they do to host_tool: a number is a float64 and an array
+ * is bytes. `{"level": {"int32": 3}}` asks for a type, which host_tool cannot. See `json2attr` in
+ * https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/test-tools/host-tool/src/host_tool_utils.c
  */
 import { fromHex, toUtf8 } from '../../../shared/bytes.ts';
 import { DockError, messageOf } from '../../../shared/errors.ts';

@@ -20,7 +20,10 @@ export interface BoardProfile {
   maxKey: number;
 }
 
-/** The interpreter gives an applet one fixed page, unless the firmware was built with more. */
+/**
+ * The interpreter gives an applet one fixed page, unless the firmware was built with more. See `memory_size` in
+ * https://github.com/google/wasefire/blob/9baa260c/crates/scheduler/src/lib.rs
+ */
 export const STOCK_MEMORY_BYTES = 65536;
 
 export const BOARDS: Record<BoardName, BoardProfile> = {

@@ -18,7 +18,11 @@ import {
 } from './services.ts';
 import { decode, encode } from './wire.ts';
 
-/** A tunnel outlives its connection. With one fixed delimiter, a later run can close one that a killed run left open. */
+/**
+ * A tunnel outlives its connection. With one fixed delimiter, a later run can close one that a killed run left open.
+ * See `process_event_` in
+ * https://github.com/google/wasefire/blob/9baa260c/crates/scheduler/src/protocol.rs
+ */
 const TUNNEL_DELIMITER = toUtf8('\0wasmdock: leave the tunnel\0');
 const LEAVE_TIMEOUT_MS = 1000;
 const CLOSE_TIMEOUT_MS = 3000;

@@ -1,4 +1,7 @@
-/** How messages are delimited on a link. */
+/**
+ * How messages are delimited on a link.
+ * https://github.com/google/wasefire/blob/9baa260c/crates/protocol-tokio/src/common.rs
+ */
 import { concatBytes, viewOf } from '../../../shared/bytes.ts';
 import { LIMITS } from '../../../shared/limits.ts';
 import { formatBytes } from '../../../shared/units.ts';

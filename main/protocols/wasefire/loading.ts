@@ -64,7 +64,10 @@ function* codeObstacles(module: WasmModule): Generator<Obstacle> {
     yield { code: 'unsupported-feature', problem: 'has a shared memory', hint: 'Compile without threads.' };
 }
 
-/** An unknown function links, as long as it is in `env` and returns one `i32`. */
+/**
+ * An unknown function links, as long as it is in `env` and returns one `i32`. See `link_func_default` in
+ * https://github.com/google/wasefire/blob/9baa260c/crates/scheduler/src/lib.rs
+ */
 function linkObstacle({ module, name, kind, type }: Import): Obstacle | null {
   const expected = IMPORTS.get(name)?.type;
   if (kind !== 'function' || module !== 'env') {

@@ -1,4 +1,7 @@
-/** The platform protocol: each service, in tag order, with the device API versions that have it. */
+/**
+ * The platform protocol: each service, in tag order, with the device API versions that have it.
+ * https://github.com/google/wasefire/blob/9baa260c/crates/protocol/src/lib.rs
+ */
 import { APPLET_KINDS, LATEST_API_VERSION } from '../../../shared/model/wasefire.ts';
 import {
   bool,

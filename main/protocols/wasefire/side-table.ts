@@ -1,6 +1,7 @@
 /**
  * The side table: where each branch goes and what it does to the operand stack, worked out ahead so that the device's
  * interpreter need not. A device refuses a module that does not start with it, or whose code disagrees with it.
+ * https://github.com/google/wasefire/blob/9baa260c/crates/interpreter/src/side_table.rs
  */
 import { concatBytes } from '../../../shared/bytes.ts';
 import type { SideTableFormat } from '../../../shared/model/wasefire.ts';
@@ -13,7 +14,10 @@ export const SIDE_TABLE_SECTION = 'wasefire-sidetable';
 /** The module is valid, but past what the table's fields can hold. */
 export class SideTableOverflow extends Error {}
 
-/** Both kinds exist at version 8: the format changed on 2025-09-30, and the version did not. Null stands for that. */
+/**
+ * Both kinds exist at version 8: the format changed on 2025-09-30, and the version did not. Null stands for that.
+ * https://github.com/google/wasefire/commit/d4aa30fa
+ */
 export function sideTableFor(apiVersion: number): SideTableFormat | null {
   if (apiVersion === 8) return null;
   if (apiVersion > 8) return 'new';

@@ -1,4 +1,7 @@
-/** Since API version 11, an applet is sent with its metadata and then its own length behind it. */
+/**
+ * Since API version 11, an applet is sent with its metadata and then its own length behind it. See `Metadata0::new` in
+ * https://github.com/google/wasefire/blob/9baa260c/crates/protocol/src/applet.rs
+ */
 import { concatBytes, viewOf } from '../../../shared/bytes.ts';
 import { check } from './errors.ts';
 import { type Metadata, metadata } from './services.ts';

@@ -17,7 +17,10 @@ export interface TransferPlan {
   pages: number;
 }
 
-/** Before API version 7 the host chooses, and this is upstream's choice. */
+/**
+ * Before API version 7 the host chooses, and this is upstream's choice.
+ * https://github.com/google/wasefire/blob/7566783e/crates/cli-tools/src/action.rs
+ */
 const OLD_CHUNK_BYTES = 1024;
 /** Far more than any microcontroller has, so that a wrong number cannot keep us erasing for ever. */
 const MAX_PAGES = 65536;

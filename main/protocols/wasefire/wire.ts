@@ -1,4 +1,7 @@
-/** Wasefire's encoding: no names, no padding, and exactly one encoding for each value. Decoding fails as a device does. */
+/**
+ * Wasefire's encoding: no names, no padding, and exactly one encoding for each value. Decoding fails as a device does.
+ * https://github.com/google/wasefire/blob/9baa260c/crates/wire/src/lib.rs
+ */
 import { concatBytes, fromUtf8, toUtf8 } from '../../../shared/bytes.ts';
 import { encodeUleb } from '../../wasm/sections.ts';
 import { check, WasefireError } from './errors.ts';

@@ -7,7 +7,8 @@ import { withCustomSection } from '../../wasm/sections.ts';
 
 /**
  * Baseline code that can tier up looks for the watchdog's interrupt only when its budget is spent. V8's own is millions
- * of turns of a loop, however slow each is.
+ * of turns of a loop, however slow each is. See `Runtime_WasmTriggerTierUp` in
+ * https://github.com/v8/v8/blob/00282d7d1079/src/runtime/runtime-wasm.cc
  */
 const TIERING_BUDGET = 50_000;
 

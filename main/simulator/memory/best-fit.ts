@@ -14,8 +14,9 @@ function blockSizeFor(size: number): number {
 }
 
 /**
- * WAMR's heap, as an applet can observe it: the smallest free block that fits, its low end, and neighbours merged.
- * Room is left for each block's header, but the table is kept here, where an overrun cannot reach it.
+ * WAMR's heap, as an applet can observe it: the smallest free block that fits, its low end, and neighbours merged. Room
+ * is left for each block's header, but the table is kept here, where an overrun cannot reach it. See `alloc_hmu` in
+ * https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/core/shared/mem-alloc/ems/ems_alloc.c
  */
 export class BestFit implements Allocator {
   readonly start: number;

@@ -2,7 +2,10 @@ import { createServer, type Server, type Socket } from 'node:net';
 import { LIMITS } from '../../../shared/limits.ts';
 import { nextHostId, type ToWorker } from './messages.ts';
 
-/** host_tool takes one frame from each read and discards the rest, so frames are spaced out. */
+/**
+ * host_tool takes one frame from each read and discards the rest, so frames are spaced out. See `process_reply_data` in
+ * https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/test-tools/host-tool/src/main.c
+ */
 const FRAME_GAP_MS = 10;
 /** Beyond this many waiting frames, spacing would only make a busy device fall behind. */
 const MAX_SPACED_FRAMES = 8;
@@ -71,7 +74,10 @@ export class AppletPort {
     for (const [id, host] of this.hosts) if (to === null || to === id) host.send(frame);
   }
 
-  /** Gracefully: Wasefire's CLI takes an end of file for a reboot, but a reset for an error. */
+  /**
+   * Gracefully: Wasefire's CLI takes an end of file for a reboot, but a reset for an error. See `final_call` in
+   * https://github.com/google/wasefire/blob/9baa260c/crates/cli-tools/src/action.rs
+   */
   dropHosts(): void {
     for (const host of this.hosts.values()) host.drop();
   }

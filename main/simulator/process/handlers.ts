@@ -6,7 +6,10 @@ import type { BoardAction } from '../../../shared/schemas.ts';
 import { type Board, type BootedPlatform, cutIfDue } from '../board/board.ts';
 import type { WorkerOperations } from './messages.ts';
 
-/** A real device hands an applet at most this much at a time. */
+/**
+ * A real device hands an applet at most this much at a time. See `IO_BUF_SIZE` in
+ * https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/core/app-framework/connection/native/linux/connection_mgr.c
+ */
 const PIECE_BYTES = 256;
 
 /** Runs `work`, now or later, and answers with what it gives or throws. */

@@ -56,6 +56,7 @@ export class Mock implements Engine {
       ]);
     const expected = showFields(op.fields, op.kind);
     // Upstream compares a GPIO's deinit with i2c_deinit, so files that were written for it say that.
+    // https://github.com/embedded-wasm/rt/blob/d90fc0fa0c97/src/mock/gpio.rs
     const isSameKind = op.kind === kind || (kind === 'gpio_deinit' && op.kind === 'i2c_deinit');
     const differing = isSameKind ? Object.keys(expected).filter((name) => expected[name] !== actual[name]) : ['kind'];
     if (differing.length > 0) {

@@ -175,7 +175,10 @@ export class AppManager {
     return this.applets.find((applet) => applet.name === name);
   }
 
-  /** Subscribers hear of the change before the reply. */
+  /**
+   * Subscribers hear of the change before the reply. See `app_manager_post_applets_update_event` in
+   * https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/core/app-mgr/app-manager/app_manager.c
+   */
   private confirm(request: Request, status: number, note: string): void {
     const { board, router } = this.device;
     board.console.routine(note);

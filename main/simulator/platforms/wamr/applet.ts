@@ -206,7 +206,9 @@ export class WamrApplet implements CallingApplet {
       () => this.instance.guest.enter(name, why, () => enter(handler)),
       (fault) => {
         if (fault) this.report(name, fault);
-        // After a trap an applet carries on, as on a real device. One that hung would only hang again.
+        // After a trap an applet carries on, as on a real device. One that hung would only hang again. See
+        // `app_instance_queue_callback` in
+        // https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/core/app-mgr/app-manager/module_wasm_app.c
         if (fault?.kind === 'hang') this.stopForGood();
         next?.(fault);
       },

@@ -1,4 +1,8 @@
-/** Says what V8 saw in WAMR's words: its trap texts, and its classic interpreter's frames, which `addr2line.py` reads. */
+/**
+ * Says what V8 saw in WAMR's words: its trap texts, and its classic interpreter's frames, which `addr2line.py` reads.
+ * Frames have the form of WAMR 2, since those of 1.3.3 have no offsets. See `wasm_interp_dump_call_stack` in
+ * https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-2.0.0/core/iwasm/interpreter/wasm_runtime.c
+ */
 import { hex } from '../../../../shared/units.ts';
 import { firstImmediate, Opcode } from '../../../wasm/instructions.ts';
 import type { WasmModule } from '../../../wasm/module.ts';
@@ -38,7 +42,8 @@ function framesAt(module: WasmModule, position: number, isTop: boolean): Frame[]
   if (!site) return [];
   const { functionIndex, instruction } = site;
   const frame = { functionIndex, offset: instruction?.end ?? 0 };
-  // V8 shows no frame for an import, but WAMR does.
+  // V8 shows no frame for an import, but WAMR does. See `wasm_interp_call_func_native` in
+  // https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/core/iwasm/interpreter/wasm_interp_classic.c
   if (!isTop || instruction?.opcode !== Opcode.call) return [frame];
   const callee = firstImmediate(module.bytes, instruction);
   const isImport = callee < module.importedFunctions().length;

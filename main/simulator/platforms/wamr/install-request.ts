@@ -1,4 +1,7 @@
-/** Reads an install request, and refuses it in the real device's words and order. */
+/**
+ * Reads an install request, and refuses it in the real device's words and order.
+ * https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/core/app-mgr/app-manager/module_wasm_app.c
+ */
 import { fromUtf8, startsWith, toUtf8 } from '../../../../shared/bytes.ts';
 import { MAX_NAME_BYTES } from '../../../protocols/wamr/client.ts';
 import { refusedFeatures, unlinkableImports } from '../../../protocols/wamr/verdict.ts';

@@ -81,7 +81,9 @@ export class Instance {
     const { supervisor } = guest.board;
     return (entry) => {
       const name = deviceFunctionFor(entry);
-      // As on a real device, an import that does not link is an error only when it is called.
+      // As on a real device, an import that does not link is an error only when it is called. See
+      // `wasm_interp_call_func_native` in
+      // https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/core/iwasm/interpreter/wasm_interp_classic.c
       if (!name || IMPORTS[name] !== entry.type) {
         return () => {
           throw new Trap(`failed to call unlinked import function (${entry.module}, ${entry.name})`);

@@ -1,4 +1,8 @@
-/** Where a real device would put an applet's heap and stack, so that addresses here are the same as there. */
+/**
+ * Where a real device would put an applet's heap and stack, so that addresses here are the same as there. See
+ * `memory_instantiate` in
+ * https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/core/iwasm/interpreter/wasm_runtime.c
+ */
 import { formatBytes } from '../../../../shared/units.ts';
 import { instructionsOf, Opcode } from '../../../wasm/instructions.ts';
 import { PAGE_BYTES, type WasmModule } from '../../../wasm/module.ts';

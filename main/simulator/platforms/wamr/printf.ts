@@ -1,4 +1,7 @@
-/** `printf` as WAMR's built-in libc has it on Linux. Strings here hold one character for each byte. */
+/**
+ * `printf` as WAMR's built-in libc has it on Linux. Strings here hold one character for each byte. See `_vprintf_wa` in
+ * https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/core/iwasm/libraries/libc-builtin/libc_builtin_wrapper.c
+ */
 
 import { alignUp } from '../../memory/allocator.ts';
 import type { GuestMemory } from '../../memory/guest-memory.ts';

@@ -68,7 +68,11 @@ export class Router {
     this.resources.unshift({ url, owner: null, handle });
   }
 
-  /** Fails silently, as on a real device, if the URL is taken or too long, or the applet has too many. */
+  /**
+   * Fails silently, as on a real device, if the URL is taken or too long, or the applet has too many. See
+   * `am_register_resource` in
+   * https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/core/app-mgr/app-manager/resource_reg.c
+   */
   register(url: string, owner: Recipient): void {
     const owned = this.resources.filter((resource) => resource.owner === owner).length;
     if (owned >= MAX_RESOURCES_PER_APPLET || Buffer.byteLength(url) > MAX_RESOURCE_BYTES) return;
@@ -76,7 +80,10 @@ export class Router {
     this.resources.unshift({ url, owner, handle: (request) => owner.takeRequest(request) });
   }
 
-  /** A request that nothing owns gets no reply: the protocol has no 404. */
+  /**
+   * A request that nothing owns gets no reply: the protocol has no 404. See `am_dispatch_request` in
+   * https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/core/app-mgr/app-manager/resource_reg.c
+   */
   route(request: Request): void {
     const resource = this.resources.find(({ url }) => resourceMatches(url, request.url));
     const what = `${actionName(request.action)} ${request.url}`;

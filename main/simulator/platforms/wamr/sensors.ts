@@ -21,13 +21,20 @@ const DEFAULT_INTERVAL_MS = 1000;
 
 const STOCK_NAMES = ['sensor_test1', 'sensor_test2'];
 
-/** All that the two test sensors of the real device ever report. */
+/**
+ * All that the two test sensors of the real device ever report. See `read_test_sensor` in
+ * https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/samples/simple/src/iwasm_main.c
+ */
 const TEST_READING = encodeContainer({
   tag: 'read test sensor data',
   attributes: [{ key: 'name', type: 'string', value: 'read test sensor' }],
 });
 
-/** A sensor is read at the shortest interval among its clients, and every client gets every reading. */
+/**
+ * A sensor is read at the shortest interval among its clients, and every client gets every reading. See
+ * `refresh_read_interval` in
+ * https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/core/app-framework/sensor/native/runtime_sensor.c
+ */
 export class SensorManager {
   private readonly sensors: Sensor[];
 

@@ -140,7 +140,10 @@ export class WasefireApplet implements CallingApplet, AppletInputs {
     if (this.status !== null) throw new Ended();
   }
 
-  /** The protocol and the board's events are served between import calls, and at no other time. */
+  /**
+   * The protocol and the board's events are served between import calls, and at no other time. See `flush_events` in
+   * https://github.com/google/wasefire/blob/9baa260c/crates/scheduler/src/lib.rs
+   */
   private serve(): void {
     const { blocking, scheduler } = this.platform.board;
     this.onUnderWay?.();

@@ -1,4 +1,8 @@
-/** A real device says only that an applet trapped. The simulator adds why, and the stack in V8's own form. */
+/**
+ * A real device says only that an applet trapped. The simulator adds why, and the stack in V8's own form. See
+ * `applet_trapped` in
+ * https://github.com/google/wasefire/blob/9baa260c/crates/scheduler/src/lib.rs
+ */
 import type { BoardConsole } from '../../board/console.ts';
 import type { GuestFault } from '../../scheduler/faults.ts';
 import type { WasefireApplet } from './applet.ts';

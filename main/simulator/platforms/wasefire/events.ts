@@ -31,7 +31,10 @@ export class Events {
   private boardQueue: CallbackEvent[] = [];
   private appletQueue: CallbackEvent[] = [];
 
-  /** Hardware boards merge equal events in their own queue too. */
+  /**
+   * Hardware boards merge equal events in their own queue too. See `Events::push` in
+   * https://github.com/google/wasefire/blob/9baa260c/crates/scheduler/src/lib.rs
+   */
   constructor(
     private readonly boardMerges: boolean,
     private readonly track: Track,
@@ -78,7 +81,10 @@ export class Events {
     this.boardQueue = [];
   }
 
-  /** An event is lost if it has no handler, if an equal one is waiting, or if the queue is full. */
+  /**
+   * An event is lost if it has no handler, if an equal one is waiting, or if the queue is full. See `push` in
+   * https://github.com/google/wasefire/blob/9baa260c/crates/scheduler/src/applet.rs
+   */
   push(event: CallbackEvent): void {
     const { source } = event;
     if (!this.has(source)) this.track.mark('dropped', source, 'it has no handler');

@@ -33,7 +33,10 @@ function echoedByte(byte: number): number {
   return exchanged ^ CASE_BIT;
 }
 
-/** The host runner's demonstration: letter case flipped, and I and O exchanged. */
+/**
+ * The host runner's demonstration: letter case flipped, and I and O exchanged. See `vendor` in
+ * https://github.com/google/wasefire/blob/9baa260c/crates/runner-host/src/board/platform/protocol.rs
+ */
 function vendorEcho(request: Uint8Array): Uint8Array {
   check(fromUtf8(request).startsWith('echo '), 'User:InvalidArgument');
   return request.subarray('echo '.length).map(echoedByte);
@@ -165,6 +168,7 @@ export function serve(platform: WasefirePlatform, message: Uint8Array, send: Sen
     check(mode.kind !== 'locked', 'User:InvalidState');
     if (mode.kind !== 'tunnel') {
       // The host runner is built with a client's list of services, so it can read the retired ones.
+      // https://github.com/google/wasefire/blob/9baa260c/crates/runner-host/Cargo.toml
       const known = requestCodec(platform.hardware.name === 'host' ? undefined : platform.apiVersion);
       const { kind, value }: AnyRequest = decode(known, message);
       check(hasService(platform.apiVersion, kind), 'Internal:NotImplemented');

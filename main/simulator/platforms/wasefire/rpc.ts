@@ -5,7 +5,10 @@ export const RPC_SOURCE = 'rpc';
 
 type State = { step: 'idle' | 'processing' } | { step: 'requested' | 'answered'; bytes: Uint8Array };
 
-/** The one slot through which a host's request reaches the applet, and its response comes back. */
+/**
+ * The one slot through which a host's request reaches the applet, and its response comes back. See `put_request` in
+ * https://github.com/google/wasefire/blob/9baa260c/crates/scheduler/src/applet.rs
+ */
 export class RpcSlot {
   private state: State = { step: 'idle' };
 

@@ -106,7 +106,10 @@ export class Sides {
     if ((images[side]?.version ?? '') >= (images[this.running]?.version ?? '')) this.saved.primary = side;
   }
 
-  /** The newer side while it has attempts left, and otherwise the other. */
+  /**
+   * The newer side while it has attempts left, and otherwise the other.
+   * https://github.com/google/wasefire/blob/9baa260c/crates/runner-nordic/crates/bootloader/src/main.rs
+   */
   private chooseAsNordic(): Side {
     const { A, B } = this.saved.images;
     const newest = (B?.version ?? '') > (A?.version ?? '') ? 'B' : 'A';

@@ -34,7 +34,11 @@ export class Store {
     return this.entries.get(key);
   }
 
-  /** Atomic. An old value takes its room until the new one is written, and several changes take a marker word too. */
+  /**
+   * Atomic. An old value takes its room until the new one is written, and several changes take a marker word too. See
+   * `transaction_capacity` in
+   * https://github.com/google/wasefire/blob/9baa260c/crates/store/src/format.rs
+   */
   update(...updates: Update[]): void {
     const fits = ([key, value]: Update): boolean => key <= this.maxKey && (value?.length ?? 0) <= MAX_VALUE_BYTES;
     check(updates.length <= MAX_TRANSACTION_KEYS && updates.every(fits), 'User:InvalidArgument');

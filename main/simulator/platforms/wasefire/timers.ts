@@ -11,7 +11,10 @@ const SHORTEST_PERIOD_MICROSECONDS = 100;
 export class WasefireTimers {
   /** A one-shot stays here after it has rung, until it is stopped. */
   private readonly armed = new Map<number, Alarm>();
-  /** The host runner refuses to start a started timer, or stop a stopped one. Hardware does not mind. */
+  /**
+   * The host runner refuses to start a started timer, or stop a stopped one. Hardware does not mind.
+   * https://github.com/google/wasefire/blob/9baa260c/crates/runner-host/src/board/timer.rs
+   */
   private readonly strict: boolean;
   private readonly count: number;
   private readonly takenByUart: number;

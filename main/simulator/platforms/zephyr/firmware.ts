@@ -12,7 +12,11 @@ import { headerIn } from './slot-contents.ts';
 import { Slots } from './slots.ts';
 import { SmpServer } from './smp-server.ts';
 
-/** On a raw UART nothing marks the start of a packet, so half of one is dropped after this long without a byte. */
+/**
+ * On a raw UART nothing marks the start of a packet, so half of one is dropped after this long without a byte. See
+ * `BOOT_SERIAL_RAW_PROTOCOL_INPUT_TIMEOUT_MS` in
+ * https://github.com/mcu-tools/mcuboot/blob/2d4bacc3/boot/zephyr/Kconfig.serial_recovery
+ */
 const RAW_INPUT_TIMEOUT_MS = 3000;
 
 interface Running {

@@ -77,7 +77,10 @@ export class ImageGroup {
     return {};
   }
 
-  /** With one image, Zephyr does not look at the number. */
+  /**
+   * With one image, Zephyr does not look at the number. See `img_mgmt_get_unused_slot_area_id` in
+   * https://github.com/zephyrproject-rtos/zephyr/blob/16b2b52644f1/subsys/mgmt/mcumgr/grp/img_mgmt/src/zephyr_img_mgmt.c
+   */
   private freeSlotFor(image: unknown): number | null {
     const { slots } = this;
     const target = slots.build.images === 1 ? 0 : image;

@@ -1,6 +1,6 @@
 /**
  * Zephyr's file group over LittleFS, with its quirks. See
- * https://github.com/zephyrproject-rtos/zephyr/blob/main/subsys/mgmt/mcumgr/grp/fs_mgmt/src/fs_mgmt.c
+ * https://github.com/zephyrproject-rtos/zephyr/blob/34daf6820407/subsys/mgmt/mcumgr/grp/fs_mgmt/src/fs_mgmt.c
  */
 import { createHash } from 'node:crypto';
 import { crc32 } from 'node:zlib';

@@ -105,7 +105,11 @@ export function validImageIn(slot: Slot, mode: McubootMode, isUpdate: boolean): 
   return isSizeChecked && image.installedBytes > maxImageBytes(mode) ? null : image;
 }
 
-/** Below 0 if the first is older. By default neither Zephyr nor MCUboot looks at the build number. */
+/**
+ * Below 0 if the first is older. By default neither Zephyr nor MCUboot looks at the build number. See `img_mgmt_vercmp`
+ * in
+ * https://github.com/zephyrproject-rtos/zephyr/blob/16b2b52644f1/subsys/mgmt/mcumgr/grp/img_mgmt/src/zephyr_img_mgmt.c
+ */
 export function compareReleases(a: string, b: string): number {
   const release = (version: string): string => version.split('.', 3).join('.');
   return compareVersions(release(a), release(b));

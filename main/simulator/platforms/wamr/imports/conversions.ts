@@ -50,7 +50,8 @@ export function conversionImports({ memory }: WamrImportContext): WamrImports<Na
     (signed: boolean): HostFunction =>
     (text, end, base) => {
       const { value, length } = parseInteger(memory.string(text), base, signed);
-      // A device stores the end even through a null pointer.
+      // A device stores the end even through a null pointer. See `strtol_wrapper` in
+      // https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/core/iwasm/libraries/libc-builtin/libc_builtin_wrapper.c
       memory.bytes(end, 4).writeUint32LE(text + length);
       return value;
     };

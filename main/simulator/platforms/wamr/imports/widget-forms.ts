@@ -21,7 +21,11 @@ const FORMS = {
   cb: [CREATE, `set_text(${TEXT})`, `set_static_text(${TEXT})`, GET_TEXT, GET_LENGTH],
 };
 
-/** A widget call's real arguments are in an array, and its first says which function they are for. */
+/**
+ * A widget call's real arguments are in an array, and its first says which function they are for. See
+ * `wgl_native_func_call` in
+ * https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/core/app-framework/wgl/native/wgl_native_utils.c
+ */
 export function widgetCallForm(kind: keyof typeof FORMS): CallForm {
   const forms = new Map(Object.entries(FORMS[kind]).map(([id, form]) => [Number(id), parseCallForm(form)]));
   return {

@@ -16,7 +16,11 @@ const Event = {
   valueChanged: 14,
 } as const;
 
-/** The real device reads its pointer this often, and a press is long after so many readings. */
+/**
+ * The real device reads its pointer this often, and a press is long after so many readings. See
+ * `lv_task_handler_thread_routine` in
+ * https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/core/app-framework/wgl/native/wgl_obj_wrapper.c
+ */
 const [READ_MICROSECONDS, LONG_PRESS_READS] = [100_000, 4];
 const DRAG_PIXELS = 10;
 

@@ -15,7 +15,7 @@ interface Context {
   state: { outputLen: number; update(bytes: Uint8Array): unknown; digest(): Uint8Array };
 }
 
-/** RFC 5869's second step. The library's refuses a short key, which a device takes. */
+/** RFC 5869's second step. That of @noble/hashes 2.5.1 refuses a short key, which a device takes. */
 function expand(hash: Algorithm, key: Uint8Array, info: Uint8Array, into: Uint8Array): void {
   check(into.length <= 255 * hash.outputLen, 'User:InvalidLength');
   let block = NO_BYTES;

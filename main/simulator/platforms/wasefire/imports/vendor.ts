@@ -3,7 +3,10 @@ import { trapUnless, type WasefireImportContext, type WasefireImports } from './
 
 const [FOO, BAR] = ['vendor event 0', 'vendor event 1'];
 
-/** Vendor calls are each board's own. These are the ones that upstream's boards offer for testing. */
+/**
+ * Vendor calls are each board's own. These are the ones that upstream's boards offer for testing.
+ * https://github.com/google/wasefire/blob/9baa260c/crates/board/crates/syscall-test/src/lib.rs
+ */
 export function vendorImports({ buffers, events }: WasefireImportContext): WasefireImports<'vendor'> {
   const removeFoo = (): number[] => {
     events.unregister(FOO);
