@@ -2,18 +2,21 @@
 import type { Wait } from '../../../shared/async.ts';
 import { DockError } from '../../../shared/errors.ts';
 import { type SmpConnection, USUAL_ERASE_MS } from './connection.ts';
-import { refusalIn } from './errors.ts';
+import { Rc, refusalIn } from './errors.ts';
 import { type Body, encodePacket } from './packet.ts';
 import { PacketSizeSearch, SMALLEST_PACKET_BYTES } from './packet-size.ts';
 
 /** The first chunk may erase the slot. */
 export const ERASE_TIMEOUT_MS = 40_000;
-/** A first chunk must hold an image's whole header. */
+/**
+ * A first chunk must hold an image's whole header. See `img_mgmt_upload_inspect` in
+ * https://github.com/zephyrproject-rtos/zephyr/blob/16b2b52644f1/subsys/mgmt/mcumgr/grp/img_mgmt/src/zephyr_img_mgmt.c
+ */
 const IMAGE_HEADER_BYTES = 32;
 /** A multiple of most flashes' write size. */
 const WRITE_BLOCK_BYTES = 32;
 /** Out of memory, too large and corrupt: a device that gets only part of a packet may answer with one of these. */
-const SIZE_REFUSALS: unknown[] = [2, 7, 9];
+const SIZE_REFUSALS: unknown[] = [Rc.noMemory, Rc.replyTooLarge, Rc.corrupt];
 const MAX_REPLIES_WITHOUT_PROGRESS = 5;
 const MAX_RESTARTS = 3;
 const MAX_SMALL_LOSSES = 3;
@@ -52,7 +55,7 @@ function packetBytesOf(body: Body): number {
   return encodePacket({ op: 0, version: 1, group: 0, id: 0, sequence: 0, body }).length;
 }
 
-/** How much data fits beside the fields. Its own length takes up to two more bytes. */
+/** How much data fits beside the fields. CBOR takes one more byte for a length from 24, and two from 256. */
 function roomBeside(fields: Body, packetBytes: number): number {
   const room = packetBytes - packetBytesOf({ data: new Uint8Array(), ...fields });
   if (room < 24) return room;
@@ -67,7 +70,7 @@ async function packetLimit(connection: SmpConnection, upload: ChunkedUpload, wai
   return Math.min(bufferBytes - overheadBytes, upload.packetBytes ?? maxPacketBytes);
 }
 
-class Transfer {
+class Uploader {
   private offset = 0;
   private search: PacketSizeSearch;
   private stalls = 0;
@@ -168,18 +171,21 @@ class Transfer {
         'Check the link for noise and its flow control, and the size of the firmware’s SMP buffers.',
       );
     // A line that is too long for its buffer is dropped, however small the packet. See `uart_mcumgr_rx_byte` in
-    // https://github.com/zephyrproject-rtos/zephyr/blob/main/drivers/console/uart_mcumgr.c
+    // https://github.com/zephyrproject-rtos/zephyr/blob/00cafdabf373/drivers/console/uart_mcumgr.c
     connection.usesShortLines = true;
     this.search = new PacketSizeSearch(this.limit);
     this.smallLosses = 0;
   }
 
-  /** MCUboot's recovery writes whole flash blocks only, so this may be short of what was sent. */
+  /**
+   * MCUboot's recovery writes whole flash blocks only, so this may be short of what was sent. See `rem_bytes` in
+   * https://github.com/mcu-tools/mcuboot/blob/2d4bacc3/boot/boot_serial/src/boot_serial.c
+   */
   private async offsetAfter(reply: Body): Promise<number> {
     const { command, bytes, hasArrived } = this.upload;
     const refusal = refusalIn(command, reply);
     // A repeated chunk of a file is refused, with the length that the file has. See `fs_mgmt_file_upload` in
-    // https://github.com/zephyrproject-rtos/zephyr/blob/main/subsys/mgmt/mcumgr/grp/fs_mgmt/src/fs_mgmt.c
+    // https://github.com/zephyrproject-rtos/zephyr/blob/34daf6820407/subsys/mgmt/mcumgr/grp/fs_mgmt/src/fs_mgmt.c
     const isRepeat = command === 'file' && this.unansweredEnd !== null && typeof reply.len === 'number';
     if (refusal && !isRepeat) throw refusal;
     if (reply.match === false)
@@ -209,5 +215,5 @@ export async function uploadInChunks(
   upload: ChunkedUpload,
   wait: Wait,
 ): Promise<UploadResult> {
-  return new Transfer(connection, upload, await packetLimit(connection, upload, wait), wait).run();
+  return new Uploader(connection, upload, await packetLimit(connection, upload, wait), wait).run();
 }

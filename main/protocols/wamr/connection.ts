@@ -14,7 +14,7 @@ import { DockError } from '../../../shared/errors.ts';
 import { checkSize, LIMITS } from '../../../shared/limits.ts';
 import { formatBytes, formatDuration, plural } from '../../../shared/units.ts';
 import type { Link, Receiver } from '../../transports/link.ts';
-import { type Decoded, encodeFrame, FrameDecoder, FrameType } from './frame.ts';
+import { encodeFrame, FrameDecoder, FrameType, type StreamItem } from './frame.ts';
 import {
   Action,
   decodeRequest,
@@ -38,7 +38,8 @@ export interface ExchangeOptions extends Wait {
  * Sends requests over a link and matches the responses, any number at a time.
  *
  * A real device keeps half a frame for ever, across connections, and takes the next request for the rest of it. So a
- * frame that has been started is always finished, even after its caller has cancelled.
+ * frame that has been started is always finished, even after its caller has cancelled. See `recv_ctx` in
+ * https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/core/app-mgr/app-manager/app_manager_host.c
  */
 export class WamrConnection {
   readonly events = new Emitter<Request>();
@@ -115,7 +116,7 @@ export class WamrConnection {
     }
   }
 
-  private take(items: Iterable<Decoded>): void | Promise<void> {
+  private take(items: Iterable<StreamItem>): void | Promise<void> {
     let consoleBusy: ReturnType<Receiver> | undefined;
     for (const item of items) {
       if (item.kind === 'frame') {

@@ -30,9 +30,14 @@ const TYPE_CODES: Record<AttributeType, number> = {
 const TYPES_BY_CODE = new Map(Object.entries(TYPE_CODES).map(([type, code]) => [code, type as AttributeType]));
 
 const FLAGS_BYTES = 2;
-/** Upstream allocates in steps of this much, and sends the unused tail too. We send the same bytes. */
+/**
+ * Upstream allocates in steps of this much, and sends the unused tail too. We send the same bytes. See
+ * `attr_container_set_attr` in
+ * https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/core/app-framework/app-native-shared/attr_container.c
+ */
 const SPARE_BYTES = 100;
 
+/** The low two bits of a scalar's code are the logarithm of its size. */
 function scalarBytes(type: AttributeType): number {
   return 2 ** (TYPE_CODES[type] % 4);
 }
@@ -58,7 +63,8 @@ function encodeValue({ type, value }: Attribute): Uint8Array {
   if (type === 'string') return encodeText(String(value));
   if (type !== 'float32' && type !== 'float64') return littleEndian(BigInt(value), scalarBytes(type));
   const bytes = new Uint8Array(scalarBytes(type));
-  viewOf(bytes)[type === 'float32' ? 'setFloat32' : 'setFloat64'](0, Number(value), true);
+  if (type === 'float32') viewOf(bytes).setFloat32(0, Number(value), true);
+  else viewOf(bytes).setFloat64(0, Number(value), true);
   return bytes;
 }
 
@@ -108,7 +114,7 @@ function readValue(reader: Reader, type: AttributeType): AttributeValue {
   return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
 }
 
-/** Null if the bytes are not a container. The spare tail is never read: upstream leaves it uninitialised. */
+/** Null if the bytes are not a container. The spare tail is never read: upstream does not clear it after it has grown. */
 export function decodeContainer(bytes: Uint8Array): Container | null {
   try {
     const total = new Reader(bytes, FLAGS_BYTES).u32();

@@ -15,7 +15,7 @@ export interface Frame {
   body: Uint8Array;
 }
 
-export type Decoded =
+export type StreamItem =
   ({ kind: 'frame' } & Frame) | { kind: 'noise'; bytes: Uint8Array } | { kind: 'oversized'; length: number };
 
 export function encodeFrame({ type, body }: Frame): Uint8Array {
@@ -28,7 +28,9 @@ export function encodeFrame({ type, body }: Frame): Uint8Array {
 }
 
 /** Whether the bytes so far could start a header. */
-function mayBeHeader([first, second = SYNC[1], typeHigh = 0, typeLow = 0]: Uint8Array): boolean {
+function mayBeHeader(head: Uint8Array): boolean {
+  // A byte that has not arrived yet is given a value that would fit.
+  const [first, second = SYNC[1], typeHigh = 0, typeLow = 0] = head;
   return first === SYNC[0] && second === SYNC[1] && typeHigh === 0 && ASSIGNED_TYPES.includes(typeLow);
 }
 
@@ -41,7 +43,7 @@ export class FrameDecoder {
     return this.queue.size > 0;
   }
 
-  *push(bytes: Uint8Array): Generator<Decoded> {
+  *push(bytes: Uint8Array): Generator<StreamItem> {
     this.queue.push(bytes);
     while (this.queue.size > 0) {
       const head = this.queue.peek(HEADER_BYTES);
@@ -62,14 +64,14 @@ export class FrameDecoder {
   }
 
   /** Gives up on a frame that never ended, and looks for frames in what it had swallowed. */
-  *resync(): Generator<Decoded> {
+  *resync(): Generator<StreamItem> {
     while (this.queue.size > 0) {
       yield this.skipToNextSync();
       yield* this.push(this.queue.take(this.queue.size));
     }
   }
 
-  private skipToNextSync(): Decoded {
+  private skipToNextSync(): StreamItem {
     const head = this.queue.peek(1);
     const next = head.indexOf(SYNC[0], 1);
     return { kind: 'noise', bytes: this.queue.take(next < 0 ? head.length : next) };

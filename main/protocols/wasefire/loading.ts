@@ -26,7 +26,12 @@ function* codeObstacles(module: WasmModule): Generator<Obstacle> {
   for (const [position, body] of module.bodies().entries()) {
     const functionIndex = module.importedFunctions().length + position;
     const declarations = new Reader(module.bytes, body.start, body.end);
-    const counts = declarations.vector(() => [declarations.uleb(), declarations.u8()][0] as number);
+    const counts = declarations.vector(() => {
+      const count = declarations.uleb();
+      // The locals' type does not matter here.
+      declarations.u8();
+      return count;
+    });
     const locals = counts.reduce((sum, count) => sum + count, arityOf(module.functionType(functionIndex)).parameters);
     if (locals > MAX_LOCALS) {
       const problem = `has a function with ${locals} locals, and the interpreter allows ${MAX_LOCALS}`;
@@ -59,7 +64,10 @@ function* codeObstacles(module: WasmModule): Generator<Obstacle> {
     yield { code: 'unsupported-feature', problem: 'has a shared memory', hint: 'Compile without threads.' };
 }
 
-/** An unknown function links, as long as it is in `env` and returns one `i32`. */
+/**
+ * An unknown function links, as long as it is in `env` and returns one `i32`. See `link_func_default` in
+ * https://github.com/google/wasefire/blob/9baa260c/crates/scheduler/src/lib.rs
+ */
 function linkObstacle({ module, name, kind, type }: Import): Obstacle | null {
   const expected = IMPORTS.get(name)?.type;
   if (kind !== 'function' || module !== 'env') {

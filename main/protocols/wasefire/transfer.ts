@@ -17,7 +17,10 @@ export interface TransferPlan {
   pages: number;
 }
 
-/** Before API version 7 the host chooses, and this is upstream's choice. */
+/**
+ * Before API version 7 the host chooses, and this is upstream's choice.
+ * https://github.com/google/wasefire/blob/7566783e/crates/cli-tools/src/action.rs
+ */
 const OLD_CHUNK_BYTES = 1024;
 /** Far more than any microcontroller has, so that a wrong number cannot keep us erasing for ever. */
 const MAX_PAGES = 65536;
@@ -29,7 +32,8 @@ export async function startTransfer(
 ): Promise<TransferPlan> {
   throwIfCancelled(options.signal);
   const started = await caller.call(service, { kind: 'start', value: options.dryRun ?? false }, options);
-  const plan = started === null ? { chunkSize: OLD_CHUNK_BYTES, pages: 0 } : started.kind === 'start' && started.value;
+  if (started === null) return { chunkSize: OLD_CHUNK_BYTES, pages: 0 };
+  const plan = started.kind === 'start' ? started.value : null;
   if (!plan || plan.chunkSize === 0 || plan.pages > MAX_PAGES)
     throw notWasefire(caller.link, 'it planned an impossible transfer');
   return plan;

@@ -1,4 +1,7 @@
-/** Wasefire's encoding: no names, no padding, and exactly one encoding for each value. Decoding fails as a device does. */
+/**
+ * Wasefire's encoding: no names, no padding, and exactly one encoding for each value. Decoding fails as a device does.
+ * https://github.com/google/wasefire/blob/9baa260c/crates/wire/src/lib.rs
+ */
 import { concatBytes, fromUtf8, toUtf8 } from '../../../shared/bytes.ts';
 import { encodeUleb } from '../../wasm/sections.ts';
 import { check, WasefireError } from './errors.ts';
@@ -45,10 +48,9 @@ function varint(bits: number): Codec<number> {
         const byte = u8.read(input);
         value += (byte & 0x7f) * 2 ** shift;
         const isLastPossible = shift + 7 >= bits;
-        check(
-          (byte !== 0 || shift === 0) && value < 2 ** bits && !(isLastPossible && byte > 0x7f),
-          'User:InvalidArgument',
-        );
+        const isPadded = byte === 0 && shift > 0;
+        const isTooLong = isLastPossible && byte > 0x7f;
+        check(!isPadded && !isTooLong && value < 2 ** bits, 'User:InvalidArgument');
         if (byte < 0x80) return value;
       }
     },

@@ -17,6 +17,10 @@ import { Marshal } from './marshal.ts';
 import { parseSignature, type Signature } from './signature.ts';
 
 const ALLOCATOR_FUNCTIONS = ['allocate', 'free', 'capacityOf', 'room'] as const;
+const NO_HEADER = { bytes: 0, guarded: 0 };
+
+/** An allocator as an extension writes it. The extension API calls `stats` by the name `room`. */
+type ExtensionAllocator = Omit<Allocator, 'stats'> & { room: Allocator['stats'] };
 
 /** Those that an extension can reach. */
 interface BoardParts {
@@ -42,7 +46,11 @@ function appletView(guest: AppletInstance): object {
     memorySize: () => memory.size,
     grow: (pages: number) => memory.grow(pages),
     pageSize: PAGE_BYTES,
-    global: (global: string) => module.globals()[module.exported(global, 'global')?.index ?? -1]?.value ?? null,
+    global: (globalName: string) => {
+      const exported = module.exported(globalName, 'global');
+      if (!exported) return null;
+      return module.globals()[exported.index]?.value ?? null;
+    },
     malloc: (size: number) => heap().allocate(size >>> 0),
     free: (address: number) => heap().free(address >>> 0),
   };
@@ -66,7 +74,7 @@ export class Extensions {
     { path: string; signature: Signature; run(...values: unknown[]): unknown }
   >();
   /** By the import that an applet shows its need of one with. */
-  private readonly allocators = new Map<string, { path: string; create(applet: object): Allocator }>();
+  private readonly allocators = new Map<string, { path: string; create(applet: object): ExtensionAllocator }>();
   private readonly callers = new WeakMap<AppletInstance, { marshal: Marshal; view: object }>();
 
   async load(board: BoardParts): Promise<void> {
@@ -94,11 +102,11 @@ export class Extensions {
       if (missing || !Number.isInteger(own.start)) throw new Error(`it has no ${missing ?? 'start'}`);
       return {
         start: own.start,
-        header: { ...{ bytes: 0, guarded: 0 }, ...own.header, isWritten: true },
+        header: { ...NO_HEADER, ...own.header, isWritten: true },
         allocate: (size) => guarded(() => own.allocate(size) >>> 0),
         free: (address) => guarded(() => own.free(address)),
         capacityOf: (address) => guarded(() => own.capacityOf(address)),
-        room: () => guarded(() => own.room()),
+        stats: () => guarded(() => own.room()),
       };
     });
   }
@@ -109,9 +117,12 @@ export class Extensions {
     entry: Import,
     beforeCall: (name: string) => void,
   ): { run: ImportedFunction; form: string } | null {
-    const defined = entry.kind === 'function' && this.imports.get(`${entry.module}.${entry.name}`);
+    if (entry.kind !== 'function') return null;
+    const defined = this.imports.get(`${entry.module}.${entry.name}`);
     if (!defined) return null;
-    const [{ name, type }, { path, signature }, { marshal, view }] = [entry, defined, this.caller(guest)];
+    const { name, type } = entry;
+    const { path, signature } = defined;
+    const { marshal, view } = this.caller(guest);
     const run = (...values: (number | bigint)[]): unknown => {
       beforeCall(name);
       if (guest.entered === 'alloc') throw new Trap(`alloc may not call ${name}`);
@@ -139,7 +150,7 @@ export class Extensions {
         if (this.imports.has(key)) throw new Error(`${name} is defined already`);
         this.imports.set(key, { path, signature: parseSignature(signature), run });
       },
-      allocator: (importName: string, create: () => Allocator) => {
+      allocator: (importName: string, create: () => ExtensionAllocator) => {
         checkFunction(create);
         this.allocators.set(importName, { path, create });
       },

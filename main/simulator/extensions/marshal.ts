@@ -15,7 +15,7 @@ interface Range {
 }
 
 /** Where the applet wants the result. */
-interface Carriers {
+interface OutParameters {
   cell?: number;
   length?: number;
   out?: Range;
@@ -48,27 +48,27 @@ export class Marshal {
 
   constructor(private readonly guest: AppletInstance) {
     this.buffers = new Buffers(guest, (size, alignment) => {
-      const alloc = guest.module.exportType('alloc') === ALLOC_TYPE && guest.exported('alloc');
+      const alloc = guest.module.exportType('alloc') === ALLOC_TYPE ? guest.exported('alloc') : undefined;
       if (!alloc) throw new Trap(`alloc is not exported as ${ALLOC_TYPE}`);
       return guest.enter('alloc', plural(size, 'byte'), () => alloc(size, alignment) >>> 0);
     });
   }
 
   call({ parameters, result }: Signature, values: Value[], run: (values: unknown[]) => unknown): unknown {
-    const carriers: Carriers = {};
+    const outParameters: OutParameters = {};
     this.buffers.release();
-    const returned = run(parameters.flatMap((kind) => this.take(kind, values, carriers)));
+    const returned = run(parameters.flatMap((kind) => this.take(kind, values, outParameters)));
     if (returned instanceof Promise) throw new Error('it returned a promise, but an import cannot wait');
-    if (result === 'heap' || result === 'heap64') return this.giveOnHeap(returned, result, carriers.length);
-    const number =
-      carriers.out || carriers.cell !== undefined ? this.give(toBytes(returned), carriers, result !== null) : returned;
+    if (result === 'heap' || result === 'heap64') return this.giveOnHeap(returned, result, outParameters.length);
+    const returnsBytes = outParameters.out !== undefined || outParameters.cell !== undefined;
+    const number = returnsBytes ? this.give(toBytes(returned), outParameters, result !== null) : returned;
     if (result === null) return undefined;
     if (!['number', 'bigint', 'boolean'].includes(typeof number)) throw new Error('it must return a number');
     return result === 'i64' ? BigInt(number as Value) : Number(number);
   }
 
-  /** Gives what the function gets for one parameter, which is nothing for a carrier. */
-  private take(kind: ParameterKind, values: Value[], carriers: Carriers): unknown[] {
+  /** Gives what the function gets for one parameter, which is nothing for an out parameter. */
+  private take(kind: ParameterKind, values: Value[], outParameters: OutParameters): unknown[] {
     const { buffers, guest } = this;
     const first = values.shift() as Value;
     const unsigned = Number(first) >>> 0;
@@ -83,10 +83,10 @@ export class Marshal {
       case 'optional':
         if (first < -1 || first >= 2 ** 32) throw new Trap(`${first} is neither -1 nor a value of 32 bits`);
         return [first < 0 ? null : Number(first)];
-      case 'string':
-        return [
-          fromUtf8(this.input({ address: unsigned, length: guest.memory.stringLength(unsigned) + 1 }).subarray(0, -1)),
-        ];
+      case 'string': {
+        const withNul = this.input({ address: unsigned, length: guest.memory.stringLength(unsigned) + 1 });
+        return [fromUtf8(withNul.subarray(0, -1))];
+      }
       case 'text':
         return [fromUtf8(this.input(range()))];
       case 'bytes':
@@ -98,14 +98,14 @@ export class Marshal {
       }
       case 'cell':
       case 'length':
-        carriers[kind] = unsigned;
+        outParameters[kind] = unsigned;
         return [];
       case 'out':
       case 'out64':
-        carriers.out = range();
+        outParameters.out = range();
         return [];
       case 'partial':
-        carriers.partial = first !== 0;
+        outParameters.partial = first !== 0;
         return [];
       default:
         return [first];
@@ -124,7 +124,7 @@ export class Marshal {
   }
 
   /** Returns the whole length, or -1 for no value. */
-  private give(bytes: Uint8Array | null, { cell = 0, out, partial }: Carriers, tellsLength: boolean): number {
+  private give(bytes: Uint8Array | null, { cell = 0, out, partial }: OutParameters, tellsLength: boolean): number {
     if (!bytes) return -1;
     if (!out) return this.buffers.give(bytes, cell);
     const isShort = bytes.length > out.length && !partial;
@@ -142,8 +142,8 @@ export class Marshal {
 
   private noteShort(out: Range, needed: number): void {
     const { short, guest } = this;
-    const times =
-      short?.address === out.address && short.length === out.length && short.needed === needed ? short.times + 1 : 1;
+    const isRepeat = short?.address === out.address && short.length === out.length && short.needed === needed;
+    const times = isRepeat ? short.times + 1 : 1;
     // A buffer that is not written need not be writable.
     const fits = out.address + out.length <= guest.memory.size;
     this.short =
@@ -166,7 +166,8 @@ export class Marshal {
     const length = bytes && address ? bytes.length : 0;
     if (bytes && address) memory.write(address, Buffer.concat([bytes, Uint8Array.from(ending)]));
     if (lengthCell) this.buffers.setU32(lengthCell, length);
-    return form === 'heap' ? address : address ? (BigInt(length) << 32n) | BigInt(address) : -1n;
+    if (form === 'heap') return address;
+    return address ? (BigInt(length) << 32n) | BigInt(address) : -1n;
   }
 
   private warn(kind: string, detail: string): void {

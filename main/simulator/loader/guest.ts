@@ -6,13 +6,13 @@ import type { Allocator } from '../memory/allocator.ts';
 import { CheckedHeap } from '../memory/checked-heap.ts';
 import { formatFinding, type HeapFinding } from '../memory/findings.ts';
 import type { GuestMemory } from '../memory/guest-memory.ts';
-import { type Fault, toFault } from '../scheduler/faults.ts';
+import { type GuestFault, toFault } from '../scheduler/faults.ts';
 import { Track } from '../scheduler/timeline.ts';
 import { type Adapted, adaptModule, type Edits } from './adapt.ts';
 import type { AppletInstance, ImportedFunction } from './applet-instance.ts';
 import { type CallForm, parseCallForm } from './call-text.ts';
 import { type GuestFunction, instantiate } from './instantiate.ts';
-import { formatPlaces, type Place, placesOf } from './sites.ts';
+import { type CodeLocation, formatLocations, locationsOf } from './sites.ts';
 import { compileAs, tierOf } from './tiers.ts';
 
 /** Enough to tell call sites apart, and few enough for one line. */
@@ -27,6 +27,11 @@ export interface Imports {
   formOf(entry: Import): string | CallForm | undefined;
   /** What the platform does before each of its own imports, so that an extension's are no different. */
   beforeCall(name: string): void;
+}
+
+function describeResult({ type }: Import, result: unknown): string {
+  if (result === undefined || !type.includes('->')) return '';
+  return `→ ${typeof result === 'boolean' ? Number(result) : result}`;
 }
 
 /** An applet's instance, with what every platform has in common: its tier, extensions, timeline and heap checks. */
@@ -86,12 +91,12 @@ export class Guest implements AppletInstance {
   }
 
   /** The applet, its fault and its stack, as V8 would print them. */
-  crashLines(fault: Fault, reason: string = fault.message): string[] {
+  crashLines(fault: GuestFault, reason: string = fault.message): string[] {
     const hung = fault.kind === 'hang';
     return [
       `App ${this.name} ${hung ? 'hung' : 'trapped'} in ${this.entered}`,
       `RuntimeError: ${hung ? `watchdog: the applet ${reason}` : reason}`,
-      ...formatPlaces(placesOf(this.module, this.adapted.shift, fault)),
+      ...formatLocations(locationsOf(this.module, this.adapted.shift, fault)),
     ];
   }
 
@@ -99,8 +104,8 @@ export class Guest implements AppletInstance {
   readonly report = (finding: HeapFinding): void => {
     const { settings, console } = this.board;
     if (settings.heapCheck === 'off') return;
-    const stacks = finding.sites.flatMap(([label, site]): [string, Place[]][] => {
-      const places = site ? placesOf(this.module, this.adapted.shift, toFault(site)).slice(0, FINDING_FRAMES) : [];
+    const stacks = finding.sites.flatMap(([label, site]): [string, CodeLocation[]][] => {
+      const places = site ? locationsOf(this.module, this.adapted.shift, toFault(site)).slice(0, FINDING_FRAMES) : [];
       return places.length > 0 ? [[label, places]] : [];
     });
     const key = JSON.stringify([finding.kind, stacks]);
@@ -123,11 +128,7 @@ export class Guest implements AppletInstance {
     return (...values: never[]) => {
       track.begin('call', title || entry.name, form === undefined ? values.join(', ') : describe(memory, values));
       const result = run(...values);
-      track.end(
-        result === undefined || !entry.type.includes('->')
-          ? ''
-          : `→ ${result === true || result === false ? Number(result) : result}`,
-      );
+      track.end(describeResult(entry, result));
       return result;
     };
   }

@@ -1,4 +1,4 @@
-import { type Allocator, alignUp, type Room } from './allocator.ts';
+import { type Allocator, alignUp, type HeapStats } from './allocator.ts';
 
 interface Block {
   start: number;
@@ -14,8 +14,9 @@ function blockSizeFor(size: number): number {
 }
 
 /**
- * WAMR's heap, as an applet can observe it: the smallest free block that fits, its low end, and neighbours merged.
- * Room is left for each block's header, but the table is kept here, where an overrun cannot reach it.
+ * WAMR's heap, as an applet can observe it: the smallest free block that fits, its low end, and neighbours merged. Room
+ * is left for each block's header, but the table is kept here, where an overrun cannot reach it. See `alloc_hmu` in
+ * https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/core/shared/mem-alloc/ems/ems_alloc.c
  */
 export class BestFit implements Allocator {
   readonly start: number;
@@ -67,7 +68,7 @@ export class BestFit implements Allocator {
     return true;
   }
 
-  room(): Room {
+  stats(): HeapStats {
     let [free, largest] = [0, 0];
     for (const { size } of this.gaps) [free, largest] = [free + size, Math.max(largest, size - HEADER_BYTES)];
     return { capacity: this.capacity, free, largest, untouched: this.capacity - ALIGNMENT - this.highWater };

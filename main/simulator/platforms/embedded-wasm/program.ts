@@ -8,7 +8,7 @@ import { START_EXPORT } from '../../loader/adapt.ts';
 import type { ImportedFunction } from '../../loader/applet-instance.ts';
 import { Guest } from '../../loader/guest.ts';
 import { GuestMemory } from '../../memory/guest-memory.ts';
-import { type Fault, Trap } from '../../scheduler/faults.ts';
+import { type GuestFault, Trap } from '../../scheduler/faults.ts';
 import type { Engine } from './engine.ts';
 import { PERIPHERAL_FORMS, type PeripheralFunction, peripheralImports } from './imports/peripherals.ts';
 import { WASI_FORMS, WasiErrno, type WasiProcess, wasiImports } from './imports/wasi.ts';
@@ -18,7 +18,8 @@ import type { Traffic } from './traffic.ts';
 class Ended extends Error {}
 
 function memoryFor(module: WasmModule, limitBytes: number): GuestMemory {
-  const [{ initial = 0, maximum = null }, pages] = [module.memory() ?? {}, Math.floor(limitBytes / PAGE_BYTES)];
+  const { initial = 0, maximum = null } = module.memory() ?? {};
+  const pages = Math.floor(limitBytes / PAGE_BYTES);
   if (initial > pages)
     throw new Error(
       `it needs ${formatBytes(initial * PAGE_BYTES)} of memory, and the simulator's limit is ${formatBytes(limitBytes)}`,
@@ -89,7 +90,9 @@ export class Program implements WasiProcess {
 
   /** AssemblyScript's `abort` prints its message and exits, with no trap. */
   exit(code: number): never {
-    [this.status, this.exitCode] = [code !== 0 && this.lastLine.startsWith('abort: ') ? 'aborted' : 'exited', code];
+    const hasAborted = code !== 0 && this.lastLine.startsWith('abort: ');
+    this.status = hasAborted ? 'aborted' : 'exited';
+    this.exitCode = code;
     throw new Ended();
   }
 
@@ -125,7 +128,8 @@ export class Program implements WasiProcess {
     const { supervisor, blocking, scheduler } = this.board;
     supervisor.hostCall();
     blocking.yield(() => this.status !== 'running');
-    if (scheduler.pace.paused || this.status !== 'running') this.waitUntil(() => scheduler.pace.admit());
+    if (scheduler.clockControl.paused || this.status !== 'running')
+      this.waitUntil(() => scheduler.clockControl.admit());
   }
 
   private resolve(
@@ -145,6 +149,7 @@ export class Program implements WasiProcess {
       };
     }
     // Upstream's libraries take only a negative status for a failure.
+    // https://github.com/embedded-wasm/hal_rs/blob/778bda4e8e52/src/gpio.rs
     const [run, sign] = [
       peripherals[name as PeripheralCall] as ImportedFunction,
       this.board.settings.positiveErrors ? 1 : -1,
@@ -152,7 +157,7 @@ export class Program implements WasiProcess {
     return (...values) => (sign * Number(run(...values))) | 0;
   }
 
-  private report(fault: Fault | null): void {
+  private report(fault: GuestFault | null): void {
     const { guest, board } = this;
     for (const [fd, rest] of this.unfinished) if (rest) this.print(fd, '\n');
     if (this.status === 'running') this.status = 'trapped';

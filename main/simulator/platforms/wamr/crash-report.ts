@@ -1,10 +1,14 @@
-/** Says what V8 saw in WAMR's words: its trap texts, and its classic interpreter's frames, which `addr2line.py` reads. */
+/**
+ * Says what V8 saw in WAMR's words: its trap texts, and its classic interpreter's frames, which `addr2line.py` reads.
+ * Frames have the form of WAMR 2, since those of 1.3.3 have no offsets. See `wasm_interp_dump_call_stack` in
+ * https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-2.0.0/core/iwasm/interpreter/wasm_runtime.c
+ */
 import { hex } from '../../../../shared/units.ts';
 import { firstImmediate, Opcode } from '../../../wasm/instructions.ts';
 import type { WasmModule } from '../../../wasm/module.ts';
 import type { Guest } from '../../loader/guest.ts';
 import { OVERFLOW_FRAMES, siteAt } from '../../loader/sites.ts';
-import type { Fault } from '../../scheduler/faults.ts';
+import type { GuestFault } from '../../scheduler/faults.ts';
 
 const OPERAND_STACK_OVERFLOW = 'wasm operand stack overflow';
 
@@ -26,7 +30,7 @@ interface Frame {
   offset: number;
 }
 
-function exceptionText({ kind, message }: Fault, inStackGuard: boolean): string {
+function exceptionText({ kind, message }: GuestFault, inStackGuard: boolean): string {
   if (kind === 'hang') return `watchdog: the applet ${message}`;
   if (kind === 'host') return message;
   const text = ENGINE_TRAPS.find(([v8]) => v8.test(message))?.[1];
@@ -38,13 +42,16 @@ function framesAt(module: WasmModule, position: number, isTop: boolean): Frame[]
   if (!site) return [];
   const { functionIndex, instruction } = site;
   const frame = { functionIndex, offset: instruction?.end ?? 0 };
-  // V8 shows no frame for an import, but WAMR does.
-  const callee = isTop && instruction?.opcode === Opcode.call ? firstImmediate(module.bytes, instruction) : Infinity;
-  return callee < module.importedFunctions().length ? [{ functionIndex: callee, offset: 0 }, frame] : [frame];
+  // V8 shows no frame for an import, but WAMR does. See `wasm_interp_call_func_native` in
+  // https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/core/iwasm/interpreter/wasm_interp_classic.c
+  if (!isTop || instruction?.opcode !== Opcode.call) return [frame];
+  const callee = firstImmediate(module.bytes, instruction);
+  const isImport = callee < module.importedFunctions().length;
+  return isImport ? [{ functionIndex: callee, offset: 0 }, frame] : [frame];
 }
 
-export function describeFault(
-  fault: Fault,
+export function describeException(
+  fault: GuestFault,
   { module, adapted: { shift } }: Guest,
 ): { frames: string[]; exception: string } {
   const positions = fault.stack.map((offset) => offset - shift);

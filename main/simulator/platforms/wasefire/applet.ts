@@ -21,7 +21,7 @@ import type { CallingApplet, HostFunction } from './imports/group.ts';
 import { hostFunctions } from './imports/index.ts';
 import { RpcSlot } from './rpc.ts';
 import type { RunningPlatform } from './running-platform.ts';
-import { Timers } from './timers.ts';
+import { WasefireTimers } from './timers.ts';
 
 const NOT_IMPLEMENTED = fail('World:NotImplemented').result;
 /** One byte of LEB128, which is all the room that `memory.size` leaves for a constant. */
@@ -29,15 +29,16 @@ const MAX_REPORTED_PAGES = 63;
 
 /** One step of an applet that never waits for an event. */
 const CALLS_PER_STEP = 1000;
+const Edge = { falling: 0, rising: 1, both: 2 } as const;
 
 /** Unwinds an applet that has ended, from however deep in its callbacks. */
 class Ended extends Error {}
 
 /** One run of an applet, from `init` to its exit status. */
-export class Applet implements CallingApplet, AppletInputs {
+export class WasefireApplet implements CallingApplet, AppletInputs {
   readonly events: Events;
   readonly buffers: Buffers;
-  readonly timers: Timers;
+  readonly timers: WasefireTimers;
   readonly rpc: RpcSlot;
   readonly guest: Guest;
   readonly edges = new Map<number, number>();
@@ -68,7 +69,7 @@ export class Applet implements CallingApplet, AppletInputs {
     });
     this.events = new Events(platform.hardware.name !== 'host', this.guest.track);
     this.buffers = new Buffers(this.guest, (size, alignment) => this.enter('alloc', '', size, alignment) >>> 0);
-    this.timers = new Timers(platform.board.scheduler, platform.hardware, this.events);
+    this.timers = new WasefireTimers(platform.board.scheduler, platform.hardware, this.events);
     this.rpc = new RpcSlot(this.events);
     const functions = hostFunctions({
       applet: this,
@@ -101,7 +102,7 @@ export class Applet implements CallingApplet, AppletInputs {
     const waitingSince = scheduler.clock.now();
     blocking.waitUntil(() => {
       this.events.drain();
-      return this.status !== null || (this.events.pending > 0 && scheduler.pace.admit());
+      return this.status !== null || (this.events.pending > 0 && scheduler.clockControl.admit());
     });
     this.waitedMicroseconds += scheduler.clock.now() - waitingSince;
     this.throwIfEnded();
@@ -123,7 +124,9 @@ export class Applet implements CallingApplet, AppletInputs {
   }
 
   onEdge(pin: number, level: boolean): void {
-    if ([Number(level), 2].includes(this.edges.get(pin) ?? -1)) this.events.post({ source: `pin ${pin}`, values: [] });
+    const wanted = this.edges.get(pin);
+    const edge = level ? Edge.rising : Edge.falling;
+    if (wanted === edge || wanted === Edge.both) this.events.post({ source: `pin ${pin}`, values: [] });
   }
 
   private enter(name: ExportName, why: string, ...values: number[]): number {
@@ -137,14 +140,17 @@ export class Applet implements CallingApplet, AppletInputs {
     if (this.status !== null) throw new Ended();
   }
 
-  /** The protocol and the board's events are served between import calls, and at no other time. */
+  /**
+   * The protocol and the board's events are served between import calls, and at no other time. See `flush_events` in
+   * https://github.com/google/wasefire/blob/9baa260c/crates/scheduler/src/lib.rs
+   */
   private serve(): void {
     const { blocking, scheduler } = this.platform.board;
     this.onUnderWay?.();
     this.onUnderWay = null;
     blocking.yield(() => this.status !== null);
-    if (scheduler.pace.paused && ++this.callsInStep > CALLS_PER_STEP) {
-      blocking.waitUntil(() => this.status !== null || scheduler.pace.admit());
+    if (scheduler.clockControl.paused && ++this.callsInStep > CALLS_PER_STEP) {
+      blocking.waitUntil(() => this.status !== null || scheduler.clockControl.admit());
       this.callsInStep = 0;
     }
     this.throwIfEnded();

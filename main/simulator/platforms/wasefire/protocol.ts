@@ -13,22 +13,33 @@ import {
   type TransferStep,
 } from '../../../protocols/wasefire/services.ts';
 import { decode, encode } from '../../../protocols/wasefire/wire.ts';
-import type { Applet } from './applet.ts';
+import type { WasefireApplet } from './applet.ts';
 import type { WasefirePlatform } from './platform.ts';
 
 /** A service may answer later, or, when it reboots the device, never. */
 type Reply<Response> = (response: Response | WasefireError) => void;
-type Services = { [Name in ServiceName]: (request: RequestOf<Name>, reply: Reply<ResponseOf<Name>>) => void };
+type ServiceHandlers = { [Name in ServiceName]: (request: RequestOf<Name>, reply: Reply<ResponseOf<Name>>) => void };
 
 type Send = (message: Uint8Array) => void;
 
-/** The host runner's demonstration: letter case flipped, and I and O exchanged. */
+const CASE_BIT = 0x20;
+/** The bits in which the letters I and O differ. */
+const I_TO_O = 0x06;
+
+function echoedByte(byte: number): number {
+  const character = String.fromCharCode(byte);
+  if (!/[a-z]/i.test(character)) return byte;
+  const exchanged = /[io]/i.test(character) ? byte ^ I_TO_O : byte;
+  return exchanged ^ CASE_BIT;
+}
+
+/**
+ * The host runner's demonstration: letter case flipped, and I and O exchanged. See `vendor` in
+ * https://github.com/google/wasefire/blob/9baa260c/crates/runner-host/src/board/platform/protocol.rs
+ */
 function vendorEcho(request: Uint8Array): Uint8Array {
   check(fromUtf8(request).startsWith('echo '), 'User:InvalidArgument');
-  const swapped: Record<number, number> = { 73: 79, 79: 73, 105: 111, 111: 105 };
-  return request
-    .subarray(5)
-    .map((byte) => (/[a-z]/i.test(String.fromCharCode(byte)) ? (swapped[byte] ?? byte) ^ 0x20 : byte));
+  return request.subarray('echo '.length).map(echoedByte);
 }
 
 function passRequest(platform: WasefirePlatform, request: Uint8Array): void {
@@ -36,7 +47,7 @@ function passRequest(platform: WasefirePlatform, request: Uint8Array): void {
   platform.board.recording.add({ rpc: new Uint8Array(request) });
 }
 
-function runningApplet(platform: WasefirePlatform): Applet {
+function runningApplet(platform: WasefirePlatform): WasefireApplet {
   check(platform.hardware.has('rpc'), 'World:NotImplemented');
   check(platform.applet, 'World:NotFound');
   return platform.applet;
@@ -79,7 +90,7 @@ function transfer(
   reply(done);
 }
 
-function servicesOf(platform: WasefirePlatform, send: Send): Services {
+function servicesOf(platform: WasefirePlatform, send: Send): ServiceHandlers {
   const { hardware } = platform;
   const { serial, sides } = hardware;
   const info = (): ResponseOf<'platformInfo2'> => {
@@ -94,11 +105,11 @@ function servicesOf(platform: WasefirePlatform, send: Send): Services {
     };
   };
   const current =
-    (target: 'install' | 'update'): Services['platformUpdate'] =>
+    (target: 'install' | 'update'): ServiceHandlers['platformUpdate'] =>
     (step, reply) =>
       transfer(platform, target, false, step, reply);
   const old =
-    (target: 'install' | 'update'): Services['platformUpdate0'] =>
+    (target: 'install' | 'update'): ServiceHandlers['platformUpdate0'] =>
     (step, reply) =>
       transfer(platform, target, true, step, (answer) => reply(answer instanceof WasefireError ? answer : null));
 
@@ -157,6 +168,7 @@ export function serve(platform: WasefirePlatform, message: Uint8Array, send: Sen
     check(mode.kind !== 'locked', 'User:InvalidState');
     if (mode.kind !== 'tunnel') {
       // The host runner is built with a client's list of services, so it can read the retired ones.
+      // https://github.com/google/wasefire/blob/9baa260c/crates/runner-host/Cargo.toml
       const known = requestCodec(platform.hardware.name === 'host' ? undefined : platform.apiVersion);
       const { kind, value }: AnyRequest = decode(known, message);
       check(hasService(platform.apiVersion, kind), 'Internal:NotImplemented');

@@ -34,11 +34,15 @@ export class Store {
     return this.entries.get(key);
   }
 
-  /** Atomic. An old value takes its room until the new one is written, and several changes take a marker word too. */
+  /**
+   * Atomic. An old value takes its room until the new one is written, and several changes take a marker word too. See
+   * `transaction_capacity` in
+   * https://github.com/google/wasefire/blob/9baa260c/crates/store/src/format.rs
+   */
   update(...updates: Update[]): void {
     const fits = ([key, value]: Update): boolean => key <= this.maxKey && (value?.length ?? 0) <= MAX_VALUE_BYTES;
     check(updates.length <= MAX_TRANSACTION_KEYS && updates.every(fits), 'User:InvalidArgument');
-    const overhead = Number(updates.length > 1);
+    const overhead = updates.length > 1 ? 1 : 0;
     const needed = updates.reduce((words, [, value]) => words + (value ? wordsFor(value) : overhead), overhead);
     check(this.usedWords + needed <= this.capacityWords, 'World:NotEnough');
     for (const [key, value] of updates) {

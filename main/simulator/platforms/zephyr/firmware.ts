@@ -3,7 +3,7 @@ import { mcubootBuildOf } from '../../../../shared/model/mcuboot-setup.ts';
 import { NETWORK_CORE_IMAGE } from '../../../images/simulated-slots.ts';
 import { consoleFraming, datagramFraming, type Framing, rawFraming } from '../../../protocols/smp/framing.ts';
 import { COMMANDS, decodePacket, encodePacket, Op } from '../../../protocols/smp/packet.ts';
-import { answerUnlessCut, type Board, type Firmware } from '../../board/board.ts';
+import { answerUnlessCut, type Board, type BootPlatform } from '../../board/board.ts';
 import { bootWamr } from '../wamr/firmware.ts';
 import { type RecoveryRequest, runBootLoader } from './boot-loader.ts';
 import { RecoveryServer } from './recovery-server.ts';
@@ -12,7 +12,11 @@ import { headerIn } from './slot-contents.ts';
 import { Slots } from './slots.ts';
 import { SmpServer } from './smp-server.ts';
 
-/** On a raw UART nothing marks the start of a packet, so half of one is dropped after this long without a byte. */
+/**
+ * On a raw UART nothing marks the start of a packet, so half of one is dropped after this long without a byte. See
+ * `BOOT_SERIAL_RAW_PROTOCOL_INPUT_TIMEOUT_MS` in
+ * https://github.com/mcu-tools/mcuboot/blob/2d4bacc3/boot/zephyr/Kconfig.serial_recovery
+ */
 const RAW_INPUT_TIMEOUT_MS = 3000;
 
 interface Running {
@@ -33,7 +37,7 @@ function start(board: Board, slots: Slots): Running {
 }
 
 /** A WAMR device under MCUboot, with SMP on its console and on UDP. */
-export const bootZephyr: Firmware = (board) => {
+export const bootZephyr: BootPlatform = (board) => {
   const slots = new Slots(mcubootBuildOf(board.settings.mcuboot), board.flash);
   let running: Running;
 
@@ -57,8 +61,11 @@ export const bootZephyr: Firmware = (board) => {
     // The boot loader has no network.
     if (slots.inRecovery && framing.kind === 'datagram') return;
     const request = bytes.length <= server.bufferBytes - framing.overheadBytes ? decodePacket(bytes) : null;
-    if (!request || request.op % 2 === 1) return;
-    answerUnlessCut(board, reset, request.op === Op.write && request.group === COMMANDS.upload[0], (isHeard) => {
+    if (!request) return;
+    const isReply = request.op % 2 === 1;
+    if (isReply) return;
+    const beginsUpdate = request.op === Op.write && request.group === COMMANDS.upload[0];
+    answerUnlessCut(board, reset, beginsUpdate, (isHeard) => {
       const reply = server.answer(request);
       if (isHeard) board.sendFrame(concatBytes(framing.encode(encodePacket(reply), false)), host);
       if (server.reset) reset(server.reset === 'into-recovery' ? 'boot-mode' : null);

@@ -1,13 +1,13 @@
 /**
  * Zephyr's file group over LittleFS, with its quirks. See
- * https://github.com/zephyrproject-rtos/zephyr/blob/main/subsys/mgmt/mcumgr/grp/fs_mgmt/src/fs_mgmt.c
+ * https://github.com/zephyrproject-rtos/zephyr/blob/34daf6820407/subsys/mgmt/mcumgr/grp/fs_mgmt/src/fs_mgmt.c
  */
 import { createHash } from 'node:crypto';
 import { crc32 } from 'node:zlib';
 import { concatBytes, NO_BYTES, toUtf8 } from '../../../../shared/bytes.ts';
 import { FileError, Group, Rc } from '../../../protocols/smp/errors.ts';
 import type { Body } from '../../../protocols/smp/packet.ts';
-import type { Faults } from '../../board/faults.ts';
+import type { FaultInjector } from '../../board/fault-injector.ts';
 import { MOUNT_POINT, type Volume } from './services-volume.ts';
 
 const MAX_PATH_BYTES = 64;
@@ -40,7 +40,7 @@ export class FileGroup {
 
   constructor(
     private readonly volume: Volume,
-    private readonly faults: Faults,
+    private readonly faults: FaultInjector,
   ) {}
 
   download({ name, off }: Body): Body | number {

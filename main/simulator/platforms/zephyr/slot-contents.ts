@@ -35,14 +35,18 @@ export interface Header {
 export function headerIn(bytes: Uint8Array): Header | null {
   if (bytes.length < IMAGE_HEADER_BYTES || !isMcubootImage(bytes)) return null;
   const view = viewOf(bytes);
+  const loadAddress = view.getUint32(4, true);
+  const headerBytes = view.getUint16(8, true);
+  const protectedTlvBytes = view.getUint16(10, true);
+  const bodyBytes = view.getUint32(12, true);
   const flags = view.getUint32(16, true);
   return {
     version: versionIn(bytes),
     isBootable: (flags & ImageFlag.notBootable) === 0,
     isRamLoad: (flags & ImageFlag.ramLoad) !== 0,
     isFixed: (flags & ImageFlag.romFixed) !== 0,
-    loadAddress: view.getUint32(4, true),
-    tlvOffset: view.getUint16(8, true) + view.getUint16(10, true) + view.getUint32(12, true),
+    loadAddress,
+    tlvOffset: headerBytes + bodyBytes + protectedTlvBytes,
   };
 }
 
@@ -101,7 +105,11 @@ export function validImageIn(slot: Slot, mode: McubootMode, isUpdate: boolean): 
   return isSizeChecked && image.installedBytes > maxImageBytes(mode) ? null : image;
 }
 
-/** Below 0 if the first is older. By default neither Zephyr nor MCUboot looks at the build number. */
+/**
+ * Below 0 if the first is older. By default neither Zephyr nor MCUboot looks at the build number. See `img_mgmt_vercmp`
+ * in
+ * https://github.com/zephyrproject-rtos/zephyr/blob/16b2b52644f1/subsys/mgmt/mcumgr/grp/img_mgmt/src/zephyr_img_mgmt.c
+ */
 export function compareReleases(a: string, b: string): number {
   const release = (version: string): string => version.split('.', 3).join('.');
   return compareVersions(release(a), release(b));

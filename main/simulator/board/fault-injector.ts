@@ -4,7 +4,7 @@ import type { Flash } from './flash.ts';
 const RECORD = 'fault';
 
 /** The one fault that a user has set up to rehearse. It is kept, since a saved device stops between commands. */
-export class Faults {
+export class FaultInjector {
   armed: ArmedFault | null;
   private isCounting = false;
 
@@ -33,8 +33,8 @@ export class Faults {
 
   /** The chunk as it reaches the flash. */
   maybeCorrupted(chunk: Uint8Array): Uint8Array {
-    return chunk.length > 0 && this.strikes('corrupt-chunk')
-      ? chunk.map((byte, index) => (index === chunk.length - 1 ? ~byte : byte))
-      : chunk;
+    if (chunk.length === 0 || !this.strikes('corrupt-chunk')) return chunk;
+    const last = chunk.length - 1;
+    return chunk.map((byte, index) => (index === last ? ~byte : byte));
   }
 }
