@@ -28,7 +28,7 @@ const file = z.union([z.object({ path: name }), upload]);
 
 /** A name or an address. It may be left out when exactly one device is saved. */
 const onDevice = z.object({ device: name.optional() });
-const talking = onDevice.extend({ timeoutMs: z.int().positive().max(MAX_TIMER_MS).optional() });
+const onLink = onDevice.extend({ timeoutMs: z.int().positive().max(MAX_TIMER_MS).optional() });
 
 const moduleFiles = z.object({
   module: file,
@@ -57,7 +57,7 @@ const installOptions = z.object({
   sideTable: sideTable.optional(),
 });
 
-const install = talking.extend({
+const install = onLink.extend({
   ...moduleFiles.shape,
   name: name.optional(),
   options: installOptions.optional(),
@@ -153,7 +153,7 @@ const timelineQuery = z.object({
   limit: z.int().positive().optional(),
 });
 
-const firmwareUpdate = talking.extend({
+const firmwareUpdate = onLink.extend({
   /** With none, those of the device's unfinished update. */
   files: z.array(file).min(1).optional(),
   allowDowngrade: z.boolean().optional(),
@@ -167,8 +167,8 @@ const firmwareUpdate = talking.extend({
   packetBytes: packetBytes.optional(),
 });
 
-const slotErase = talking.extend({ image: count.max(255).optional(), slot: count.max(1).optional() });
-const deviceReset = talking.extend({ intoRecovery: z.boolean().optional(), force: z.boolean().optional() });
+const slotErase = onLink.extend({ image: count.max(255).optional(), slot: count.max(1).optional() });
+const deviceReset = onLink.extend({ intoRecovery: z.boolean().optional(), force: z.boolean().optional() });
 const devicePath = z.string().startsWith('/', 'Give the whole path on the device, such as /lfs1/app.wasm');
 
 const logFilter = z.object({
@@ -254,11 +254,11 @@ export const INPUT_SCHEMAS = {
   'bugs.installation': nothing,
   'bugs.record': z.object({ details: z.string().max(20_000) }),
 
-  'platform.info': talking,
-  'platform.reboot': talking,
-  'platform.lock': talking,
-  'platform.clearStore': talking.extend({ minKey: count.max(0xffffffff) }),
-  'platform.rpc': talking.extend({ bytes }),
+  'platform.info': onLink,
+  'platform.reboot': onLink,
+  'platform.lock': onLink,
+  'platform.clearStore': onLink.extend({ minKey: count.max(0xffffffff) }),
+  'platform.rpc': onLink.extend({ bytes }),
 
   'board.act': onDevice.extend({ action: boardAction.nullable() }),
   'board.watch': onDevice,
@@ -271,20 +271,20 @@ export const INPUT_SCHEMAS = {
   /** `files` are the CSV and mock files that an uploaded scenario names. */
   'scenarios.run': onDevice.extend({ scenario: file, files: z.array(upload).optional() }),
 
-  'firmware.status': talking,
+  'firmware.status': onLink,
   'firmware.plan': firmwareUpdate,
   'firmware.update': firmwareUpdate,
-  'firmware.confirm': talking,
+  'firmware.confirm': onLink,
   'firmware.discard': onDevice,
-  'firmware.example': talking,
+  'firmware.example': onLink,
   'firmware.keys': z.object({ add: upload.optional(), remove: name.optional() }),
 
-  'smp.survey': talking,
+  'smp.survey': onLink,
   'smp.planErase': slotErase,
   'smp.erase': slotErase,
   'smp.planReset': deviceReset,
   'smp.reset': deviceReset,
-  'smp.upload': talking.extend({
+  'smp.upload': onLink.extend({
     ...moduleFiles.omit({ module: true }).shape,
     file,
     path: devicePath,
@@ -292,22 +292,22 @@ export const INPUT_SCHEMAS = {
     strip: z.boolean().optional(),
     packetBytes: packetBytes.optional(),
   }),
-  'smp.download': talking.extend({ path: devicePath }),
-  'smp.shell': talking.extend({ line: z.string().trim().min(1, 'Give a command').max(4096) }),
-  'smp.tasks': talking,
-  'smp.statistics': talking.extend({ group: name.optional() }),
+  'smp.download': onLink.extend({ path: devicePath }),
+  'smp.shell': onLink.extend({ line: z.string().trim().min(1, 'Give a command').max(4096) }),
+  'smp.tasks': onLink,
+  'smp.statistics': onLink.extend({ group: name.optional() }),
 
   /** Judged for a device, or else for the platform that its imports suggest. */
   'modules.inspect': moduleFiles.extend({ device: name.optional(), board: board.optional() }),
   'modules.examples': nothing,
   'projects.create': z.object({ folder: name, platform: z.enum(PLATFORMS), language: z.enum(LANGUAGES) }),
 
-  'applets.list': talking.extend({ name: name.optional() }),
+  'applets.list': onLink.extend({ name: name.optional() }),
   'applets.install': install,
   'applets.reinstall': install,
-  'applets.uninstall': talking.extend({ name: name.optional(), type: installOptions.shape.type }),
-  'applets.restart': talking.extend({ name: name.optional() }),
-  'applets.request': talking.extend({
+  'applets.uninstall': onLink.extend({ name: name.optional(), type: installOptions.shape.type }),
+  'applets.restart': onLink.extend({ name: name.optional() }),
+  'applets.request': onLink.extend({
     /** WAMR's. */
     url: name.optional(),
     method: z.enum(METHODS).optional(),
@@ -315,8 +315,8 @@ export const INPUT_SCHEMAS = {
     /** Wasefire's. */
     tunnel: z.boolean().optional(),
   }),
-  'applets.subscribe': talking.extend({ key: name }),
-  'applets.unsubscribe': talking.extend({ key: name }),
+  'applets.subscribe': onLink.extend({ key: name }),
+  'applets.unsubscribe': onLink.extend({ key: name }),
   'applets.watch': onDevice,
   'applets.bundle': onDevice,
   'applets.simulate': onDevice,
@@ -339,9 +339,9 @@ export const INPUT_SCHEMAS = {
   /** `feed` tells one file or pipe from another, and null bytes end it. */
   'logs.feed': z.object({ device: name, feed: name, bytes: bytes.nullable() }),
 
-  'console.send': talking.extend({ bytes }),
-  'console.open': talking,
-  'console.reset': talking,
+  'console.send': onLink.extend({ bytes }),
+  'console.open': onLink,
+  'console.reset': onLink,
 
   'crashes.list': onDevice,
   'crashes.watch': z.object({ limit: count.optional() }),

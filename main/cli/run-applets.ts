@@ -5,8 +5,8 @@ import { LIMITS } from '../../shared/limits.ts';
 import type { Trace } from '../../shared/model/traces.ts';
 import { CAPABILITIES, type Platform } from '../../shared/platforms/registry.ts';
 import type { ModuleFiles } from '../../shared/schemas.ts';
-import type { JudgeFor } from '../platforms/platform.ts';
-import { type Prepared, prepareModule, refuseIfBlocked } from '../platforms/prepare.ts';
+import type { TargetDevice } from '../platforms/platform.ts';
+import { type PreparedModule, prepareModule, refuseIfBlocked } from '../platforms/prepare.ts';
 import type { RawTrace } from '../symbols/traces/raw-trace.ts';
 import { fileInput } from './input.ts';
 import { warnOfFindings } from './install-progress.ts';
@@ -28,16 +28,16 @@ export async function readApplets(
 /** By applet name: those given, and then the files' stems. All are checked before any runs. */
 export function prepareApplets(
   files: ModuleFiles[],
-  target: JudgeFor & { platform: Platform },
+  target: TargetDevice & { platform: Platform },
   { names, force }: { names: string[]; force: boolean | undefined },
-): Map<string, Prepared> {
+): Map<string, PreparedModule> {
   if (files.length > 1 && !CAPABILITIES[target.platform].holdsSeveralApplets)
     throw new DockError(
       'bad-usage',
       `A simulated ${CAPABILITIES[target.platform].title} device holds one applet.`,
       'Run them one at a time.',
     );
-  const applets = new Map<string, Prepared>();
+  const applets = new Map<string, PreparedModule>();
   for (const file of files) {
     const prepared = prepareModule(file, target);
     const [{ report }, name] = [prepared, names[applets.size] ?? prepared.defaultName];
@@ -49,7 +49,7 @@ export function prepareApplets(
   return applets;
 }
 
-export function decoderFor(applets: Map<string, Prepared>): (raw: RawTrace) => Trace {
+export function decoderFor(applets: Map<string, PreparedModule>): (raw: RawTrace) => Trace {
   return (raw) => {
     const { debugBuild, sentCodeStart } = applets.get(raw.origin.applet ?? '') ?? {};
     if (!debugBuild || sentCodeStart == null) return decodeApplet(raw, undefined);

@@ -8,7 +8,7 @@ import { rebuildsOf } from '../projects/rebuilds.ts';
 import { unreadable } from '../store/files.ts';
 import type { ManagedDevice } from './managed-device.ts';
 
-export type OnProgress = (progress: InstallProgress) => void;
+export type OnInstallProgress = (progress: InstallProgress) => void;
 
 function pathOf(file: FileInput): string {
   if (!('path' in file))
@@ -25,7 +25,7 @@ function pathOf(file: FileInput): string {
 export async function reinstallOnRebuild(
   device: ManagedDevice,
   { module, symbols }: ModuleFiles,
-  install: (onProgress: OnProgress) => Promise<InstallResult>,
+  install: (onProgress: OnInstallProgress) => Promise<InstallResult>,
   { signal, emit }: Context<WatchEvent>,
 ): Promise<void> {
   const paths = [module, ...(symbols ? [symbols] : [])].map(pathOf);
@@ -33,7 +33,7 @@ export async function reinstallOnRebuild(
   const installEach = async (): Promise<void> => {
     for await (const rebuild of rebuildsOf(paths, signal)) {
       // By now it has been read. If a build began meanwhile, what was read may be half of each.
-      const checkWhole: OnProgress = ({ phase }) => {
+      const checkWhole: OnInstallProgress = ({ phase }) => {
         if (phase === 'checked' && rebuild.isStale()) throw cancelled();
       };
       await install(checkWhole).then(

@@ -2,14 +2,14 @@ import { Worker } from 'node:worker_threads';
 import { DockError, messageOf } from '../../shared/errors.ts';
 import { Caller } from '../../shared/rpc/caller.ts';
 import type { Call, Contract } from '../../shared/rpc/contract.ts';
-import { type Program, programPath } from '../store/paths.ts';
+import { type ProgramName, programPath } from '../store/paths.ts';
 
 /** The core's end of a thread that reads files. It starts on first use, and again if a file has made it run out of memory. */
 export class Thread<Ops extends Contract<Ops>> {
   private running: { worker: Worker; caller: Caller<Ops> } | null = null;
 
   constructor(
-    private readonly program: Program,
+    private readonly program: ProgramName,
     private readonly workerData?: object,
   ) {}
 

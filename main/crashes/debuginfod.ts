@@ -5,7 +5,7 @@ import { adviceOnStatus, type HttpClient } from '../protocols/http/client.ts';
 
 const SILENCE_MS = 10_000;
 
-export interface Query {
+export interface ServerQuery {
   buildId: string;
   /** `debuginfo`, or `source` and the parts of a path. */
   route: string[];
@@ -34,7 +34,7 @@ export function parseSymbolServer(address: string): HttpAddress {
   );
 }
 
-async function download(http: HttpClient, address: string, query: Query): Promise<Uint8Array | null> {
+async function download(http: HttpClient, address: string, query: ServerQuery): Promise<Uint8Array | null> {
   const server = parseSymbolServer(address);
   const path = ['buildid', query.buildId, ...query.route].map(encodeURIComponent).join('/');
   server.url.pathname = `${server.url.pathname.replace(/\/+$/, '')}/${path}`;
@@ -45,7 +45,7 @@ async function download(http: HttpClient, address: string, query: Query): Promis
   throw new DockError('bad-reply', `It answered with status ${status}.`, advice);
 }
 
-export async function lookUp(http: HttpClient, servers: readonly string[], query: Query): Promise<Lookup> {
+export async function lookUp(http: HttpClient, servers: readonly string[], query: ServerQuery): Promise<Lookup> {
   const problems: string[] = [];
   for (const server of servers) {
     try {

@@ -18,7 +18,7 @@ const BUILDS_TRIED = 256;
 /** An applet that traps on every tick must not ask the servers each time. */
 const ASK_AGAIN_MS = 600_000;
 
-export interface Decoding extends DecodeOptions {
+export interface DecodeRequest extends DecodeOptions {
   /** `DEBUGINFOD_URLS` as the caller has it, which may not be as this process does. */
   servers?: string | undefined;
 }
@@ -58,7 +58,7 @@ export class Symbolicator {
     return [...new Set([...this.services.settings.get().symbolServers, ...serversIn(fromCaller)])];
   }
 
-  async match(evidence: Evidence, { servers, ...options }: Decoding = {}): Promise<Match> {
+  async match(evidence: Evidence, { servers, ...options }: DecodeRequest = {}): Promise<Match> {
     const { symbols, analyst } = this.services;
     const ids = [evidence.raw.buildId, ...evidence.installed.map(({ build }) => symbols.get(build)?.buildId)];
     const problems = await this.fetchMissing(ids, servers);
@@ -68,7 +68,7 @@ export class Symbolicator {
   }
 
   /** Against a build that the user gave, with its lines from elsewhere if it was stripped. */
-  async decodeAs(raw: RawTrace, given: Build, { servers, ...options }: Decoding): Promise<DecodedTrace> {
+  async decodeAs(raw: RawTrace, given: Build, { servers, ...options }: DecodeRequest): Promise<DecodedTrace> {
     const { symbols, analyst } = this.services;
     const problems = await this.fetchMissing([given.buildId], servers);
     const build = symbols.withLines(given.id) ?? given;

@@ -4,7 +4,7 @@ import type { LinkStatus } from '../../shared/model/devices.ts';
 import type { Link } from '../transports/link.ts';
 
 /** Whatever owns an open link. */
-export interface Connection {
+export interface OpenConnection {
   link: Link;
   /** For a protocol that shares its port with a console: sends text between its own frames. */
   sendText?(bytes: Uint8Array, wait: Wait): Promise<void>;
@@ -19,13 +19,13 @@ export interface LinkState {
 const RETRY_TIMEOUT_MS = 3000;
 
 /** From the start of one attempt to the start of the next. It doubles with each failure, from `firstMs` to `lastMs`. */
-export interface Pace {
+export interface Backoff {
   firstMs: number;
   lastMs: number;
 }
 
 /** One of a device's links: opened when it is first wanted, shared by all who want it, and opened again after a loss. */
-export class Connector<T extends Connection> {
+export class Connector<T extends OpenConnection> {
   state: LinkState = { status: 'idle', problem: null };
   private current: T | null = null;
   private attempt: Promise<T> | null = null;
@@ -34,7 +34,7 @@ export class Connector<T extends Connection> {
   constructor(
     private readonly open: (wait: Wait) => Promise<T>,
     private readonly onChange: (now: LinkState, before: LinkState) => void,
-    private readonly pace: Pace,
+    private readonly backoff: Backoff,
   ) {}
 
   /** Its program has finished. Only `get` starts it again. */
@@ -58,7 +58,7 @@ export class Connector<T extends Connection> {
   /** Keeps the link up until the signal aborts or the connector is closed; with `toItsEnd`, or until it has ended. */
   async keep(until: AbortSignal, toItsEnd: boolean = false): Promise<void> {
     const signal = AbortSignal.any([until, this.closing.signal]);
-    const { firstMs, lastMs } = this.pace;
+    const { firstMs, lastMs } = this.backoff;
     for (let intervalMs = firstMs; !signal.aborted; ) {
       const startedAt = performance.now();
       // A failure is already in `state`.

@@ -4,7 +4,7 @@ import type { NetworkDevice } from '../../shared/model/devices.ts';
 
 const ASK_AGAIN_MS = 30_000;
 
-export interface Browsing {
+export interface MdnsBrowser {
   found(): NetworkDevice[];
   stop(): void;
 }
@@ -15,7 +15,7 @@ function describe({ name, host, port, protocol, addresses = [], txt }: Service):
 }
 
 /** Asks the local network for `_ewasm` devices. Upstream names no transport, so both are asked for. */
-export function browseNetwork(onChange: () => void, onFailure: (error: DockError) => void): Browsing {
+export function browseNetwork(onChange: () => void, onFailure: (error: DockError) => void): MdnsBrowser {
   const fail = (error: unknown): void =>
     onFailure(
       new DockError(

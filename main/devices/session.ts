@@ -6,12 +6,12 @@ import { SmpClient } from '../protocols/smp/client.ts';
 import { syslogToLines } from '../protocols/syslog.ts';
 import type { Link, Receiver } from '../transports/link.ts';
 import { openLink } from '../transports/open.ts';
-import { type Connection, Connector, type LinkState, type Pace } from './connector.ts';
+import { type Backoff, Connector, type LinkState, type OpenConnection } from './connector.ts';
 import { consoleSharedWith, describeDevice, endpointOf, rolesOf } from './description.ts';
 import type { DeviceRecord } from './registry.ts';
 
 /** A platform's client, as far as the session needs to know it. */
-export type AppletClient = Connection;
+export type AppletClient = OpenConnection;
 
 /** Puts a platform's client on an open link. `onConsole` is given if the console is on the same port. */
 export type OpenClient = (link: Link, endpoint: Endpoint, onConsole?: Receiver) => AppletClient;
@@ -42,7 +42,7 @@ const MISSING_LINKS: Record<LinkRole, [what: string, example: string]> = {
 
 const SOCKET_PACE = { firstMs: 1000, lastMs: 1000 };
 /** A board prints most just after a reset, so its port is looked for at once. */
-const PACES: Partial<Record<Endpoint['kind'], Pace>> = {
+const PACES: Partial<Record<Endpoint['kind'], Backoff>> = {
   serial: { firstMs: 50, lastMs: 1000 },
   exec: { firstMs: 3000, lastMs: 3000 },
 };
@@ -52,7 +52,7 @@ export class DeviceSession {
   private readonly applets: Connector<AppletClient>;
   private readonly firmware: Connector<SmpClient>;
   /** The same connector as one of those, where they share a port. */
-  private readonly console: Connector<Connection> | Connector<AppletClient> | Connector<SmpClient>;
+  private readonly console: Connector<OpenConnection> | Connector<AppletClient> | Connector<SmpClient>;
   private readonly roles: readonly LinkRole[];
   private readonly consoleAbilities: Device['console'];
   private readonly closing = new AbortController();
@@ -71,7 +71,7 @@ export class DeviceSession {
     const sharedWith = consoleSharedWith(record);
     const reportAs = (role: LinkRole) => (now: LinkState, before: LinkState) =>
       onLinkChange(role === sharedWith ? 'console' : role, now, before);
-    const paceOf = (role: LinkRole): Pace => PACES[endpointOf(record, role)?.kind ?? 'tcp'] ?? SOCKET_PACE;
+    const paceOf = (role: LinkRole): Backoff => PACES[endpointOf(record, role)?.kind ?? 'tcp'] ?? SOCKET_PACE;
     this.applets = new Connector(
       async (wait) => {
         const openClient = await loadClient();
@@ -92,7 +92,7 @@ export class DeviceSession {
       reportAs('firmware'),
       paceOf('firmware'),
     );
-    const openConsole = async (wait: Wait): Promise<Connection> => {
+    const openConsole = async (wait: Wait): Promise<OpenConnection> => {
       const [{ endpoint }, link] = await this.open('console', wait);
       link.receive(endpoint.kind.startsWith('syslog') ? (message) => onConsole(syslogToLines(message)) : onConsole);
       return { link, close: () => link.close() };
@@ -152,7 +152,7 @@ export class DeviceSession {
         'Syslog is one-way, raw SMP takes only packets, and a simulated board’s ports are worked with `wasmdock sim input send`.';
       throw new DockError('unsupported', `The console of ${this.record.name} takes no input.`, hint);
     }
-    const owner: Connection = await this.console.get(wait);
+    const owner: OpenConnection = await this.console.get(wait);
     if (owner.sendText) await owner.sendText(bytes, wait);
     else await owner.link.write(bytes, wait);
     await owner.link.drain?.(wait);

@@ -2,14 +2,14 @@ import type { Phase, UpdateOutcome, UpdateRecord } from '../../shared/model/firm
 import type { Upload } from '../../shared/schemas.ts';
 import { type Blobs, sha256 } from '../store/blobs.ts';
 import type { Database } from '../store/database.ts';
-import type { PreparedUpdate, Unfinished } from './updater.ts';
+import type { PreparedUpdate, UnfinishedUpdate } from './updater.ts';
 
-interface Details extends Pick<UpdateRecord, 'fileName'>, Omit<Unfinished, 'hasSameFiles' | 'hasSentAll'> {
+interface Details extends Pick<UpdateRecord, 'fileName'>, Omit<UnfinishedUpdate, 'hasSameFiles' | 'hasSentAll'> {
   files: { name: string; hash: string }[];
 }
 
 /** What the user chose, which holds for finishing the update too. */
-export type Choices = Pick<Unfinished, 'confirm' | 'image' | 'acceptedRisk'>;
+export type Choices = Pick<UnfinishedUpdate, 'confirm' | 'image' | 'acceptedRisk'>;
 
 interface Row {
   id: number;
@@ -61,7 +61,7 @@ export class Journal {
   }
 
   /** The unfinished update, as it bears on one with these files. */
-  unfinishedFor(uploads: readonly Upload[]): Unfinished | null {
+  unfinishedFor(uploads: readonly Upload[]): UnfinishedUpdate | null {
     const details = this.unfinishedDetails();
     return (
       details && {

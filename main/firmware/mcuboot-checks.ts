@@ -9,14 +9,18 @@ import type { SlotState } from '../protocols/smp/client.ts';
 import { checkSuitsMethod, METHODS, type MethodName } from './mcuboot-method.ts';
 import { eraseCommand } from './mcuboot-outcome.ts';
 import { isOnTrial, lists, runningSlot, spareSlot, spareSlotNumber } from './mcuboot-slots.ts';
-import { currentSlot, type Destination, type Target } from './mcuboot-targets.ts';
+import { currentSlot, type Destination, type ImageTarget } from './mcuboot-targets.ts';
 import { checkFits, unsuitable } from './updater.ts';
 
-export type Findings = Partial<Pick<UpdatePlan, 'verified' | 'unverified' | 'warnings'>>;
+export type PlanFindings = Partial<Pick<UpdatePlan, 'verified' | 'unverified' | 'warnings'>>;
 
 const HASH_NAMES: Record<number, string> = { 64: 'SHA-256', 96: 'SHA-384', 128: 'SHA-512' };
 
-export function judgeImage(fileName: string, image: McubootImage, trustedKeys: readonly string[]): Required<Findings> {
+export function judgeImage(
+  fileName: string,
+  image: McubootImage,
+  trustedKeys: readonly string[],
+): Required<PlanFindings> {
   if (!image.isBootable) throw unsuitable(`${fileName} is marked as not bootable.`, 'Give the application’s image.');
   const { scheme, isTrusted, usesTestKey } = signingOf(image, trustedKeys);
   const warnings = usesTestKey
@@ -51,7 +55,7 @@ export function judgeImage(fileName: string, image: McubootImage, trustedKeys: r
 }
 
 /** A device is built for one kind of hash, and does not see an image that has another. */
-function checkHashKind(fileName: string, { image }: Target, { device, survey }: Destination): void {
+function checkHashKind(fileName: string, { image }: ImageTarget, { device, survey }: Destination): void {
   const listed = survey.slots.find(({ hash }) => HASH_NAMES[hash.length])?.hash;
   if (!listed || listed.length === image.hash.length) return;
   throw unsuitable(
@@ -61,7 +65,7 @@ function checkHashKind(fileName: string, { image }: Target, { device, survey }: 
 }
 
 /** The boot loader keeps a slot's end for its trailer, and to swap, a sector more. Only the device knows how much. */
-function checkRoom(fileName: string, { index, image }: Target, { survey }: Destination): Findings {
+function checkRoom(fileName: string, { index, image }: ImageTarget, { survey }: Destination): PlanFindings {
   const { slots = [], maxImageBytes = null } = survey.layout?.find((each) => each.image === index) ?? {};
   const sizeOf = (number: number): number | null => slots.find(({ slot }) => slot === number)?.bytes ?? null;
   checkFits(fileName, image.installedBytes, maxImageBytes ?? sizeOf(0));
@@ -73,7 +77,7 @@ function checkRoom(fileName: string, { index, image }: Target, { survey }: Desti
   return { unverified: [`That it leaves the boot loader enough of the slot: it leaves ${left}.`] };
 }
 
-function checkVersion(fileName: string, { index, image, isHidden }: Target, to: Destination): void {
+function checkVersion(fileName: string, { index, image, isHidden }: ImageTarget, to: Destination): void {
   const { device, survey, method } = to;
   const current = isHidden ? undefined : currentSlot(survey, index);
   if (!current) return;
@@ -89,7 +93,12 @@ function checkVersion(fileName: string, { index, image, isHidden }: Target, to: 
   if (METHODS[method].picksNewest && wouldLose) throw refuse('boots the slot with the higher version');
 }
 
-function checkDependencies(fileName: string, target: Target, all: Target[], { device, survey }: Destination): Findings {
+function checkDependencies(
+  fileName: string,
+  target: ImageTarget,
+  all: ImageTarget[],
+  { device, survey }: Destination,
+): PlanFindings {
   const verified: string[] = [];
   const unverified: string[] = [];
   for (const { image: index, version } of target.image.dependencies) {
@@ -109,7 +118,7 @@ function checkDependencies(fileName: string, target: Target, all: Target[], { de
 }
 
 /** Under direct execution an image is linked for one slot, and a device does not tell where its slots are. */
-function checkLinking({ index, image, builds }: Target, { survey, method }: Destination): Findings {
+function checkLinking({ index, image, builds }: ImageTarget, { survey, method }: Destination): PlanFindings {
   const isTiedToSlot = builds.length > 1 || image.fixedAddress !== null;
   if (survey.isInRecovery)
     return isTiedToSlot && builds.length === 1
@@ -130,7 +139,7 @@ export function isMarked(spare: SlotState | undefined, method: MethodName): bool
   return spare?.pending === true && METHODS[method].noWayBack === null;
 }
 
-function checkSpareIsFree({ index, image }: Target, { device, survey, method }: Destination): void {
+function checkSpareIsFree({ index, image }: ImageTarget, { device, survey, method }: Destination): void {
   const running = runningSlot(survey.slots, index);
   const spare = spareSlot(survey.slots, index);
   if (survey.isInRecovery) return;
@@ -149,7 +158,7 @@ function checkSpareIsFree({ index, image }: Target, { device, survey, method }: 
 }
 
 /** The update's reset would also boot, or revert, an image that is no part of it. */
-function checkOthersAreSettled(all: Target[], { device, survey }: Destination): void {
+function checkOthersAreSettled(all: ImageTarget[], { device, survey }: Destination): void {
   const others = survey.isInRecovery
     ? []
     : survey.slots.filter(({ image }) => !all.some(({ index }) => index === image));
@@ -163,7 +172,7 @@ function checkOthersAreSettled(all: Target[], { device, survey }: Destination): 
   );
 }
 
-function checkTarget(fileName: string, target: Target, all: Target[], to: Destination): Findings[] {
+function checkTarget(fileName: string, target: ImageTarget, all: ImageTarget[], to: Destination): PlanFindings[] {
   checkSuitsMethod(fileName, target.image, to.device, to.method);
   checkHashKind(fileName, target, to);
   const findings = [
@@ -176,7 +185,12 @@ function checkTarget(fileName: string, target: Target, all: Target[], to: Destin
 }
 
 /** `needed` are the images that the device does not run yet, and `all` are those of the whole update. */
-export function checkTargets(fileName: string, needed: Target[], all: Target[], to: Destination): Findings[] {
+export function checkTargets(
+  fileName: string,
+  needed: ImageTarget[],
+  all: ImageTarget[],
+  to: Destination,
+): PlanFindings[] {
   const findings = needed.flatMap((target) => checkTarget(fileName, target, all, to));
   if (needed.length > 0) checkOthersAreSettled(all, to);
   for (const target of needed) checkVersion(fileName, target, to);

@@ -4,7 +4,7 @@ import { sleep, type Wait } from '../../shared/async.ts';
 import { DockError } from '../../shared/errors.ts';
 import type { SlotState, SmpClient } from '../protocols/smp/client.ts';
 import { looksLikeRecovery } from './mcuboot-survey.ts';
-import type { Target } from './mcuboot-targets.ts';
+import type { ImageTarget } from './mcuboot-targets.ts';
 import type { ProgressMeter } from './progress.ts';
 import { ignoreLinkFailure } from './reboot.ts';
 import { whenBack } from './updater.ts';
@@ -13,12 +13,12 @@ import { whenBack } from './updater.ts';
 const RESET_DELAY_MS = 3000;
 const POLL_MS = 100;
 
-export interface Reading {
+export interface SlotReading {
   slots: SlotState[];
   isInRecovery: boolean;
 }
 
-export interface Sending {
+export interface UploadContext {
   meter: ProgressMeter;
   /** The bytes of the update that come before this image's. */
   sentBefore: number;
@@ -33,19 +33,19 @@ export class McubootDevice {
     readonly wait: Wait,
   ) {}
 
-  async read(): Promise<Reading> {
+  async read(): Promise<SlotReading> {
     const client = await this.connect();
     const state = await client.state(this.wait);
     return { slots: state.slots, isInRecovery: await looksLikeRecovery(client, state, this.wait) };
   }
 
-  readWhenBack(): Promise<Reading> {
+  readWhenBack(): Promise<SlotReading> {
     return whenBack(this.name, this.wait, () => this.read());
   }
 
   async send(
-    { index, uploadId, image }: Target,
-    { meter, sentBefore, packetBytes, hasArrived }: Sending,
+    { index, uploadId, image }: ImageTarget,
+    { meter, sentBefore, packetBytes, hasArrived }: UploadContext,
   ): Promise<void> {
     const detail = `image ${index}`;
     let reached = 0;
@@ -70,7 +70,10 @@ export class McubootDevice {
   }
 
   /** Reads until the reset shows. If it never does, the result is the last reading. */
-  async readAfterReset(hasRestarted: (now: Reading) => boolean, read = () => this.readWhenBack()): Promise<Reading> {
+  async readAfterReset(
+    hasRestarted: (now: SlotReading) => boolean,
+    read = () => this.readWhenBack(),
+  ): Promise<SlotReading> {
     const deadline = performance.now() + RESET_DELAY_MS;
     for (;;) {
       const now = await read();
@@ -80,6 +83,6 @@ export class McubootDevice {
   }
 }
 
-export function bytesOf(targets: readonly Target[]): number {
+export function bytesOf(targets: readonly ImageTarget[]): number {
   return targets.reduce((sum, { image }) => sum + image.bytes.length, 0);
 }

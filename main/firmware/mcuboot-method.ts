@@ -2,10 +2,10 @@
 import { DockError } from '../../shared/errors.ts';
 import type { IndexedImage } from '../images/firmware-file.ts';
 import type { McubootImage } from '../images/mcuboot.ts';
-import type { Survey } from './mcuboot-survey.ts';
+import type { DeviceSurvey } from './mcuboot-survey.ts';
 import { unsuitable } from './updater.ts';
 
-export interface Method {
+export interface UpdateMethod {
   /** Completes "The device ...". */
   says: string;
   /** Whether an image can boot once, and give way to the old one unless it is confirmed. Null if that is not known. */
@@ -56,16 +56,16 @@ export const METHODS = {
     picksNewest: false,
     noWayBack: 'The upload erases its only firmware, and it has none until the upload is complete.',
   },
-} as const satisfies Record<string, Method>;
+} as const satisfies Record<string, UpdateMethod>;
 
 export type MethodName = keyof typeof METHODS;
 
 /** The modes in which the device itself has to be asked whether it takes an image for a trial. */
-export function mayLackMarking({ mode, isInRecovery }: Survey): boolean {
+export function mayLackMarking({ mode, isInRecovery }: DeviceSurvey): boolean {
   return !isInRecovery && (mode === null || mode === 'ram-load');
 }
 
-function guessFromImages({ slots }: Survey, images: readonly IndexedImage[], canMark: boolean): MethodName {
+function guessFromImages({ slots }: DeviceSurvey, images: readonly IndexedImage[], canMark: boolean): MethodName {
   if (images.some(({ isRamLoad }) => isRamLoad)) return canMark ? 'untold-ram-load' : 'ram-load';
   const runsSecondSlot = slots.some(({ slot, active }) => active && slot === 1);
   if (!canMark) return images.some(({ fixedAddress }) => fixedAddress !== null) ? 'direct-xip' : 'unmarked';
@@ -74,7 +74,7 @@ function guessFromImages({ slots }: Survey, images: readonly IndexedImage[], can
 
 export function methodOf(
   device: string,
-  survey: Survey,
+  survey: DeviceSurvey,
   images: readonly IndexedImage[],
   canMark: boolean,
 ): MethodName {

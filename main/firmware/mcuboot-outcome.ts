@@ -4,10 +4,10 @@ import { compareReleases } from '../images/mcuboot.ts';
 import type { SlotState } from '../protocols/smp/client.ts';
 import { METHODS, type MethodName } from './mcuboot-method.ts';
 import { isOnTrial, lists, runningSlot, spareSlot } from './mcuboot-slots.ts';
-import { runs, type Target } from './mcuboot-targets.ts';
+import { type ImageTarget, runs } from './mcuboot-targets.ts';
 
 /** Null unless some images are new and others are not. */
-function describeMix(targets: Target[], slots: SlotState[]): string | null {
+function describeMix(targets: ImageTarget[], slots: SlotState[]): string | null {
   const visible = targets.filter(({ isHidden }) => !isHidden);
   const updated = visible.filter((target) => runs(slots, target));
   const hidden = targets.find((target) => target.isHidden && !spareSlot(slots, target.index));
@@ -32,7 +32,7 @@ export function eraseCommand(index: number): string {
   return `wasmdock firmware erase${index > 0 ? ` --image ${index}` : ''}`;
 }
 
-function stillPending(device: string, { index, image }: Target, method: MethodName): DockError {
+function stillPending(device: string, { index, image }: ImageTarget, method: MethodName): DockError {
   const mayBeMislinked = METHODS[method].picksNewest || (method === 'untold' && image.fixedAddress !== null);
   const cause = mayBeMislinked
     ? 'is linked for the other slot'
@@ -44,7 +44,7 @@ function stillPending(device: string, { index, image }: Target, method: MethodNa
   );
 }
 
-function whyNotRunning(device: string, target: Target, slots: SlotState[], method: MethodName): DockError {
+function whyNotRunning(device: string, target: ImageTarget, slots: SlotState[], method: MethodName): DockError {
   const { index, image } = target;
   const old = runningSlot(slots, index)?.version;
   const spare = spareSlot(slots, index);
@@ -73,14 +73,14 @@ function whyNotRunning(device: string, target: Target, slots: SlotState[], metho
 }
 
 /** Of a core that is never listed, all that shows is that its image no longer waits. */
-export function hasTakenEffect(target: Target, slots: SlotState[]): boolean {
+export function hasTakenEffect(target: ImageTarget, slots: SlotState[]): boolean {
   return target.isHidden ? !spareSlot(slots, target.index)?.pending : runs(slots, target);
 }
 
 /** Null if every image has taken effect. */
 export function failureAfterBoot(
   device: string,
-  targets: Target[],
+  targets: ImageTarget[],
   slots: SlotState[],
   method: MethodName,
 ): DockError | null {

@@ -2,10 +2,10 @@
 import { DockError } from '../../shared/errors.ts';
 import type { UpdatePlan } from '../../shared/model/firmware.ts';
 import { compareVersions } from '../images/mcuboot.ts';
-import { checkTargets, type Findings, isMarked, judgeImage } from './mcuboot-checks.ts';
+import { checkTargets, isMarked, judgeImage, type PlanFindings } from './mcuboot-checks.ts';
 import { METHODS } from './mcuboot-method.ts';
 import { isOnTrial, lists, recoveryValidates, spareSlot, spareSlotNumber } from './mcuboot-slots.ts';
-import { currentSlot, type Destination, runs, type Target } from './mcuboot-targets.ts';
+import { currentSlot, type Destination, type ImageTarget, runs } from './mcuboot-targets.ts';
 import { refuseDowngrade, resumes, type UpdateRules } from './updater.ts';
 
 export interface McubootPlan {
@@ -13,7 +13,7 @@ export interface McubootPlan {
   /** The images are confirmed before they boot, since a trial is impossible or would do harm. */
   isPermanent: boolean;
   /** The images that are known to be whole in their slots already. */
-  alreadySent: Target[];
+  alreadySent: ImageTarget[];
 }
 
 type Change = Pick<UpdatePlan, 'device' | 'from' | 'to'>;
@@ -25,14 +25,14 @@ type Change = Pick<UpdatePlan, 'device' | 'from' | 'to'>;
 const HIDDEN_CORE = 'has a core that cannot go back to its old image';
 
 /** A listed hash is no proof of a whole upload, except where recovery has validated the image. */
-function isWholeInSlot({ index, image }: Target, { survey, method }: Destination, rules: UpdateRules): boolean {
+function isWholeInSlot({ index, image }: ImageTarget, { survey, method }: Destination, rules: UpdateRules): boolean {
   if (survey.isInRecovery) return recoveryValidates(image) && lists(currentSlot(survey, index), image);
   const spare = spareSlot(survey.slots, index);
   const wasSent = rules.unfinished?.hasSameFiles === true && rules.unfinished.hasSentAll;
   return lists(spare, image) && (isMarked(spare, method) || wasSent);
 }
 
-function actionOf(needed: Target[], { survey }: Destination, isFinishing: boolean): UpdatePlan['action'] {
+function actionOf(needed: ImageTarget[], { survey }: Destination, isFinishing: boolean): UpdatePlan['action'] {
   if (isFinishing) return 'finish';
   const order = needed.map(({ index, image, isHidden }) => {
     const current = isHidden ? undefined : currentSlot(survey, index);
@@ -52,7 +52,7 @@ function checkConsent(action: UpdatePlan['action'], change: Change, rules: Updat
     );
 }
 
-function recoverySteps(toSend: Target[]): string[] {
+function recoverySteps(toSend: ImageTarget[]): string[] {
   return [
     ...toSend.map(({ index }) => `Erase the firmware in image ${index}, and write the new one in its place.`),
     'Reset the device, and check that the boot loader accepts it and what runs.',
@@ -60,8 +60,8 @@ function recoverySteps(toSend: Target[]): string[] {
 }
 
 function applicationSteps(
-  toSend: Target[],
-  needed: Target[],
+  toSend: ImageTarget[],
+  needed: ImageTarget[],
   to: Destination,
   trial: 'confirm' | 'leave' | null,
 ): string[] {
@@ -78,7 +78,7 @@ function applicationSteps(
   ];
 }
 
-function caveatsOf(needed: Target[], { device, method }: Destination, rules: UpdateRules): Findings {
+function caveatsOf(needed: ImageTarget[], { device, method }: Destination, rules: UpdateRules): PlanFindings {
   const hidden = needed.filter(({ isHidden }) => isHidden);
   const mayOverwrite = method === 'untold' && needed.some(({ image }) => image.isCompressed);
   const leavesOtherImage = !rules.confirm && needed.some(({ index }) => index > 0);
@@ -105,7 +105,12 @@ function caveatsOf(needed: Target[], { device, method }: Destination, rules: Upd
   return { warnings, unverified };
 }
 
-export function planMcuboot(fileName: string, targets: Target[], to: Destination, rules: UpdateRules): McubootPlan {
+export function planMcuboot(
+  fileName: string,
+  targets: ImageTarget[],
+  to: Destination,
+  rules: UpdateRules,
+): McubootPlan {
   const { device, survey } = to;
   const method = METHODS[to.method];
   const needed = targets.filter((target) => survey.isInRecovery || !runs(survey.slots, target));
@@ -124,7 +129,7 @@ export function planMcuboot(fileName: string, targets: Target[], to: Destination
       'Leave out `--no-confirm`.',
     );
 
-  const versionNow = ({ index, isHidden }: Target): string =>
+  const versionNow = ({ index, isHidden }: ImageTarget): string =>
     (!isHidden && currentSlot(survey, index)?.version) || (survey.isInRecovery ? 'nothing valid' : 'unknown');
   const change = {
     device,
@@ -145,7 +150,7 @@ export function planMcuboot(fileName: string, targets: Target[], to: Destination
   const action = actionOf(needed, to, isFinishing);
   checkConsent(action, change, rules);
 
-  const all = (kind: keyof Findings): string[] => [...new Set(findings.flatMap((each) => each[kind] ?? []))];
+  const all = (kind: keyof PlanFindings): string[] => [...new Set(findings.flatMap((each) => each[kind] ?? []))];
   const trial = isConfirmOnly ? null : rules.confirm ? 'confirm' : 'leave';
   const isGuess = survey.mode === null && (to.method === 'ram-load' || to.method === 'direct-xip');
   const changesFirmware = survey.isInRecovery ? toSend.length > 0 : needed.length > 0;

@@ -4,9 +4,9 @@ import { DockError } from '../../shared/errors.ts';
 import type { UpdateResult } from '../../shared/model/firmware.ts';
 import type { SlotState } from '../protocols/smp/client.ts';
 import { SmpRefusal } from '../protocols/smp/errors.ts';
-import { bytesOf, type McubootDevice, type Reading } from './mcuboot-device.ts';
+import { bytesOf, type McubootDevice, type SlotReading } from './mcuboot-device.ts';
 import { describeSlots, lists, primarySlot, recoveryValidates } from './mcuboot-slots.ts';
-import { runs, type Target } from './mcuboot-targets.ts';
+import { type ImageTarget, runs } from './mcuboot-targets.ts';
 import type { ProgressMeter } from './progress.ts';
 import { isLinkFailure } from './reboot.ts';
 import type { UpdateRules } from './updater.ts';
@@ -14,11 +14,11 @@ import type { UpdateRules } from './updater.ts';
 type Outcome = Omit<UpdateResult, 'plan'>;
 
 export class RecoveryUpdate {
-  private readonly sent = new Set<Target>();
+  private readonly sent = new Set<ImageTarget>();
 
   constructor(
     private readonly device: McubootDevice,
-    private readonly targets: Target[],
+    private readonly targets: ImageTarget[],
     private readonly rules: UpdateRules,
   ) {}
 
@@ -36,7 +36,7 @@ export class RecoveryUpdate {
   }
 
   /** Some builds list no hash, and none lists a hidden core. */
-  private isInPlace(target: Target, slots: SlotState[]): boolean {
+  private isInPlace(target: ImageTarget, slots: SlotState[]): boolean {
     const slot = primarySlot(slots, target.index);
     if (target.isHidden || !recoveryValidates(target.image)) return this.sent.has(target);
     if (slot?.hash === '') return this.sent.has(target) && slot.version === target.image.version;
@@ -57,7 +57,7 @@ export class RecoveryUpdate {
     return this.targets.every(({ image, isHidden }) => recoveryValidates(image) && !isHidden);
   }
 
-  private async write(target: Target, meter: ProgressMeter): Promise<void> {
+  private async write(target: ImageTarget, meter: ProgressMeter): Promise<void> {
     const { device, targets, rules } = this;
     const hasArrived = async (): Promise<boolean> =>
       recoveryValidates(target.image) && lists(primarySlot((await device.read()).slots, target.index), target.image);
@@ -69,7 +69,7 @@ export class RecoveryUpdate {
   /** An application need not have an SMP server at all, so it is asked only once for each wait. */
   private async judgeBoot(accepted: SlotState[]): Promise<Outcome> {
     const { device } = this;
-    const ask = (): Promise<Reading> =>
+    const ask = (): Promise<SlotReading> =>
       device.read().catch((error) => (isLinkFailure(error) ? device.read() : Promise.reject(error)));
     const after = await device
       .readAfterReset(({ isInRecovery }) => !isInRecovery, ask)

@@ -21,7 +21,7 @@ const NO_IMAGES: ImageState = { slots: [], numbersImages: false, hasEveryFlag: f
 
 export type BootMode = (typeof MODES)[keyof typeof MODES];
 
-export interface Survey extends ImageState, Pick<BootLoaderInfo, 'refusesDowngrades'> {
+export interface DeviceSurvey extends ImageState, Pick<BootLoaderInfo, 'refusesDowngrades'> {
   /** Null if the device does not tell, and the number itself if wasmdock does not know it. */
   mode: BootMode | number | null;
   /** What answers is the boot loader, or a loader of its, and an upload goes straight over the firmware. */
@@ -57,7 +57,7 @@ function modeOf(number: number): BootMode | number {
   return MODES[number as keyof typeof MODES] ?? number;
 }
 
-export async function surveyDevice(client: SmpClient, wait: Wait): Promise<Survey> {
+export async function surveyDevice(client: SmpClient, wait: Wait): Promise<DeviceSurvey> {
   const bootLoader = await client.bootLoader(wait);
   const { mode, refusesDowngrades } = bootLoader;
   // An application that runs from the only slot has no use for the image commands, and its mode says what to do.

@@ -4,11 +4,11 @@ import { isForNetworkCore, type McubootImage } from '../images/mcuboot.ts';
 import type { SlotState } from '../protocols/smp/client.ts';
 import { METHODS, type MethodName } from './mcuboot-method.ts';
 import { lists, primarySlot, runningSlot, spareSlotNumber } from './mcuboot-slots.ts';
-import type { Survey } from './mcuboot-survey.ts';
+import type { DeviceSurvey } from './mcuboot-survey.ts';
 import { unsuitable } from './updater.ts';
 
 /** One of a device's images, and what it is to become. */
-export interface Target {
+export interface ImageTarget {
   index: number;
   /** What an upload calls the slot. */
   uploadId: number;
@@ -22,18 +22,18 @@ export interface Target {
 
 export interface Destination {
   device: string;
-  survey: Survey;
+  survey: DeviceSurvey;
   method: MethodName;
 }
 
 type NamedFirmware = McubootFirmware & { fileName: string };
 
-export function runs(slots: SlotState[], { index, builds }: Pick<Target, 'index' | 'builds'>): boolean {
+export function runs(slots: SlotState[], { index, builds }: Pick<ImageTarget, 'index' | 'builds'>): boolean {
   return builds.some((build) => lists(runningSlot(slots, index), build));
 }
 
 /** What the image is now. In recovery nothing runs. */
-export function currentSlot({ slots, isInRecovery }: Survey, index: number): SlotState | undefined {
+export function currentSlot({ slots, isInRecovery }: DeviceSurvey, index: number): SlotState | undefined {
   return isInRecovery ? primarySlot(slots, index) : runningSlot(slots, index);
 }
 
@@ -94,7 +94,7 @@ function mayBeHidden(index: number, image: McubootImage, { survey, method }: Des
   return isUnlisted && (method === 'overwrite' || image.isEncrypted || image.isCompressed);
 }
 
-export function chooseTargets(firmware: NamedFirmware, chosen: number | undefined, to: Destination): Target[] {
+export function chooseTargets(firmware: NamedFirmware, chosen: number | undefined, to: Destination): ImageTarget[] {
   const images = numberImages(firmware, chosen);
   const indexes = [...new Set(images.map(({ index }) => index))].sort((a, b) => a - b);
   return indexes.map((index) => {

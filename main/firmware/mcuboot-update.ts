@@ -4,19 +4,19 @@ import type { UpdateResult } from '../../shared/model/firmware.ts';
 import type { SlotState } from '../protocols/smp/client.ts';
 import { SmpRefusal } from '../protocols/smp/errors.ts';
 import { ConfirmationDenied, confirmRunning } from './mcuboot-confirm.ts';
-import { bytesOf, type McubootDevice, type Reading } from './mcuboot-device.ts';
+import { bytesOf, type McubootDevice, type SlotReading } from './mcuboot-device.ts';
 import type { MethodName } from './mcuboot-method.ts';
 import { failureAfterBoot, hasTakenEffect } from './mcuboot-outcome.ts';
 import type { McubootPlan } from './mcuboot-plan.ts';
 import { describeSlots, isOnTrial, lists, spareSlot } from './mcuboot-slots.ts';
-import { runs, type Target } from './mcuboot-targets.ts';
+import { type ImageTarget, runs } from './mcuboot-targets.ts';
 import type { ProgressMeter } from './progress.ts';
 import type { UpdateRules } from './updater.ts';
 
 const MAX_REVERTS = 3;
 
 export interface ApplicationUpdateOptions extends Omit<McubootPlan, 'plan'> {
-  targets: Target[];
+  targets: ImageTarget[];
   method: MethodName;
   /** False where the boot loader goes by versions alone. */
   canMark: boolean;
@@ -25,10 +25,10 @@ export interface ApplicationUpdateOptions extends Omit<McubootPlan, 'plan'> {
 
 export class ApplicationUpdate {
   /** The images whose upload is known to have ended. */
-  private readonly sent: Set<Target>;
+  private readonly sent: Set<ImageTarget>;
   /** Those among them whose last reply was lost, so that a restart may have cut them short. */
-  private readonly unacknowledged = new Set<Target>();
-  private readonly marked = new Set<Target>();
+  private readonly unacknowledged = new Set<ImageTarget>();
+  private readonly marked = new Set<ImageTarget>();
   private isPermanent: boolean;
 
   constructor(
@@ -67,11 +67,11 @@ export class ApplicationUpdate {
     return this.boot(needed, meter);
   }
 
-  private isInstalled(target: Target, slots: SlotState[]): boolean {
+  private isInstalled(target: ImageTarget, slots: SlotState[]): boolean {
     return target.isHidden ? this.marked.has(target) && hasTakenEffect(target, slots) : runs(slots, target);
   }
 
-  private async upload(target: Target, meter: ProgressMeter): Promise<void> {
+  private async upload(target: ImageTarget, meter: ProgressMeter): Promise<void> {
     const { targets, rules } = this.options;
     const isListed = async (): Promise<boolean> =>
       lists(spareSlot(this.slotsOf(await this.device.readWhenBack()), target.index), target.image);
@@ -88,8 +88,8 @@ export class ApplicationUpdate {
   }
 
   /** The highest image first: only it can be denied, and Nordic's guides confirm the network core before the rest. */
-  private async markAll(needed: Target[]): Promise<void> {
-    const done: Target[] = [];
+  private async markAll(needed: ImageTarget[]): Promise<void> {
+    const done: ImageTarget[] = [];
     for (const target of this.options.canMark ? needed.toReversed() : []) {
       await this.mark(target).catch((error) => Promise.reject(withHalfMarkedNote(error, done)));
       this.marked.add(target);
@@ -97,7 +97,7 @@ export class ApplicationUpdate {
     }
   }
 
-  private async mark(target: Target): Promise<void> {
+  private async mark(target: ImageTarget): Promise<void> {
     const { device } = this;
     const client = await device.connect();
     const { hash } = target.image;
@@ -114,7 +114,7 @@ export class ApplicationUpdate {
     }
   }
 
-  private async boot(needed: Target[], meter: ProgressMeter): Promise<SlotState[]> {
+  private async boot(needed: ImageTarget[], meter: ProgressMeter): Promise<SlotState[]> {
     const { device } = this;
     const { targets, method, canMark } = this.options;
     const isWaiting = (slots: SlotState[]): boolean =>
@@ -132,7 +132,8 @@ export class ApplicationUpdate {
     }
     const failure = failureAfterBoot(device.name, targets, slots, method);
     if (!failure) return slots;
-    const isErased = (target: Target): boolean => !hasTakenEffect(target, slots) && !spareSlot(slots, target.index);
+    const isErased = (target: ImageTarget): boolean =>
+      !hasTakenEffect(target, slots) && !spareSlot(slots, target.index);
     if (needed.some((target) => this.unacknowledged.has(target) && isErased(target)))
       throw new DockError('link-lost', `The end of the upload to ${device.name} was lost.`, 'Try again.');
     throw failure;
@@ -165,7 +166,7 @@ export class ApplicationUpdate {
     return slots;
   }
 
-  private slotsOf({ slots, isInRecovery }: Reading): SlotState[] {
+  private slotsOf({ slots, isInRecovery }: SlotReading): SlotState[] {
     if (!isInRecovery) return slots;
     throw new DockError(
       'start-failed',
@@ -196,7 +197,7 @@ export class ApplicationUpdate {
   }
 }
 
-function withHalfMarkedNote(error: unknown, marked: Target[]): unknown {
+function withHalfMarkedNote(error: unknown, marked: ImageTarget[]): unknown {
   const [first] = marked;
   if (!first || !(error instanceof DockError)) return error;
   return new DockError(

@@ -1,7 +1,7 @@
 import type { Wait } from '../../shared/async.ts';
 import { DockError } from '../../shared/errors.ts';
 import type { FirmwareSlot } from '../../shared/model/firmware.ts';
-import type { Firmware } from '../images/firmware-file.ts';
+import type { FirmwareFile } from '../images/firmware-file.ts';
 import type { SmpClient } from '../protocols/smp/client.ts';
 import { confirmRunning } from './mcuboot-confirm.ts';
 import { bytesOf, McubootDevice } from './mcuboot-device.ts';
@@ -42,7 +42,7 @@ export class McubootUpdater implements Updater {
     return describeSlots(await confirmRunning(this.device, slots));
   }
 
-  async prepare(firmware: Firmware, rules: UpdateRules): Promise<PreparedUpdate> {
+  async prepare(firmware: FirmwareFile, rules: UpdateRules): Promise<PreparedUpdate> {
     const { device } = this;
     const { fileName } = firmware;
     if (firmware.kind !== 'mcuboot')

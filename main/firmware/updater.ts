@@ -4,12 +4,12 @@ import type { Wait } from '../../shared/async.ts';
 import { DockError } from '../../shared/errors.ts';
 import type { FirmwareKind, FirmwareStatus, UpdatePlan, UpdateResult } from '../../shared/model/firmware.ts';
 import { formatBytes, formatDuration } from '../../shared/units.ts';
-import type { Firmware } from '../images/firmware-file.ts';
+import type { FirmwareFile } from '../images/firmware-file.ts';
 import type { ProgressMeter } from './progress.ts';
 import { isLinkFailure, waitForReboot } from './reboot.ts';
 
 /** The device's last update, which stopped short. */
-export interface Unfinished extends Pick<UpdatePlan, 'from' | 'to'> {
+export interface UnfinishedUpdate extends Pick<UpdatePlan, 'from' | 'to'> {
   serial: string | null;
   confirm: boolean;
   hasSameFiles: boolean;
@@ -30,7 +30,7 @@ export interface UpdateRules {
   image: number | undefined;
   packetBytes: number | undefined;
   trustedKeys: readonly string[];
-  unfinished: Unfinished | null;
+  unfinished: UnfinishedUpdate | null;
 }
 
 export interface PreparedUpdate {
@@ -48,14 +48,14 @@ export interface Updater {
   readonly kind: FirmwareKind;
   status(): Promise<DeviceFirmware>;
   /** Writes nothing. Throws if the update must not be made. */
-  prepare(firmware: Firmware, rules: UpdateRules): Promise<PreparedUpdate>;
+  prepare(firmware: FirmwareFile, rules: UpdateRules): Promise<PreparedUpdate>;
 }
 
 /** Swapping two slots takes far longer than any answer does. */
 const REBOOT_TIMEOUTS = 10;
 const MAX_ATTEMPTS = 3;
 
-class Gone extends DockError {}
+class DeviceNotBack extends DockError {}
 
 /** Waits out the reboot that is part of an update. */
 export function whenBack<T>(device: string, { timeoutMs, signal }: Wait, read: () => Promise<T>): Promise<T> {
@@ -64,7 +64,7 @@ export function whenBack<T>(device: string, { timeoutMs, signal }: Wait, read: (
     wait: { timeoutMs: patienceMs, signal },
     read,
     notBack: () =>
-      new Gone(
+      new DeviceNotBack(
         'no-device',
         `${device} was not back within ${formatDuration(patienceMs)}, so what it runs is not known.`,
         'Check its cable before you reset it, then run `wasmdock firmware finish`.',
@@ -77,7 +77,7 @@ export async function carryOut({ plan, advance }: PreparedUpdate, meter: Progres
     try {
       return { plan, ...(await advance(meter)) };
     } catch (error) {
-      if (attempt === MAX_ATTEMPTS || !isLinkFailure(error) || error instanceof Gone) throw error;
+      if (attempt === MAX_ATTEMPTS || !isLinkFailure(error) || error instanceof DeviceNotBack) throw error;
       meter.begin('retrying');
     }
   }

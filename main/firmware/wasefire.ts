@@ -3,7 +3,7 @@ import { toHex } from '../../shared/bytes.ts';
 import { DockError } from '../../shared/errors.ts';
 import type { FirmwareSlot } from '../../shared/model/firmware.ts';
 import { ONE_SIDE } from '../../shared/model/wasefire.ts';
-import type { Firmware } from '../images/firmware-file.ts';
+import type { FirmwareFile } from '../images/firmware-file.ts';
 import { NORDIC_ATTEMPTS, otherSide, type Side } from '../images/wasefire-side.ts';
 import { isRefusal } from '../protocols/wasefire/caller.ts';
 import type { WasefireClient } from '../protocols/wasefire/client.ts';
@@ -52,7 +52,7 @@ export class WasefireUpdater implements Updater {
     return { slots: slotsOf(await this.read()), isInRecovery: false };
   }
 
-  async prepare(firmware: Firmware, rules: UpdateRules): Promise<PreparedUpdate> {
+  async prepare(firmware: FirmwareFile, rules: UpdateRules): Promise<PreparedUpdate> {
     const target = await this.identify();
     if (firmware.kind !== 'wasefire')
       throw unsuitable(`${firmware.fileName} is for MCUboot, and ${this.device} runs Wasefire.`, 'Give a .wfb file.');

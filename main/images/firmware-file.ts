@@ -42,7 +42,7 @@ export interface WasefireFirmware {
   sides: Record<'A' | 'B', Uint8Array>;
 }
 
-export type Firmware = (McubootFirmware | WasefireFirmware) & { fileName: string };
+export type FirmwareFile = (McubootFirmware | WasefireFirmware) & { fileName: string };
 
 function isBigEndianImage(bytes: Uint8Array): boolean {
   return startsWith(bytes, IMAGE_MAGIC.toReversed());
@@ -177,7 +177,7 @@ function asBuildsForBothSlots(firmwares: ReturnType<typeof readOne>[]): McubootF
 }
 
 /** One file; or one for each side of a Wasefire platform, or for each slot under direct execution. */
-export function readFirmware(files: readonly Upload[]): Firmware {
+export function readFirmware(files: readonly Upload[]): FirmwareFile {
   const fileName = files.map(({ name }) => name).join(' and ');
   const firmwares = files.map(readOne);
   const pair = asBuildsForBothSlots(firmwares);

@@ -23,7 +23,7 @@ export interface Batch {
   records: Buffer;
 }
 
-export interface LogPlace {
+export interface LogOwner {
   id: number;
   name: string;
   folder: string;
@@ -61,7 +61,7 @@ export class DeviceLog {
 
   constructor(
     private readonly database: Database,
-    private readonly place: LogPlace,
+    private readonly place: LogOwner,
     private readonly maxLines: () => number = () => LIMITS.logLines,
   ) {
     this.index = new SegmentIndex(database, place.id, place.folder);

@@ -20,7 +20,7 @@ function literal(text: string): RegExp {
 }
 
 /** Decides which lines a reader wants. The costly steps are skipped for a segment that cannot hold one. */
-export class Sieve {
+export class LineMatcher {
   private readonly needle: RegExp | null;
   private readonly pattern: RegExp | null;
   private readonly source: string | undefined;

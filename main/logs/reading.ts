@@ -1,7 +1,7 @@
 /** Reads stored logs, several as one, in either direction. Each read is short, whatever the filter. */
 import type { LogCursor, LogEntry, LogPage } from '../../shared/model/logs.ts';
-import { Sieve } from './filter.ts';
-import { contentsOf, type Query, type Scan, scanLog, segmentIndexAt } from './scan.ts';
+import { LineMatcher } from './filter.ts';
+import { contentsOf, type Scan, type ScanQuery, scanLog, segmentIndexAt } from './scan.ts';
 import { Records } from './segment.ts';
 import type { StoredLog } from './stored-log.ts';
 
@@ -44,15 +44,15 @@ function merge(scans: Scan[], backward: boolean, limit: number): { entries: LogE
   return { entries: backward ? entries.reverse() : entries, reached };
 }
 
-export function readLogs(logs: StoredLog[], query: Query): LogPage {
+export function readLogs(logs: StoredLog[], query: ScanQuery): LogPage {
   const { first, end, backward = false, filter = {} } = query;
   const stored = { first: logs.map(firstLineOf), end: logs.map((log) => log.end) };
-  const sieve = new Sieve(filter);
+  const matcher = new LineMatcher(filter);
   const spans = logs.map((log, index): [number, number] => {
     const clamp = (line: number): number => Math.min(Math.max(line, firstLineOf(log)), log.end);
     return [clamp(first?.[index] ?? 0), clamp(end?.[index] ?? log.end)];
   });
-  const scans = logs.map((log, index) => scanLog(log, spans[index] as [number, number], query, sieve));
+  const scans = logs.map((log, index) => scanLog(log, spans[index] as [number, number], query, matcher));
   const { entries, reached } = merge(scans, backward, query.limit);
   const origin = scans.map((each) => each.origin);
   const scanned = backward ? { first: reached, end: origin } : { first: origin, end: reached };

@@ -3,7 +3,7 @@ import type { LogEntry, LogGap } from '../../shared/model/logs.ts';
 import type { LogQuery } from '../../shared/schemas.ts';
 import { countLeading } from '../../shared/search.ts';
 import { plural } from '../../shared/units.ts';
-import type { Sieve } from './filter.ts';
+import type { LineMatcher } from './filter.ts';
 import { type FactReader, Records } from './segment.ts';
 import { readSegment, type SegmentSummary, type StoredLog } from './stored-log.ts';
 
@@ -14,7 +14,7 @@ const PAGE_BYTES = 1024 * 1024;
 const room = Buffer.allocUnsafe(2 * 1024 * 1024);
 
 /** `readFacts` may leave out what the reader will not look at. */
-export type Query = LogQuery & { readFacts?: FactReader };
+export type ScanQuery = LogQuery & { readFacts?: FactReader };
 
 interface Timed {
   entry: LogEntry;
@@ -65,16 +65,16 @@ class Scanner {
 
   constructor(
     private readonly log: StoredLog,
-    private readonly query: Query,
-    private readonly sieve: Sieve,
+    private readonly query: ScanQuery,
+    private readonly matcher: LineMatcher,
   ) {}
 
   /** Returns the entry that filled the page, if one did. */
   read({ segment, segmentEnd, from, to }: Stretch): Timed | undefined {
-    const { log, sieve } = this;
-    if (!sieve.hasTime(segment.earliest, segment.latest)) return undefined;
+    const { log, matcher } = this;
+    if (!matcher.hasTime(segment.earliest, segment.latest)) return undefined;
     const contents = contentsOf(log, segment.start);
-    const candidates = sieve.candidates(contents);
+    const candidates = matcher.candidates(contents);
     // Counting the lines of every segment would double the time of a search.
     const isPassedOver = candidates?.length === 0 && contents.length === segment.bytes;
     const records = new Records(isPassedOver ? Buffer.alloc(0) : contents);
@@ -90,7 +90,7 @@ class Scanner {
     const inStretch = wanted.filter((index) => segment.start + index >= from && segment.start + index < to);
     if (this.query.backward) inStretch.reverse();
     const takeGap = (): boolean => this.take(gapMark(gap, segment.latest), segment.latest);
-    const isFull = sieve.bounded(() =>
+    const isFull = matcher.bounded(() =>
       inStretch.some((index) => (index < present ? this.takeRecord(records, index, segment) : takeGap())),
     );
     return isFull ? this.entries.at(-1) : undefined;
@@ -99,7 +99,7 @@ class Scanner {
   private takeRecord(records: Records, index: number, { start }: SegmentSummary): boolean {
     const { hex, readFacts } = this.query;
     const time = records.time(index);
-    if (!this.sieve.hasTime(time) || (!hex && records.isLeftover(index))) return false;
+    if (!this.matcher.hasTime(time) || (!hex && records.isLeftover(index))) return false;
     const entry = records.entry(index, this.log.device, start + index, readFacts);
     if (hex && entry.kind === 'output') entry.hex = records.contents(index).toString('hex');
     return this.take(entry, time);
@@ -107,7 +107,7 @@ class Scanner {
 
   /** True when the page is full. */
   private take(entry: LogEntry, time: number): boolean {
-    if (!this.sieve.accepts(entry)) return false;
+    if (!this.matcher.accepts(entry)) return false;
     this.entries.push({ entry, time });
     this.textLength += entry.text.length;
     return this.entries.length >= this.query.limit || this.textLength >= PAGE_BYTES;
@@ -115,12 +115,12 @@ class Scanner {
 }
 
 /** The span must lie within the log. */
-export function scanLog(log: StoredLog, [first, end]: [number, number], query: Query, sieve: Sieve): Scan {
+export function scanLog(log: StoredLog, [first, end]: [number, number], query: ScanQuery, matcher: LineMatcher): Scan {
   const { backward } = query;
   const origin = backward ? end : first;
   const goal = backward ? first : end;
   const deadline = performance.now() + READ_MS;
-  const scanner = new Scanner(log, query, sieve);
+  const scanner = new Scanner(log, query, matcher);
   const result = { entries: scanner.entries, gaps: scanner.gaps, origin };
   for (let reached = origin; backward ? reached > goal : reached < goal; ) {
     const index = segmentIndexAt(log, backward ? reached - 1 : reached);

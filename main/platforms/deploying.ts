@@ -5,7 +5,7 @@ import { DockError, hasCode } from '../../shared/errors.ts';
 import type { InstallProgress } from '../../shared/model/applets.ts';
 import type { Crash } from '../../shared/model/crashes.ts';
 import type { Install } from '../devices/installs.ts';
-import type { DeployOptions, OutgoingApplet, Talk } from './driver.ts';
+import type { AppletConnection, DeployOptions, OutgoingApplet } from './driver.ts';
 
 /** A device's reply races with the applet's start, so the outcome is judged this much later. */
 const SETTLE_MS = 250;
@@ -33,7 +33,7 @@ export function throttled(report: DeployOptions['report']): OnProgress {
 
 /** Runs `send` with the applet's symbols already at hand, and records the install if it succeeds. */
 export async function recordInstall(
-  { device, client }: Talk,
+  { device, client }: AppletConnection,
   install: Install,
   lostHint: string,
   send: () => Promise<void>,
@@ -56,7 +56,7 @@ export async function recordInstall(
   }
 }
 
-export function hasLiveConsole({ session }: Talk): boolean {
+export function hasLiveConsole({ session }: AppletConnection): boolean {
   return session.has('console') && session.stateOf('console').status === 'online';
 }
 
@@ -66,7 +66,7 @@ export function settle(): Promise<void> {
 
 /** Gives `work` a function that returns the crashes that the console has shown since it began. */
 export async function watchingCrashes<T>(
-  { device: { recorder } }: Talk,
+  { device: { recorder } }: AppletConnection,
   work: (seen: () => Promise<Crash[]>) => Promise<T>,
 ): Promise<T> {
   const crashes: Crash[] = [];
@@ -79,11 +79,11 @@ export async function watchingCrashes<T>(
 }
 
 /** Reads the kept copy, and checks it against its hash. */
-export function outgoing({ device }: Talk, install: Install): OutgoingApplet {
+export function outgoing({ device }: AppletConnection, install: Install): OutgoingApplet {
   return { ...install, bytes: device.installs.bytesOf(install) };
 }
 
-export function keptCopy({ device }: Talk, name: string): Install {
+export function keptCopy({ device }: AppletConnection, name: string): Install {
   const install = device.installs.find(name);
   if (install) return install;
   throw new DockError(

@@ -28,7 +28,7 @@ export interface DrivenDevice {
 }
 
 /** A device whose applet link is open. */
-export interface Talk<Client extends AppletClient = AppletClient> {
+export interface AppletConnection<Client extends AppletClient = AppletClient> {
   device: DrivenDevice;
   session: DeviceSession;
   client: Client;
@@ -36,10 +36,10 @@ export interface Talk<Client extends AppletClient = AppletClient> {
 }
 
 /** An applet as its device reports it. */
-export type Reported = Omit<Applet, 'build'>;
+export type ReportedApplet = Omit<Applet, 'build'>;
 
-export interface Deployed {
-  installed: Reported;
+export interface InstallOutcome {
+  installed: ReportedApplet;
   checked: string[];
   unchecked: string[];
 }
@@ -73,11 +73,11 @@ export interface PlatformCommands {
 /** What the core's operations need of a platform. It keeps records, and checks what it has done. */
 export interface Driver {
   /** With a name, it is an error if that applet is not there. */
-  list(name?: string): Promise<Reported[]>;
+  list(name?: string): Promise<ReportedApplet[]>;
   /** Puts an applet on the device, and checks that it is there and has started. */
-  install(install: Install, options: DeployOptions): Promise<Deployed>;
+  install(install: Install, options: DeployOptions): Promise<InstallOutcome>;
   uninstall(name: string, type?: string): Promise<void>;
-  restart(name: string, options: DeployOptions): Promise<Deployed>;
+  restart(name: string, options: DeployOptions): Promise<InstallOutcome>;
   request(input: Inputs['applets.request']): Promise<AppletResponse>;
   /** Null unless the platform `hasEvents`. */
   events: AppletEvents | null;
@@ -96,7 +96,7 @@ export interface AppletRequest {
   payload: PayloadInput | undefined;
 }
 
-export type Answer = Body & { status: number | null };
+export type RequestResult = Body & { status: number | null };
 
 /**
  * The driver as `run` and scenarios use it, on a fresh simulated device whose clock stands still between steps. It
@@ -110,7 +110,7 @@ export interface SteppedDriver {
   /** Only if the platform `hasEvents`. */
   subscribe?(key: string, onEvent: (body: Body) => void): Promise<void>;
   /** Takes all that the device has sent so far, and gives the answer to the last request, if it has come. */
-  collect(): Promise<Answer | null>;
+  collect(): Promise<RequestResult | null>;
   close(): Promise<void>;
 }
 
@@ -118,7 +118,7 @@ export interface SteppedDriver {
 export interface PlatformDriver {
   openClient: OpenClient;
   /** The client is one that `openClient` made, as is each that `connect` gives. */
-  manage(talk: Talk): Driver;
+  manage(connection: AppletConnection): Driver;
   step(connect: () => Promise<AppletClient>, wait: Wait): Promise<SteppedDriver>;
   /** A kept applet as a file for upstream's tools. Null unless the platform `hasBundles`. */
   bundle: ((applet: OutgoingApplet) => Upload) | null;

@@ -3,7 +3,7 @@ import { DockError } from '../../shared/errors.ts';
 import type { Applet } from '../../shared/model/applets.ts';
 import type { SymbolStore } from '../crashes/symbol-store.ts';
 import type { Installs } from '../devices/installs.ts';
-import type { Driver, Reported } from './driver.ts';
+import type { Driver, ReportedApplet } from './driver.ts';
 
 /** The applet that was named, or else the only one there is. */
 export async function chosenApplet(driver: Driver, name: string | undefined): Promise<string> {
@@ -17,7 +17,7 @@ export async function chosenApplet(driver: Driver, name: string | undefined): Pr
 }
 
 /** Adds what wasmdock knows of an applet to what its device has told. */
-export function withBuild(applet: Reported, installs: Installs, symbols: SymbolStore): Applet {
+export function withBuild(applet: ReportedApplet, installs: Installs, symbols: SymbolStore): Applet {
   const install = installs.find(applet.name);
   const kept = install?.build ? symbols.withLines(install.build) : undefined;
   if (!install || !kept) return { ...applet, build: null };

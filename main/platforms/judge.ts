@@ -2,7 +2,7 @@ import { type Finding, finding } from '../../shared/model/applets.ts';
 import { aDeviceOf, CAPABILITIES, PLATFORMS, type Platform } from '../../shared/platforms/registry.ts';
 import type { WasmBuild } from '../analysis/files.ts';
 import type { WasmModule } from '../wasm/module.ts';
-import type { JudgeFor } from './platform.ts';
+import type { TargetDevice } from './platform.ts';
 import { PLATFORM_SUPPORT } from './registry.ts';
 
 /** The platform that most speaks for. Null if nothing tells, or two are level. */
@@ -13,7 +13,7 @@ export function platformOf(module: WasmModule): Platform | null {
 }
 
 /** `module` is the valid copy that would be sent, and `build` has its symbols. */
-export function judge(module: WasmModule, build: WasmBuild, target: JudgeFor & { platform: Platform }): Finding[] {
+export function judge(module: WasmModule, build: WasmBuild, target: TargetDevice & { platform: Platform }): Finding[] {
   const own = platformOf(module);
   if (own && own !== target.platform) {
     const message = `It is an applet for ${CAPABILITIES[own].title}.`;

@@ -8,7 +8,7 @@ import type { WasmModule } from '../wasm/module.ts';
 import type { PlatformDriver } from './driver.ts';
 
 /** What is known of the device that a module is meant for. */
-export interface JudgeFor {
+export interface TargetDevice {
   platform: Platform | null;
   board: BoardName | null;
   memoryBytes?: number | undefined;
@@ -37,7 +37,7 @@ export interface PlatformSupport {
   /** Whether the platform's own tools have added to a file, which settles whose it is. `build` is without that. */
   isPreparedFile?(file: Uint8Array, build: WasmBuild): boolean;
   /** The verdict. `module` is the valid copy that would be sent, and `build` has its symbols. */
-  judge(module: WasmModule, build: WasmBuild, target: JudgeFor): Finding[];
+  judge(module: WasmModule, build: WasmBuild, target: TargetDevice): Finding[];
   /** Matches each character that an applet's name cannot have. */
   forbiddenInName: RegExp;
   /** What a request's payload would lose on its way, for a platform that encodes payloads. */

@@ -20,12 +20,12 @@ import { compile, reading } from '../wasm/open.ts';
 import { FormatError } from '../wasm/reader.ts';
 import { codeOf, stripDebugSections } from '../wasm/strip.ts';
 import { judge, platformOf } from './judge.ts';
-import type { JudgeFor } from './platform.ts';
+import type { TargetDevice } from './platform.ts';
 import { PLATFORM_SUPPORT } from './registry.ts';
 import { sideTableFindings, sideTableOf } from './wasefire/side-tables.ts';
 
 /** A module made ready for a device. */
-export interface Prepared {
+export interface PreparedModule {
   report: ModuleReport;
   defaultName: string;
   /** The copy to send. For Wasefire, the side table is added once the device's version is known. */
@@ -40,10 +40,10 @@ export interface Prepared {
   debugBuild: WasmBuild | null;
 }
 
-type Examined = Omit<Prepared, 'report' | 'defaultName'> &
+type ExaminedModule = Omit<PreparedModule, 'report' | 'defaultName'> &
   Pick<ModuleReport, 'kind' | 'platform' | 'findings' | 'target'>;
 
-const UNKNOWN_TARGET: JudgeFor = { platform: null, board: null };
+const UNKNOWN_TARGET: TargetDevice = { platform: null, board: null };
 
 function debugFindings({ debugInfo, kind }: Pick<ModuleReport, 'debugInfo' | 'kind'>): Finding[] {
   if (hasLines({ debugInfo })) return [];
@@ -65,8 +65,8 @@ function examinePrecompiled(
   file: LoadedFile,
   kind: ModuleReport['kind'],
   debugBuild: WasmBuild | null,
-  target: JudgeFor,
-): Examined {
+  target: TargetDevice,
+): ExaminedModule {
   const runners = platformsThat(({ precompiledKinds }) => precompiledKinds.some((each) => each === kind));
   const platform = runners.find((each) => each === target.platform) ?? runners[0] ?? FALLBACK_PLATFORM;
   const compiledFor = kind === 'aot' ? reading(file.name, () => readAot(file.bytes)).target : null;
@@ -98,7 +98,7 @@ function examinePrecompiled(
   };
 }
 
-function examineWasm(file: LoadedFile, build: WasmBuild, debugBuild: WasmBuild, target: JudgeFor): Examined {
+function examineWasm(file: LoadedFile, build: WasmBuild, debugBuild: WasmBuild, target: TargetDevice): ExaminedModule {
   const sent = stripDebugSections(build.symbols.module);
   checkFitsFrame(build.name, sent);
   if (Buffer.compare(codeOf(build.symbols.module).bytes, codeOf(debugBuild.symbols.module).bytes) !== 0) {
@@ -134,7 +134,7 @@ function examineWasm(file: LoadedFile, build: WasmBuild, debugBuild: WasmBuild, 
 }
 
 /** Validates, strips and judges. A malformed file is an error that nothing overrides, since it can wedge a device. */
-export function prepareModule(files: ModuleFiles, target: JudgeFor = UNKNOWN_TARGET): Prepared {
+export function prepareModule(files: ModuleFiles, target: TargetDevice = UNKNOWN_TARGET): PreparedModule {
   const given = loadFile(files.module);
   const { file, bundle } = unbundle(given);
   const separate = files.symbols ? openWasmBuild(loadFile(files.symbols), files.companions) : null;

@@ -1,11 +1,11 @@
 import type { Inspection, Sizes } from '../../shared/model/applets.ts';
 import { readAot } from '../wasm/aot.ts';
 import { isForToolsOnly } from '../wasm/strip.ts';
-import type { Prepared } from './prepare.ts';
+import type { PreparedModule } from './prepare.ts';
 
 export const DEFAULT_FUNCTIONS_LISTED = 10;
 
-function sizesOf({ report, sent, module, debugBuild }: Prepared, listed: number): Sizes | null {
+function sizesOf({ report, sent, module, debugBuild }: PreparedModule, listed: number): Sizes | null {
   if (report.kind === 'aot') return { sections: readAot(sent).sections, functions: [], functionCount: 0 };
   if (report.kind !== 'wasm' || !module || !debugBuild) return null;
   const first = module.importedFunctions().length;
@@ -30,6 +30,6 @@ function sizesOf({ report, sent, module, debugBuild }: Prepared, listed: number)
 }
 
 /** The report, and where the module's bytes go. */
-export function inspection(prepared: Prepared, functionsListed: number = DEFAULT_FUNCTIONS_LISTED): Inspection {
+export function inspection(prepared: PreparedModule, functionsListed: number = DEFAULT_FUNCTIONS_LISTED): Inspection {
   return { ...prepared.report, defaultName: prepared.defaultName, sizes: sizesOf(prepared, functionsListed) };
 }

@@ -2,7 +2,7 @@ import type { BoardState, Pixels } from '../../shared/model/board.ts';
 import type { Body } from '../../shared/model/messages.ts';
 import type { RunCrash } from '../../shared/model/scenarios.ts';
 import { stripEscapes } from '../../shared/text.ts';
-import type { Answer } from '../platforms/driver.ts';
+import type { RequestResult } from '../platforms/driver.ts';
 
 const LINES_KEPT = 200;
 
@@ -23,7 +23,7 @@ export class Observations {
   /** Only the lines that some expectation is looking for, so that a long run takes little memory. */
   readonly lines: { text: string; wantedBy: Check[] }[] = [];
   lastLines: string[] = [];
-  answer: Answer | null = null;
+  answer: RequestResult | null = null;
   exitWasExpected = false;
   /** The crash that the last expectation gave as its reason for failing. */
   quotedCrash: RunCrash | null = null;

@@ -7,7 +7,7 @@ import { DockError } from '../../shared/errors.ts';
 import { realPath } from '../system/real-path.ts';
 
 /** The bundles in `dist/` that run as processes or threads of their own. */
-export type Program = 'core' | 'analysis-worker' | 'log-worker' | 'simulator' | 'simulator-worker';
+export type ProgramName = 'core' | 'analysis-worker' | 'log-worker' | 'simulator' | 'simulator-worker';
 
 /** macOS allows 104 bytes in a socket's path, and Linux 108. */
 const MAX_SOCKET_PATH_BYTES = 100;
@@ -62,7 +62,7 @@ export function productPath(...parts: string[]): string {
   return join(outsideArchive(root), ...parts);
 }
 
-export function programPath(program: Program): string {
+export function programPath(program: ProgramName): string {
   return productPath('dist', `${program}.cjs`);
 }
 

@@ -5,15 +5,15 @@ import { MIGRATIONS } from './migrations.ts';
 /** In every table, the columns of these names hold JSON. */
 const JSON_COLUMNS = ['value', 'definition', 'details', 'evidence', 'message'];
 
-export interface Column {
+export interface SchemaColumn {
   name: string;
   kind: 'rowid' | 'integer' | 'text' | 'json';
   isNullable: boolean;
 }
 
-export interface Table {
+export interface SchemaTable {
   name: string;
-  columns: Column[];
+  columns: SchemaColumn[];
 }
 
 interface ColumnInfo {
@@ -23,12 +23,12 @@ interface ColumnInfo {
   pk: number;
 }
 
-function kindOf({ name, type, pk }: ColumnInfo, keyLength: number): Column['kind'] {
+function kindOf({ name, type, pk }: ColumnInfo, keyLength: number): SchemaColumn['kind'] {
   if (type === 'INTEGER') return pk > 0 && keyLength === 1 ? 'rowid' : 'integer';
   return JSON_COLUMNS.includes(name) ? 'json' : 'text';
 }
 
-function describeColumns(infos: ColumnInfo[]): Column[] {
+function describeColumns(infos: ColumnInfo[]): SchemaColumn[] {
   const keyLength = infos.filter(({ pk }) => pk > 0).length;
   return infos.map((info) => ({
     name: info.name,
@@ -37,7 +37,7 @@ function describeColumns(infos: ColumnInfo[]): Column[] {
   }));
 }
 
-export function expectedTables(): Table[] {
+export function expectedTables(): SchemaTable[] {
   const { DatabaseSync } = loadSqlite();
   const sqlite = new DatabaseSync(':memory:');
   try {

@@ -1,7 +1,7 @@
 import type { DebugInfoKind } from '../../shared/model/crashes.ts';
 import { type Frame, stackRows, type Trace } from '../../shared/model/traces.ts';
 import { baseName } from '../../shared/text.ts';
-import { type Decoded, type Fit, printedFrame } from './decoded.ts';
+import { type DecodedFrames, type Fit, printedFrame } from './decoded.ts';
 import { decodeNative, fitOfNative } from './elf/decode.ts';
 import type { Symbols } from './symbols.ts';
 import { codeKindOf, type RawTrace } from './traces/raw-trace.ts';
@@ -32,7 +32,7 @@ function withPlaceOfMessage(frames: Frame[], { place }: RawTrace): Frame[] {
   return frames.with(depth, { ...frame, locations: [{ ...place, function: top.function, file }, ...outer] });
 }
 
-function assemble(raw: RawTrace, { frames, warnings }: Decoded): Trace {
+function assemble(raw: RawTrace, { frames, warnings }: DecodedFrames): Trace {
   const { format, exception, message = null, notes = [] } = raw;
   const garbled = `${exception}${message}`.includes('\ufffd')
     ? 'The exception is not in UTF-8 or UTF-16, so some of its characters are lost.'

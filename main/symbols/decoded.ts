@@ -6,7 +6,7 @@ import type { RawFrame } from './traces/raw-trace.ts';
 
 const FRAMES_NAMED = 5;
 
-export interface Decoded {
+export interface DecodedFrames {
   frames: Frame[];
   /** The nulls are dropped. */
   warnings: (string | null)[];

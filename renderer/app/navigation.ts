@@ -5,7 +5,7 @@ import type { Advice } from '../../shared/text-reading.ts';
 export type DeviceTab = 'applets' | 'board' | 'details' | 'firmware' | 'logs';
 
 /** What was noticed, to start the form for a new device with. */
-export interface FoundDevice {
+export interface DevicePrefill {
   name: string;
   console: string;
 }
@@ -18,7 +18,7 @@ interface Navigation {
   /** The crash that was chosen. If none was, the latest is shown. */
   crash: number | null;
   crashesTab: 'inbox' | 'symbols';
-  dialog: 'add-device' | 'edit-device' | 'doctor' | 'new-project' | 'palette' | 'settings' | FoundDevice | null;
+  dialog: 'add-device' | 'edit-device' | 'doctor' | 'new-project' | 'palette' | 'settings' | DevicePrefill | null;
   /** Dropped elsewhere, for the Board screen to run. */
   scenarioFiles: File[] | null;
   /** Why a file could not be opened. */

@@ -33,7 +33,7 @@ export function AppletsScreen({ device: described }: { device: Device }): ReactN
 
   const installed = new Set(list.data?.applets.map(({ name }) => name));
   const running = examples.filter(({ name }) => installed.has(name));
-  const talking = { device, online, suggestions: running.flatMap(({ requests }) => requests) };
+  const panelProps = { device, online, suggestions: running.flatMap(({ requests }) => requests) };
   return (
     <div className="columns" {...drop}>
       <div className="column">
@@ -63,7 +63,7 @@ export function AppletsScreen({ device: described }: { device: Device }): ReactN
         )}
       </div>
       <div className="column">
-        {capabilities?.requests === 'bytes' && <RpcConsole {...talking} />}
+        {capabilities?.requests === 'bytes' && <RpcConsole {...panelProps} />}
         {capabilities?.requests === 'none' && (
           <Empty
             icon={CircuitBoard}
@@ -73,8 +73,10 @@ export function AppletsScreen({ device: described }: { device: Device }): ReactN
             <Button onClick={() => navigate({ screen: 'board' })}>Show the board</Button>
           </Empty>
         )}
-        {capabilities?.requests === 'url' && <RequestPanel {...talking} />}
-        {capabilities?.hasEvents && <EventsPanel {...talking} suggestions={running.flatMap(({ events }) => events)} />}
+        {capabilities?.requests === 'url' && <RequestPanel {...panelProps} />}
+        {capabilities?.hasEvents && (
+          <EventsPanel {...panelProps} suggestions={running.flatMap(({ events }) => events)} />
+        )}
       </div>
     </div>
   );

@@ -8,8 +8,8 @@ import { Button, IconButton } from '../components/Button.tsx';
 import { Form } from '../components/Form.tsx';
 import { ErrorNotice } from '../components/Notice.tsx';
 import { bodySummary } from './BodyView.tsx';
+import type { AppletPanelProps } from './panel-props.ts';
 import { Suggestions } from './Suggestions.tsx';
-import type { TalkingProps } from './talking.ts';
 
 const EVENTS_SHOWN = 50;
 
@@ -45,7 +45,7 @@ function Subscription({ device, eventKey, onStop }: { device: string; eventKey: 
   );
 }
 
-export function EventsPanel({ device, online, suggestions }: TalkingProps): ReactNode {
+export function EventsPanel({ device, online, suggestions }: AppletPanelProps): ReactNode {
   const [keys, setKeys] = useState<string[]>([]);
   const [draft, setDraft] = useState('');
   const subscribe = (key: string): void => setKeys([...new Set([key, ...keys])]);

@@ -13,8 +13,8 @@ import { Form } from '../components/Form.tsx';
 import { ErrorNotice, Notice } from '../components/Notice.tsx';
 import { CrashCard } from '../crashes/CrashCard.tsx';
 import { BodyView } from './BodyView.tsx';
+import type { AppletPanelProps } from './panel-props.ts';
 import { Suggestions } from './Suggestions.tsx';
-import type { TalkingProps } from './talking.ts';
 
 type PayloadKind = 'none' | 'json' | 'text' | 'hex';
 type Outcome = 'waiting' | { response: AppletResponse } | { error: ErrorData } | null;
@@ -62,7 +62,7 @@ function OutcomeView({ outcome, onCancel }: { outcome: Outcome; onCancel(): void
   );
 }
 
-export function RequestPanel({ device, online, suggestions }: TalkingProps): ReactNode {
+export function RequestPanel({ device, online, suggestions }: AppletPanelProps): ReactNode {
   const [method, setMethod] = useState<Method>('GET');
   const [url, setUrl] = useState('');
   const [kind, setKind] = useState<PayloadKind>('none');

@@ -10,8 +10,8 @@ import { type Encoding, showBytes, typedBytes } from '../components/encoding.ts'
 import { Segmented } from '../components/Field.tsx';
 import { ErrorNotice } from '../components/Notice.tsx';
 import { CrashCard } from '../crashes/CrashCard.tsx';
+import type { AppletPanelProps } from './panel-props.ts';
 import { Suggestions } from './Suggestions.tsx';
-import type { TalkingProps } from './talking.ts';
 
 type Channel = 'applet' | 'tunnel' | 'vendor';
 
@@ -67,7 +67,7 @@ function ExchangeView({
   );
 }
 
-export function RpcConsole({ device, online, suggestions }: TalkingProps): ReactNode {
+export function RpcConsole({ device, online, suggestions }: AppletPanelProps): ReactNode {
   const [channel, setChannel] = useState<Channel>('applet');
   const [encoding, setEncoding] = useState<Encoding>('text');
   const [exchanges, setExchanges] = useState<Exchange[]>([]);

@@ -13,7 +13,7 @@ import {
 } from '../../shared/platforms/registry.ts';
 import type { Simulation } from '../../shared/schemas.ts';
 import { api } from '../api/api.ts';
-import { type FoundDevice, showDevice } from '../app/navigation.ts';
+import { type DevicePrefill, showDevice } from '../app/navigation.ts';
 import { Choice, Field, Segmented } from '../components/Field.tsx';
 import { FormDialog } from '../components/FormDialog.tsx';
 import { LinkFields, type Links } from './LinkFields.tsx';
@@ -65,7 +65,7 @@ function BoardFields({
 
 interface DeviceDialogProps {
   device: Device | null;
-  found: FoundDevice | null;
+  found: DevicePrefill | null;
   onClose(): void;
 }
 

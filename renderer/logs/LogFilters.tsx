@@ -17,19 +17,19 @@ export interface TypedTime {
 
 export const NO_TIME: TypedTime = { text: '', time: null };
 
-export interface Narrowing {
+export interface ExtraFilters {
   source: string;
   since: TypedTime;
   until: TypedTime;
 }
 
 interface FiltersProps {
-  narrowing: Narrowing;
+  extraFilters: ExtraFilters;
   /** Those in the page, whose sources are offered. */
   entries: readonly LogEntry[];
   others: string[];
   merged: string[];
-  onNarrowing(narrowing: Narrowing): void;
+  onExtraFilters(extraFilters: ExtraFilters): void;
   onMerged(merged: string[]): void;
 }
 
@@ -65,7 +65,14 @@ function TimeField({ typed, onChange, ...rest }: TimeFieldProps): ReactNode {
   );
 }
 
-export function LogFilters({ narrowing, entries, others, merged, onNarrowing, onMerged }: FiltersProps): ReactNode {
+export function LogFilters({
+  extraFilters,
+  entries,
+  others,
+  merged,
+  onExtraFilters,
+  onMerged,
+}: FiltersProps): ReactNode {
   const sources = [...new Set(entries.flatMap(({ source }) => source ?? []))].sort().slice(0, MAX_SOURCES);
   return (
     <section className="log-filters row wrap" aria-label="Filters">
@@ -73,8 +80,8 @@ export function LogFilters({ narrowing, entries, others, merged, onNarrowing, on
         label="Source"
         list="log-sources"
         placeholder="Module, tag or host"
-        value={narrowing.source}
-        onChange={(source) => onNarrowing({ ...narrowing, source })}
+        value={extraFilters.source}
+        onChange={(source) => onExtraFilters({ ...extraFilters, source })}
       />
       <datalist id="log-sources">
         {sources.map((source) => (
@@ -84,14 +91,14 @@ export function LogFilters({ narrowing, entries, others, merged, onNarrowing, on
       <TimeField
         label="From"
         placeholder="14:30, yesterday, 10m"
-        typed={narrowing.since}
-        onChange={(since) => onNarrowing({ ...narrowing, since })}
+        typed={extraFilters.since}
+        onChange={(since) => onExtraFilters({ ...extraFilters, since })}
       />
       <TimeField
         label="Until"
         placeholder="2026-03-01 14:30"
-        typed={narrowing.until}
-        onChange={(until) => onNarrowing({ ...narrowing, until })}
+        typed={extraFilters.until}
+        onChange={(until) => onExtraFilters({ ...extraFilters, until })}
       />
       <DevicePicker label="Merge by time with" names={others} chosen={merged} onChange={onMerged} />
     </section>

@@ -10,7 +10,7 @@ import { hasLog, useOthers } from '../app/devices.ts';
 import { IconButton } from '../components/Button.tsx';
 import { Segmented } from '../components/Field.tsx';
 import { ErrorNotice } from '../components/Notice.tsx';
-import { LogFilters, type Narrowing, NO_TIME } from './LogFilters.tsx';
+import { type ExtraFilters, LogFilters, NO_TIME } from './LogFilters.tsx';
 import { LogPlot } from './LogPlot.tsx';
 import { LogView } from './LogView.tsx';
 import { SendLine } from './SendLine.tsx';
@@ -33,7 +33,7 @@ const FORMAT_NAMES: Record<LogFormat, string> = {
 const TYPING_MS = 120;
 const COPIED_MS = 1500;
 
-interface Asked extends Narrowing {
+interface FilterState extends ExtraFilters {
   text: string;
   isPattern: boolean;
   level: LogLevel;
@@ -41,9 +41,16 @@ interface Asked extends Narrowing {
   start?: LogPlace | undefined;
 }
 
-const EVERYTHING: Asked = { text: '', isPattern: false, level: 'debug', source: '', since: NO_TIME, until: NO_TIME };
+const EVERYTHING: FilterState = {
+  text: '',
+  isPattern: false,
+  level: 'debug',
+  source: '',
+  since: NO_TIME,
+  until: NO_TIME,
+};
 
-function filterOf({ text, isPattern, level, source, since, until }: Asked): LogFilter {
+function filterOf({ text, isPattern, level, source, since, until }: FilterState): LogFilter {
   return {
     ...(text && (isPattern ? { pattern: { source: text, ignoreCase: true } } : { text })),
     ...(level !== 'debug' && { level }),
@@ -55,20 +62,23 @@ function filterOf({ text, isPattern, level, source, since, until }: Asked): LogF
 }
 
 export function LogsScreen({ device }: { device: Device }): ReactNode {
-  const [asked, setAsked] = useState(EVERYTHING);
+  const [filterState, setFilterState] = useState(EVERYTHING);
   const [shows, setShows] = useState({ filters: false, hex: false, plot: false });
   const [chosen, setChosen] = useState<string[]>([]);
   const [copied, setCopied] = useState(false);
   const [copying, exporting] = [useAction(), useAction()];
   const others = useOthers(device.name, hasLog);
   const merged = chosen.filter((name) => others.includes(name));
-  const settled = useSettled(asked, TYPING_MS);
+  const settled = useSettled(filterState, TYPING_MS);
   const choice = { devices: [device.name, ...merged], filter: filterOf(settled), hex: shows.hex };
   const log = useLog(choice, settled.start);
   const entries = log.snapshot?.entries ?? [];
 
-  const ask = (changes: Partial<Asked>): void => setAsked({ ...asked, ...changes, start: undefined });
-  const reveal = useCallback(({ device, line }: LogPlace) => setAsked({ ...EVERYTHING, start: { device, line } }), []);
+  const ask = (changes: Partial<FilterState>): void => setFilterState({ ...filterState, ...changes, start: undefined });
+  const reveal = useCallback(
+    ({ device, line }: LogPlace) => setFilterState({ ...EVERYTHING, start: { device, line } }),
+    [],
+  );
   const toggle = (what: keyof typeof shows): object => ({
     'aria-pressed': shows[what],
     onClick: () => setShows({ ...shows, [what]: !shows[what] }),
@@ -82,7 +92,8 @@ export function LogsScreen({ device }: { device: Device }): ReactNode {
   const failure = copying.error ?? exporting.error;
   // A filter that is in force is never out of sight.
   const showsFilters =
-    shows.filters || Boolean(asked.source || asked.since.text || asked.until.text || merged.length > 0);
+    shows.filters ||
+    Boolean(filterState.source || filterState.since.text || filterState.until.text || merged.length > 0);
 
   return (
     <>
@@ -94,17 +105,22 @@ export function LogsScreen({ device }: { device: Device }): ReactNode {
             aria-label="Search the log"
             placeholder="Search the whole log"
             spellCheck={false}
-            value={asked.text}
+            value={filterState.text}
             onChange={({ target }) => ask({ text: target.value })}
           />
         </div>
         <IconButton
           icon={Regex}
           label="Regular expression"
-          aria-pressed={asked.isPattern}
-          onClick={() => ask({ isPattern: !asked.isPattern })}
+          aria-pressed={filterState.isPattern}
+          onClick={() => ask({ isPattern: !filterState.isPattern })}
         />
-        <Segmented label="Lowest level" value={asked.level} options={LEVELS} onChange={(level) => ask({ level })} />
+        <Segmented
+          label="Lowest level"
+          value={filterState.level}
+          options={LEVELS}
+          onChange={(level) => ask({ level })}
+        />
         <IconButton
           icon={ListFilter}
           label="Source, time and other devices"
@@ -138,11 +154,11 @@ export function LogsScreen({ device }: { device: Device }): ReactNode {
       </div>
       {showsFilters && (
         <LogFilters
-          narrowing={asked}
+          extraFilters={filterState}
           entries={entries}
           others={others}
           merged={merged}
-          onNarrowing={ask}
+          onExtraFilters={ask}
           onMerged={setChosen}
         />
       )}

@@ -1,7 +1,7 @@
 /** A line's colour codes as styles. Only colour and weight are obeyed: a device cannot hide its text, or make it blink. */
 import { COLOUR_CODE, stripEscapes } from '../../shared/text.ts';
 
-export interface Pen {
+export interface TextStyle {
   color?: string | undefined;
   backgroundColor?: string | undefined;
   fontWeight?: 'bold' | undefined;
@@ -9,7 +9,7 @@ export interface Pen {
 
 export interface Run {
   text: string;
-  pen: Pen;
+  pen: TextStyle;
   isFound: boolean;
 }
 
@@ -26,7 +26,7 @@ function trueColour([red = 0, green = 0, blue = 0]: number[]): string {
   return `color-mix(in srgb, rgb(${red} ${green} ${blue}) 65%, var(--text))`;
 }
 
-function penAfter(before: Pen, codes: number[]): Pen {
+function penAfter(before: TextStyle, codes: number[]): TextStyle {
   let pen = { ...before };
   const paint = (isBackground: boolean, colour: string | undefined): void => {
     if (isBackground) pen.backgroundColor = colour && `color-mix(in srgb, ${colour} 22%, transparent)`;
@@ -46,7 +46,7 @@ function penAfter(before: Pen, codes: number[]): Pen {
 /** `found` are ranges of the text without its escape sequences, in order. */
 export function runsOf(line: string, found: readonly [number, number][] = []): Run[] {
   const runs: Run[] = [];
-  let [pen, start] = [{} as Pen, 0];
+  let [pen, start] = [{} as TextStyle, 0];
   line.split(COLOUR_CODE).forEach((part, index) => {
     if (index % 2) {
       pen = penAfter(pen, part.slice(2, -1).split(';').map(Number));

@@ -15,22 +15,22 @@ import type {
 import type { SourceQuery } from '../../crashes/sources.ts';
 import type { Build } from '../../crashes/symbol-store.ts';
 import type { DecodingOperations } from '../../crashes/symbolicator.ts';
-import type { JudgeFor } from '../../platforms/platform.ts';
-import type { Prepared } from '../../platforms/prepare.ts';
+import type { TargetDevice } from '../../platforms/platform.ts';
+import type { PreparedModule } from '../../platforms/prepare.ts';
 import type { FileToStage, StagedFile } from '../../platforms/stage-file.ts';
 import type { RawTrace } from '../../symbols/traces/raw-trace.ts';
 
-export interface Staged extends Omit<Prepared, 'sent' | 'debugBuild' | 'module'> {
+export interface StagedModule extends Omit<PreparedModule, 'sent' | 'debugBuild' | 'module'> {
   build: Build | null;
   /** The hash of the copy to send. */
   sent: string;
 }
 
 export interface AnalysisOperations extends DecodingOperations {
-  inspect: Gives<Inspection> & { input: ModuleFiles & { target: JudgeFor } };
+  inspect: Gives<Inspection> & { input: ModuleFiles & { target: TargetDevice } };
   /** Files away the build and the copy to send. Unless forced, a module with a blocker is refused first. */
-  stage: Gives<Staged> & {
-    input: ModuleFiles & { target: JudgeFor; force?: boolean | undefined; tier: Tier | undefined };
+  stage: Gives<StagedModule> & {
+    input: ModuleFiles & { target: TargetDevice; force?: boolean | undefined; tier: Tier | undefined };
   };
   stageFile: Gives<StagedFile> & { input: FileToStage };
   findBuilds: Gives<string[]> & { input: string };

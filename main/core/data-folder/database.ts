@@ -7,7 +7,7 @@ import { rebuildDatabase } from '../../store/salvage/rebuild.ts';
 import { expectedTables } from '../../store/schema.ts';
 import type { SetAside } from '../../store/set-aside.ts';
 import { DamagedDatabase, ReadOnlyDatabase } from '../../store/sqlite-errors.ts';
-import { byRepair, type Fault, type Inspection } from './fault.ts';
+import { byRepair, type Fault, type FolderInspection } from './fault.ts';
 
 const SUBJECT = 'Database';
 const OWNER_MAY_WRITE = 0o200;
@@ -74,7 +74,7 @@ function faultOf(database: Database, error: DockError): Fault {
   return { ...facts, fix: error.hint };
 }
 
-export const inspectDatabase: Inspection = ({ database }) => {
+export const inspectDatabase: FolderInspection = ({ database }) => {
   try {
     verify(database);
     return [];

@@ -5,7 +5,7 @@ import { deviceFolderIds, readRecordCopy } from '../../devices/record-copy.ts';
 import type { DeviceRecord } from '../../devices/registry.ts';
 import { deviceLayoutOf, layoutOf } from '../../store/paths.ts';
 import type { Services } from '../services.ts';
-import { byRepair, type Fault, type Inspection } from './fault.ts';
+import { byRepair, type Fault, type FolderInspection } from './fault.ts';
 
 function mayUse(folder: string): boolean {
   try {
@@ -16,7 +16,7 @@ function mayUse(folder: string): boolean {
   }
 }
 
-export const inspectPermissions: Inspection = ({ home }) => {
+export const inspectPermissions: FolderInspection = ({ home }) => {
   const { blobs, devices } = layoutOf(home);
   const layouts = mayUse(devices) ? deviceFolderIds(home).map((id) => deviceLayoutOf(home, id)) : [];
   const folders = [blobs, devices, ...layouts.flatMap(({ folder, log, state }) => [folder, log, state])];
@@ -64,5 +64,5 @@ function strayFolder(services: Services, id: number): Fault {
   };
 }
 
-export const inspectDeviceFolders: Inspection = (services) =>
+export const inspectDeviceFolders: FolderInspection = (services) =>
   strayFolderIds(services.database, services.home).map((id) => strayFolder(services, id));

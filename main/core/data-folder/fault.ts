@@ -15,7 +15,7 @@ export interface Fault {
 }
 
 /** Looks at one part of the data folder, and changes nothing that the user stored. */
-export type Inspection = (services: Services, fleet: Fleet) => Fault[] | Promise<Fault[]>;
+export type FolderInspection = (services: Services, fleet: Fleet) => Fault[] | Promise<Fault[]>;
 
 /** The `fix` of a fault that has a repair. */
 export function byRepair(action: string): string {

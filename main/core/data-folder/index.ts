@@ -7,7 +7,7 @@ import type { Fleet } from '../fleet.ts';
 import type { Services } from '../services.ts';
 import { inspectDatabase } from './database.ts';
 import { inspectDeviceFolders, inspectPermissions } from './device-folders.ts';
-import type { Fault, Inspection } from './fault.ts';
+import type { Fault, FolderInspection } from './fault.ts';
 import { inspectKeptFiles } from './kept-files.ts';
 import { inspectLogs } from './logs.ts';
 import { inspectReferences } from './references.ts';
@@ -15,7 +15,7 @@ import { inspectSimulatedState } from './simulated-state.ts';
 import { inspectUnlistedBuilds } from './unlisted-builds.ts';
 
 /** Each one's repair relies on those before it. */
-const INSPECTIONS: readonly Inspection[] = [
+const INSPECTIONS: readonly FolderInspection[] = [
   inspectPermissions,
   inspectDatabase,
   inspectDeviceFolders,
@@ -31,7 +31,7 @@ function asDiagnosis({ subject, message, fix, isMinor, repair }: Fault): Diagnos
 }
 
 /** What stops an inspection is a fault too, unless it is the database's, which has an inspection of its own. */
-async function faultsFoundBy(inspect: Inspection, services: Services, fleet: Fleet): Promise<Fault[]> {
+async function faultsFoundBy(inspect: FolderInspection, services: Services, fleet: Fleet): Promise<Fault[]> {
   try {
     return await inspect(services, fleet);
   } catch (error) {

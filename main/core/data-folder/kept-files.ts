@@ -11,7 +11,7 @@ import type { SetAside } from '../../store/set-aside.ts';
 import type { Fleet } from '../fleet.ts';
 import { sparesOfInstall } from '../install-spares.ts';
 import type { Services } from '../services.ts';
-import { byRepair, type Fault, type Inspection } from './fault.ts';
+import { byRepair, type Fault, type FolderInspection } from './fault.ts';
 
 /** The setting that lists the hashes of which a repair found no copy. Their rows stay, for when one turns up. */
 const GIVEN_UP = 'lost-files';
@@ -99,7 +99,7 @@ async function faultsOfUnneeded(blobs: Blobs, hash: string): Promise<Fault[]> {
   return [{ subject: SUBJECT, message, fix: byRepair('sets it aside'), isMinor: true, repair }];
 }
 
-export const inspectKeptFiles: Inspection = async (services, fleet) => {
+export const inspectKeptFiles: FolderInspection = async (services, fleet) => {
   const { blobs } = services;
   const faults: Fault[] = [];
   const seen = new Set<string>();

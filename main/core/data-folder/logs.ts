@@ -5,7 +5,7 @@ import { knownDevices } from '../../devices/folders.ts';
 import type { DeviceLog } from '../../logs/device-log.ts';
 import { Records } from '../../logs/segment.ts';
 import { readSegment, type SegmentSummary, segmentPath } from '../../logs/stored-log.ts';
-import { byRepair, type Fault, type Inspection } from './fault.ts';
+import { byRepair, type Fault, type FolderInspection } from './fault.ts';
 
 const FILES_NAMED = 3;
 
@@ -52,7 +52,7 @@ function faultOf(device: string, log: DeviceLog, losses: Loss[]): Fault {
   };
 }
 
-export const inspectLogs: Inspection = async ({ database }, fleet) => {
+export const inspectLogs: FolderInspection = async ({ database }, fleet) => {
   const faults: Fault[] = [];
   for (const record of knownDevices(database)) {
     const { log } = fleet.get(record).recorder;

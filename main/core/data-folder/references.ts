@@ -4,7 +4,7 @@ import type { RawTrace } from '../../symbols/traces/raw-trace.ts';
 import { UNKNOWN_ORIGIN } from '../../symbols/traces/raw-trace.ts';
 import { TraceScanner } from '../../symbols/traces/scanner.ts';
 import type { Services } from '../services.ts';
-import { byRepair, type Fault, type Inspection } from './fault.ts';
+import { byRepair, type Fault, type FolderInspection } from './fault.ts';
 
 const TABLES_OF_DEVICES = ['installs', 'log_segments', 'firmware_updates'];
 const HAS_NO_DEVICE = 'device_id NOT IN (SELECT id FROM devices)';
@@ -45,4 +45,7 @@ function rowsOfLostDevices({ database }: Services): Fault[] {
   return [{ subject: 'Database', message, fix: byRepair('brings the device back if it has a folder'), repair }];
 }
 
-export const inspectReferences: Inspection = (services) => [...rowsOfLostDevices(services), ...lostStacks(services)];
+export const inspectReferences: FolderInspection = (services) => [
+  ...rowsOfLostDevices(services),
+  ...lostStacks(services),
+];

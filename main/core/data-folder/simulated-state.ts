@@ -9,7 +9,7 @@ import { sparesOfInstall } from '../install-spares.ts';
 import { checkFlashIsThere } from '../lost-flash.ts';
 import type { ManagedDevice } from '../managed-device.ts';
 import type { Services } from '../services.ts';
-import { byRepair, type Fault, type Inspection } from './fault.ts';
+import { byRepair, type Fault, type FolderInspection } from './fault.ts';
 import { restoreFile } from './kept-files.ts';
 
 function subjectOf({ record }: ManagedDevice): string {
@@ -72,7 +72,7 @@ async function inspectFlash(services: Services, device: ManagedDevice): Promise<
   return faults.flat();
 }
 
-export const inspectSimulatedState: Inspection = async (services, fleet) => {
+export const inspectSimulatedState: FolderInspection = async (services, fleet) => {
   const faults: Fault[] = [];
   for (const record of knownDevices(services.database).filter(({ definition }) => 'simulates' in definition))
     faults.push(...(await inspectFlash(services, fleet.get(record))));

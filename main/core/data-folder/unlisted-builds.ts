@@ -3,7 +3,7 @@ import { DockError } from '../../../shared/errors.ts';
 import { plural } from '../../../shared/units.ts';
 import type { Build } from '../../crashes/symbol-store.ts';
 import type { Services } from '../services.ts';
-import { byRepair, type Inspection } from './fault.ts';
+import { byRepair, type FolderInspection } from './fault.ts';
 import { neededFiles } from './kept-files.ts';
 
 /** Null for a file that is damaged, is no build, or has no symbols. */
@@ -18,7 +18,7 @@ async function readBuild({ blobs, analyst }: Services, hash: string): Promise<Bu
   }
 }
 
-export const inspectUnlistedBuilds: Inspection = async (services, fleet) => {
+export const inspectUnlistedBuilds: FolderInspection = async (services, fleet) => {
   const { blobs, symbols, symbolicator } = services;
   const listed = new Set(neededFiles(services, fleet).map(({ hash }) => hash));
   const found: Build[] = [];

@@ -13,17 +13,17 @@ import type { Inputs, Simulation } from '../../../shared/schemas.ts';
 import { listExamples } from '../../analysis/examples.ts';
 import type { Install } from '../../devices/installs.ts';
 import type { DeviceRecord } from '../../devices/registry.ts';
-import type { Deployed, Driver, Reported, Talk } from '../../platforms/driver.ts';
+import type { AppletConnection, Driver, InstallOutcome, ReportedApplet } from '../../platforms/driver.ts';
 import { chosenApplet, withBuild } from '../../platforms/installed.ts';
-import type { JudgeFor } from '../../platforms/platform.ts';
+import type { TargetDevice } from '../../platforms/platform.ts';
 import { PLATFORM_SUPPORT } from '../../platforms/registry.ts';
 import { pollStatus } from '../../platforms/status-poller.ts';
 import { createProject } from '../../projects/create.ts';
 import type { Fleet } from '../fleet.ts';
 import type { ManagedDevice } from '../managed-device.ts';
-import { type OnProgress, reinstallOnRebuild } from '../reinstall.ts';
+import { type OnInstallProgress, reinstallOnRebuild } from '../reinstall.ts';
 import type { Services } from '../services.ts';
-import { type HandlersFor, type Target, talkTo } from './common.ts';
+import { type DeviceTarget, type HandlersFor, withConnection } from './common.ts';
 
 const CHANGE_INTERVAL_MS = 50;
 
@@ -31,7 +31,7 @@ type Name =
   | `applets.${'list' | 'install' | 'reinstall' | 'uninstall' | 'restart' | 'watch' | 'bundle' | 'simulate'}`
   | `${'modules' | 'projects'}.${string}`;
 
-function judgeFor(device: ManagedDevice | null, board: BoardName | undefined): JudgeFor {
+function targetDeviceOf(device: ManagedDevice | null, board: BoardName | undefined): TargetDevice {
   const known = device?.describe();
   if (board && known?.board && board !== known.board)
     throw new DockError(
@@ -44,22 +44,26 @@ function judgeFor(device: ManagedDevice | null, board: BoardName | undefined): J
 }
 
 export function appletOperations({ analyst, symbols, registry }: Services, fleet: Fleet): HandlersFor<Name> {
-  const describe = ({ device }: Talk, applet: Reported): Applet => withBuild(applet, device.installs, symbols);
+  const describe = ({ device }: AppletConnection, applet: ReportedApplet): Applet =>
+    withBuild(applet, device.installs, symbols);
   const outcome = (
-    talk: Talk,
-    { installed, ...checks }: Deployed,
-  ): Omit<Deployed, 'installed'> & { applet: Applet } => ({
-    applet: describe(talk, installed),
+    connection: AppletConnection,
+    { installed, ...checks }: InstallOutcome,
+  ): Omit<InstallOutcome, 'installed'> & { applet: Applet } => ({
+    applet: describe(connection, installed),
     ...checks,
   });
   const manage = <T>(
-    input: Target,
+    input: DeviceTarget,
     signal: AbortSignal,
-    work: (driver: Driver, talk: Talk) => Promise<T>,
-  ): Promise<T> => talkTo(fleet, input, signal, (driver, talk) => talk.device.management.run(() => work(driver, talk)));
+    work: (driver: Driver, connection: AppletConnection) => Promise<T>,
+  ): Promise<T> =>
+    withConnection(fleet, input, signal, (driver, connection) =>
+      connection.device.management.run(() => work(driver, connection)),
+    );
   /** Listing drops the copy of an applet that has been replaced. With the device away, the last one stands. */
   const currentCopy = async (
-    input: Target,
+    input: DeviceTarget,
     signal: AbortSignal,
     can: (capabilities: Capabilities) => boolean,
   ): Promise<{ install: Install; platform: Platform }> => {
@@ -88,10 +92,10 @@ export function appletOperations({ analyst, symbols, registry }: Services, fleet
   const install = async (
     input: Inputs['applets.install'],
     signal: AbortSignal,
-    emit: OnProgress,
+    emit: OnInstallProgress,
   ): Promise<InstallResult> => {
     emit({ phase: 'checking' });
-    const target = judgeFor(await fleet.select(input.device), input.options?.board);
+    const target = targetDeviceOf(await fleet.select(input.device), input.options?.board);
     const tier = input.options?.tier;
     const { report, build, defaultName, ...kept } = await cancellable(
       analyst.call('stage', { ...input, target, tier }),
@@ -106,10 +110,10 @@ export function appletOperations({ analyst, symbols, registry }: Services, fleet
       build: build && symbols.keep(build).id,
       options: { ...input.options, version: input.options?.version ?? report.bundle?.version },
     };
-    return manage(input, signal, async (driver, talk) => {
+    return manage(input, signal, async (driver, connection) => {
       const deployed = await driver.install(record, { ...input, report: emit });
       if (tier && !target.simulator) deployed.unchecked.push(`that it runs as ${tier}, which only the simulator heeds`);
-      return { ...outcome(talk, deployed), report };
+      return { ...outcome(connection, deployed), report };
     });
   };
 
@@ -118,13 +122,13 @@ export function appletOperations({ analyst, symbols, registry }: Services, fleet
     'modules.examples': () => ({ examples: listExamples() }),
 
     async 'modules.inspect'(input, { signal }) {
-      const target = judgeFor(input.device === undefined ? null : await fleet.select(input.device), input.board);
+      const target = targetDeviceOf(input.device === undefined ? null : await fleet.select(input.device), input.board);
       return cancellable(analyst.call('inspect', { ...input, target }), signal);
     },
 
     'applets.list': (input, { signal }) =>
-      talkTo(fleet, input, signal, async (driver, talk) => ({
-        applets: (await driver.list(input.name)).map((applet) => describe(talk, applet)),
+      withConnection(fleet, input, signal, async (driver, connection) => ({
+        applets: (await driver.list(input.name)).map((applet) => describe(connection, applet)),
       })),
 
     'applets.install': (input, { signal, emit }) => install(input, signal, emit),
@@ -132,7 +136,7 @@ export function appletOperations({ analyst, symbols, registry }: Services, fleet
     async 'applets.reinstall'(input, { signal, emit }) {
       const device = await fleet.select(input.device);
       const until = AbortSignal.any([signal, device.retired]);
-      const again = (onProgress: OnProgress): Promise<InstallResult> =>
+      const again = (onProgress: OnInstallProgress): Promise<InstallResult> =>
         install({ ...input, device: device.record.name, replace: true }, until, onProgress);
       await reinstallOnRebuild(device, input, again, { signal: until, emit });
       device.throwIfRetired();
@@ -147,14 +151,14 @@ export function appletOperations({ analyst, symbols, registry }: Services, fleet
       }),
 
     'applets.restart': (input, { signal, emit }) =>
-      manage(input, signal, async (driver, talk) =>
-        outcome(talk, await driver.restart(await chosenApplet(driver, input.name), { report: emit })),
+      manage(input, signal, async (driver, connection) =>
+        outcome(connection, await driver.restart(await chosenApplet(driver, input.name), { report: emit })),
       ),
 
     async 'applets.watch'(input, { signal, emit }) {
       const device = await fleet.select(input.device);
       const until = AbortSignal.any([signal, device.retired]);
-      const ask = (): Promise<Reported[]> => manage(input, until, (driver) => driver.list());
+      const ask = (): Promise<ReportedApplet[]> => manage(input, until, (driver) => driver.list());
       const { platform } = device.describe();
       if (platform && CAPABILITIES[platform].reportsAppletStatus) void pollStatus(device, ask, until);
       await follow(device.appletsChanged, CHANGE_INTERVAL_MS, until, () => emit(null));

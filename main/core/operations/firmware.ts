@@ -9,11 +9,11 @@ import { type PlannedUpdate, planUpdate, statusOf } from '../../firmware/updates
 import type { Fleet } from '../fleet.ts';
 import type { ManagedDevice } from '../managed-device.ts';
 import type { Services } from '../services.ts';
-import type { HandlersFor, Target } from './common.ts';
+import type { DeviceTarget, HandlersFor } from './common.ts';
 
 export function firmwareOperations({ database }: Services, fleet: Fleet): HandlersFor<`firmware.${string}`> {
   const withUpdater = async <T>(
-    input: Target,
+    input: DeviceTarget,
     signal: AbortSignal,
     work: (updater: Updater, device: ManagedDevice) => Promise<T>,
   ): Promise<T> => {

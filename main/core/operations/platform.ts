@@ -2,7 +2,7 @@ import { DockError } from '../../../shared/errors.ts';
 import { titlesOfPlatformsThat } from '../../../shared/platforms/registry.ts';
 import type { PlatformCommands } from '../../platforms/driver.ts';
 import type { Fleet } from '../fleet.ts';
-import { type HandlersFor, type Target, talkTo } from './common.ts';
+import { type DeviceTarget, type HandlersFor, withConnection } from './common.ts';
 
 function noPlatformCommands(device: string): DockError {
   const titles = titlesOfPlatformsThat(({ hasPlatformCommands }) => hasPlatformCommands);
@@ -12,11 +12,11 @@ function noPlatformCommands(device: string): DockError {
 
 export function platformOperations(fleet: Fleet): HandlersFor<`platform.${string}`> {
   const withCommands = <T>(
-    input: Target,
+    input: DeviceTarget,
     signal: AbortSignal,
     work: (commands: PlatformCommands) => Promise<T>,
   ): Promise<T> =>
-    talkTo(fleet, input, signal, ({ platformCommands }, { device, session }) => {
+    withConnection(fleet, input, signal, ({ platformCommands }, { device, session }) => {
       if (!platformCommands) throw noPlatformCommands(device.record.name);
       return session.onOneBoard(() => work(platformCommands));
     });

@@ -9,12 +9,12 @@ import { runShell } from '../../protocols/smp/shell.ts';
 import type { Fleet } from '../fleet.ts';
 import type { ManagedDevice } from '../managed-device.ts';
 import type { Services } from '../services.ts';
-import type { HandlersFor, Target } from './common.ts';
+import type { DeviceTarget, HandlersFor } from './common.ts';
 
 type Work<T> = (target: SmpTarget, device: ManagedDevice) => Promise<T>;
 
 export function smpOperations({ analyst, symbols }: Services, fleet: Fleet): HandlersFor<`smp.${string}`> {
-  const select = async (input: Target): Promise<ManagedDevice> => {
+  const select = async (input: DeviceTarget): Promise<ManagedDevice> => {
     const device = await fleet.select(input.device);
     if (device.describe().firmware === 'mcuboot') return device;
     throw new DockError(
@@ -24,7 +24,7 @@ export function smpOperations({ analyst, symbols }: Services, fleet: Fleet): Han
     );
   };
 
-  const withDevice = async <T>(input: Target, signal: AbortSignal, work: Work<T>): Promise<T> => {
+  const withDevice = async <T>(input: DeviceTarget, signal: AbortSignal, work: Work<T>): Promise<T> => {
     const device = await select(input);
     return device.use((session) => {
       const wait = {
@@ -36,7 +36,7 @@ export function smpOperations({ analyst, symbols }: Services, fleet: Fleet): Han
   };
 
   /** For what would disturb an update, or another copy: the device has one file open at a time. */
-  const inTurn = <T>(input: Target, signal: AbortSignal, work: Work<T>): Promise<T> =>
+  const inTurn = <T>(input: DeviceTarget, signal: AbortSignal, work: Work<T>): Promise<T> =>
     withDevice(input, signal, (target, device) => device.management.run(() => work(target, device)));
 
   return {

@@ -1,14 +1,14 @@
 import { untilAborted } from '../../../shared/async.ts';
 import type { WamrClient } from '../../protocols/wamr/client.ts';
 import { describePayload, type Payload } from '../../protocols/wamr/payload.ts';
-import type { AppletEvents, Talk } from '../driver.ts';
+import type { AppletConnection, AppletEvents } from '../driver.ts';
 
 /** Keys are compared exactly, but host_tool drops a leading slash and its users write one. So both forms are taken. */
 function spellings(key: string): string[] {
   return /^\/./.test(key) ? [key.slice(1), key] : [key];
 }
 
-export function eventsOf({ client, wait }: Talk<WamrClient>): AppletEvents {
+export function eventsOf({ client, wait }: AppletConnection<WamrClient>): AppletEvents {
   return {
     async follow(key, { onSubscribed, onEvent }, signal) {
       const deliver = (published: Payload & { url: string }): void =>

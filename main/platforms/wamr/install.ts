@@ -14,19 +14,23 @@ import {
   watchingCrashes,
   withLoss,
 } from '../deploying.ts';
-import type { Deployed, DeployOptions, OutgoingApplet, Reported, Talk } from '../driver.ts';
+import type { AppletConnection, DeployOptions, InstallOutcome, OutgoingApplet, ReportedApplet } from '../driver.ts';
 
-type WamrTalk = Talk<WamrClient>;
+type WamrAppletConnection = AppletConnection<WamrClient>;
 
 const LOST_HINT =
   'Reconnect, and list the applets. A real WAMR device that got only part of a module must be restarted first.';
 
 /** The protocol does not tell whether an applet runs. That one has stopped is known from its console. */
-export function reported({ device }: WamrTalk, { name, heap }: InstalledApplet): Reported {
+export function reported({ device }: WamrAppletConnection, { name, heap }: InstalledApplet): ReportedApplet {
   return { name, heap, version: null, status: device.installs.find(name)?.stopped ? 'trapped' : null };
 }
 
-export async function uninstall({ device, client, wait }: WamrTalk, name: string, type?: string): Promise<void> {
+export async function uninstall(
+  { device, client, wait }: WamrAppletConnection,
+  name: string,
+  type?: string,
+): Promise<void> {
   device.recorder.mark(`Uninstalling ${name}`);
   await client.uninstall(name, wait, type);
   device.installs.forget(name);
@@ -43,15 +47,24 @@ export function sendApplet(
 }
 
 /** Once begun, it is not cancelled: the frame has to be finished, and then the device will act on it. */
-function send(talk: WamrTalk, install: Install, applet: OutgoingApplet, onProgress?: OnProgress): Promise<void> {
-  const { client, wait } = talk;
+function send(
+  connection: WamrAppletConnection,
+  install: Install,
+  applet: OutgoingApplet,
+  onProgress?: OnProgress,
+): Promise<void> {
+  const { client, wait } = connection;
   const options = { timeoutMs: wait.timeoutMs, onProgress };
-  return recordInstall(talk, install, LOST_HINT, () => sendApplet(client, applet, options));
+  return recordInstall(connection, install, LOST_HINT, () => sendApplet(client, applet, options));
 }
 
-async function verify(talk: WamrTalk, name: string, crashes: () => Promise<Crash[]>): Promise<Deployed> {
-  const { client, wait } = talk;
-  const watchesConsole = hasLiveConsole(talk);
+async function verify(
+  connection: WamrAppletConnection,
+  name: string,
+  crashes: () => Promise<Crash[]>,
+): Promise<InstallOutcome> {
+  const { client, wait } = connection;
+  const watchesConsole = hasLiveConsole(connection);
   if (watchesConsole) await settle();
   const listed = (await client.list({ timeoutMs: wait.timeoutMs })).find((applet) => applet.name === name);
   if (!listed) {
@@ -63,7 +76,7 @@ async function verify(talk: WamrTalk, name: string, crashes: () => Promise<Crash
     const hint = 'It stays installed but will not run. Correct it, then install it again with --replace.';
     throw new DockError('start-failed', `${name} did not start. ${crashHeadline(crash)}.`, hint, { crash });
   }
-  const [installed, checked] = [reported(talk, listed), ['the device lists it']];
+  const [installed, checked] = [reported(connection, listed), ['the device lists it']];
   if (watchesConsole)
     return { installed, checked: [...checked, 'its console showed no trap in on_init'], unchecked: [] };
   return { installed, checked, unchecked: ['whether on_init succeeded, which only the console tells'] };
@@ -71,11 +84,11 @@ async function verify(talk: WamrTalk, name: string, crashes: () => Promise<Crash
 
 /** If the new applet is refused or cancelled after an old one was removed for it, the kept copy of that is put back. */
 export async function deploy(
-  talk: WamrTalk,
+  connection: WamrAppletConnection,
   install: Install,
   { replace, dryRun, report }: DeployOptions,
-): Promise<Deployed> {
-  const { device, client, wait } = talk;
+): Promise<InstallOutcome> {
+  const { device, client, wait } = connection;
   const { applet: name } = install;
   checkAppletName(name);
   if (dryRun)
@@ -84,8 +97,8 @@ export async function deploy(
       "WAMR's protocol has no dry run.",
       '`wasmdock inspect FILE` checks a module without a device.',
     );
-  const applet = outgoing(talk, install);
-  const regardless = { ...talk, wait: { timeoutMs: wait.timeoutMs } };
+  const applet = outgoing(connection, install);
+  const regardless = { ...connection, wait: { timeoutMs: wait.timeoutMs } };
   const replacing = replace && (await client.list(wait)).some((listed) => listed.name === name);
   const previous = device.installs.restorable(name);
   throwIfCancelled(wait.signal);
@@ -93,9 +106,9 @@ export async function deploy(
     report({ phase: 'replacing' });
     await uninstall(regardless, name);
   }
-  return watchingCrashes(talk, async (crashes) => {
+  return watchingCrashes(connection, async (crashes) => {
     try {
-      await send(talk, install, applet, throttled(report));
+      await send(connection, install, applet, throttled(report));
       if (wait.signal?.aborted) {
         await uninstall(regardless, name);
         throw cancelled();
@@ -103,10 +116,10 @@ export async function deploy(
     } catch (error) {
       if (!replacing || !(hasCode(error, 'device-refused') || hasCode(error, 'cancelled'))) throw error;
       if (!previous) throw withLoss(error, name);
-      await send(talk, previous, outgoing(talk, previous));
+      await send(connection, previous, outgoing(connection, previous));
       throw error;
     }
     report({ phase: 'verifying' });
-    return verify(talk, name, crashes);
+    return verify(connection, name, crashes);
   });
 }

@@ -9,10 +9,10 @@ import type { WamrClient } from '../../protocols/wamr/client.ts';
 import type { Response } from '../../protocols/wamr/packets.ts';
 import { describePayload, encodePayload, type Payload } from '../../protocols/wamr/payload.ts';
 import { isSuccess, statusText } from '../../protocols/wamr/status.ts';
-import type { AppletRequest, Talk } from '../driver.ts';
+import type { AppletConnection, AppletRequest } from '../driver.ts';
 import { reported } from './install.ts';
 
-type WamrTalk = Talk<WamrClient>;
+type WamrAppletConnection = AppletConnection<WamrClient>;
 
 interface EncodedRequest {
   method: Method;
@@ -22,7 +22,7 @@ interface EncodedRequest {
   warnings: string[];
 }
 
-interface Asked extends EncodedRequest {
+interface SentRequest extends EncodedRequest {
   timeoutMs: number;
 }
 
@@ -40,14 +40,18 @@ function crashedInstead(url: string, crash: Crash): DockError {
 }
 
 /** Silence is how nearly everything fails in WAMR. Asking the manager tells a dead device from a URL with no owner. */
-async function explainSilence(talk: WamrTalk, { url, timeoutMs }: Asked, silence: DockError): Promise<DockError> {
-  const { client, session, wait } = talk;
+async function explainSilence(
+  connection: WamrAppletConnection,
+  { url, timeoutMs }: SentRequest,
+  silence: DockError,
+): Promise<DockError> {
+  const { client, session, wait } = connection;
   const applets = await client
     .list({ ...wait, timeoutMs: Math.max(wait.timeoutMs - timeoutMs, Math.min(timeoutMs, 1000)) })
     .catch(() => null);
   if (!applets) return silence;
   const names = applets.map(
-    (applet) => `${applet.name}${reported(talk, applet).status ? ' (stopped; restart it)' : ''}`,
+    (applet) => `${applet.name}${reported(connection, applet).status ? ' (stopped; restart it)' : ''}`,
   );
   const installed = names.length > 0 ? `Installed: ${names.join(', ')}.` : 'No applet is installed.';
   const causes =
@@ -63,27 +67,27 @@ async function explainSilence(talk: WamrTalk, { url, timeoutMs }: Asked, silence
 }
 
 /** A real device does not say which applet trapped, so with several there, a trap may be a bystander's. */
-async function isSurelyOurs({ client, wait }: WamrTalk, crash: Crash): Promise<boolean> {
+async function isSurelyOurs({ client, wait }: WamrAppletConnection, crash: Crash): Promise<boolean> {
   return !crash.guessed || (await client.list(wait).catch(() => [])).length === 1;
 }
 
 /** A handler that traps sends no reply, so the console is watched too, and the crash is the answer. */
-async function responseOrCrash(talk: WamrTalk, asked: Asked): Promise<Response> {
-  const { client, device, wait } = talk;
-  const { method, url, payload, timeoutMs } = asked;
+async function responseOrCrash(connection: WamrAppletConnection, sent: SentRequest): Promise<Response> {
+  const { client, device, wait } = connection;
+  const { method, url, payload, timeoutMs } = sent;
   const crashed = deferred<never>();
   let suspect: Crash | undefined;
   const stopWatching = device.recorder.crashed.on(async (crash) => {
     if (!causedBy(crash, url)) return;
     suspect = crash;
     await sleep(LATE_ANSWER_MS);
-    if (await isSurelyOurs(talk, crash)) crashed.reject(crashedInstead(url, crash));
+    if (await isSurelyOurs(connection, crash)) crashed.reject(crashedInstead(url, crash));
   });
   const over = new AbortController();
   const signal = AbortSignal.any(wait.signal ? [wait.signal, over.signal] : [over.signal]);
   const answer = client.request(method, url, payload, { timeoutMs, signal }).catch(async (error) => {
     if (!hasCode(error, 'no-answer')) throw error;
-    const silence = await explainSilence(talk, asked, error);
+    const silence = await explainSilence(connection, sent, error);
     await device.recorder.reader.settled();
     throw suspect ? crashedInstead(url, suspect) : silence;
   });
@@ -106,13 +110,16 @@ export function encodeRequest({ url, method, payload: given }: AppletRequest): E
   return { method, url, payload, warnings };
 }
 
-export async function request(talk: WamrTalk, input: Inputs['applets.request']): Promise<AppletResponse> {
+export async function request(
+  connection: WamrAppletConnection,
+  input: Inputs['applets.request'],
+): Promise<AppletResponse> {
   const { url, method = 'GET', payload, timeoutMs = DEFAULT_TIMEOUT_MS } = input;
   if (input.tunnel)
     throw new DockError('unsupported', 'Only Wasefire has a tunnel.', 'Use `wasmdock applet request URL`.');
   const encoded = encodeRequest({ url, method, payload });
   const sentAt = performance.now();
-  const response = await responseOrCrash(talk, { ...encoded, timeoutMs });
+  const response = await responseOrCrash(connection, { ...encoded, timeoutMs });
   const { status } = response;
   const elapsedMs = Math.round(performance.now() - sentAt);
   return {

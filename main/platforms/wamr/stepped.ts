@@ -1,12 +1,12 @@
 import type { Wait } from '../../../shared/async.ts';
 import type { WamrClient } from '../../protocols/wamr/client.ts';
 import { describePayload } from '../../protocols/wamr/payload.ts';
-import type { Answer, SteppedDriver } from '../driver.ts';
+import type { RequestResult, SteppedDriver } from '../driver.ts';
 import { sendApplet } from './install.ts';
 import { encodeRequest } from './request.ts';
 
 interface PendingRequest {
-  answer: Answer | null;
+  answer: RequestResult | null;
   abort: AbortController;
 }
 

@@ -12,11 +12,11 @@ import { withTrailer } from '../../protocols/wasefire/trailer.ts';
 import type { TransferOptions } from '../../protocols/wasefire/transfer.ts';
 import { START_FAILED } from '../../simulator/console-lines.ts';
 import { hasLiveConsole, outgoing, recordInstall, settle, throttled, watchingCrashes, withLoss } from '../deploying.ts';
-import type { Deployed, DeployOptions, Reported, Talk } from '../driver.ts';
+import type { AppletConnection, DeployOptions, InstallOutcome, ReportedApplet } from '../driver.ts';
 import { type OutgoingApplet, ownClient } from '../driver.ts';
 import { metadataOf, payloadFor } from './payload.ts';
 
-export type WasefireTalk = Talk<WasefireClient>;
+export type WasefireAppletConnection = AppletConnection<WasefireClient>;
 
 const LOST_HINT = 'The applet that was there is erased. Reconnect, and install again.';
 const LOST_AT_START_HINT =
@@ -24,7 +24,11 @@ const LOST_AT_START_HINT =
 const SMALLEST_FLASH_BYTES = Math.min(...Object.values(BOARDS).map(appletCapacity));
 
 /** A device holds one applet. Before API version 11 it does not keep its name, so ours stands in. */
-export async function currentApplet({ client, device, wait }: WasefireTalk): Promise<Reported | null> {
+export async function currentApplet({
+  client,
+  device,
+  wait,
+}: WasefireAppletConnection): Promise<ReportedApplet | null> {
   const status = await client.status(wait);
   if (status === null && !device.installing) device.installs.forgetAllBut(null);
   if (status === null) return null;
@@ -45,11 +49,11 @@ export async function currentApplet({ client, device, wait }: WasefireTalk): Pro
 }
 
 /** The same device, over a new link if the old one has closed. */
-export async function reconnected(talk: WasefireTalk): Promise<WasefireTalk> {
-  return { ...talk, client: ownClient(await talk.session.client(talk.wait), WasefireClient) };
+export async function reconnected(connection: WasefireAppletConnection): Promise<WasefireAppletConnection> {
+  return { ...connection, client: ownClient(await connection.session.client(connection.wait), WasefireClient) };
 }
 
-export async function uninstall({ client, device, wait }: WasefireTalk): Promise<void> {
+export async function uninstall({ client, device, wait }: WasefireAppletConnection): Promise<void> {
   await client.uninstall(wait);
   device.installs.forgetAllBut(null);
   device.appletsChanged.emit();
@@ -58,7 +62,7 @@ export async function uninstall({ client, device, wait }: WasefireTalk): Promise
 /** Where a device only says that an applet trapped, the simulator can say where. */
 export function endedBadly(
   code: 'start-failed' | 'handler-crashed',
-  { name, status }: Reported,
+  { name, status }: ReportedApplet,
   crash: Crash | undefined,
 ): DockError {
   if (crash)
@@ -76,13 +80,19 @@ export function endedBadly(
 }
 
 /** The device's answer to an install says nothing of whether the applet is valid. Its status afterwards says some. */
-export async function verify(talk: WasefireTalk, name: string, crashes: () => Promise<Crash[]>): Promise<Deployed> {
+export async function verify(
+  connection: WasefireAppletConnection,
+  name: string,
+  crashes: () => Promise<Crash[]>,
+): Promise<InstallOutcome> {
   await settle();
   // An applet may reboot the device as it starts.
-  const installed = await currentApplet(await reconnected({ ...talk, wait: { timeoutMs: talk.wait.timeoutMs } }));
+  const installed = await currentApplet(
+    await reconnected({ ...connection, wait: { timeoutMs: connection.wait.timeoutMs } }),
+  );
   if (installed && hasCrashed(installed)) {
     // A hang is reported just before the answer that it held up.
-    if (hasLiveConsole(talk)) await settle();
+    if (hasLiveConsole(connection)) await settle();
     throw endedBadly('start-failed', installed, (await crashes())[0]);
   }
   if (!installed || installed.status === 'killed' || installed.name !== name) {
@@ -94,14 +104,14 @@ export async function verify(talk: WasefireTalk, name: string, crashes: () => Pr
   }
   if (installed.status === 'running')
     return { installed, checked: ['the device says that it is running'], unchecked: [] };
-  const [, reason] = (await talk.device.recorder.lastLine()).split(START_FAILED);
+  const [, reason] = (await connection.device.recorder.lastLine()).split(START_FAILED);
   if (reason)
     throw new DockError(
       'start-failed',
       `The device stored ${name}, but cannot start it: ${reason}.`,
       'Correct that, and install it again.',
     );
-  const unchecked = hasLiveConsole(talk)
+  const unchecked = hasLiveConsole(connection)
     ? []
     : ['whether it ran at all, since one that fails to load has the same status'];
   return { installed, checked: ['the device says that it has exited'], unchecked };
@@ -125,13 +135,13 @@ export async function prepareTransfer(client: WasefireClient, applet: OutgoingAp
 }
 
 async function send(
-  talk: WasefireTalk,
+  connection: WasefireAppletConnection,
   install: Install,
   { dryRun, report }: DeployOptions,
   onStart?: () => void,
 ): Promise<void> {
-  const { client, device, wait } = talk;
-  const { flashBytes: size, start } = await prepareTransfer(client, outgoing(talk, install), wait);
+  const { client, device, wait } = connection;
+  const { flashBytes: size, start } = await prepareTransfer(client, outgoing(connection, install), wait);
   // Starting erases the applet that is there, so a new one that cannot fit must be found out first.
   const capacity = size > SMALLEST_FLASH_BYTES ? await client.capacity(wait) : null;
   if (capacity !== null && size > capacity) {
@@ -147,7 +157,7 @@ async function send(
   const transfer = (): Promise<void> => start({ ...wait, dryRun, onProgress });
   if (dryRun) return transfer();
   onStart?.();
-  await recordInstall(talk, install, LOST_HINT, transfer).catch((error) => {
+  await recordInstall(connection, install, LOST_HINT, transfer).catch((error) => {
     if (!hasCode(error, 'link-lost') && !hasCode(error, 'no-answer')) throw error;
     throw new DockError(error.code, error.message, isSent ? LOST_AT_START_HINT : LOST_HINT);
   });
@@ -155,22 +165,26 @@ async function send(
 }
 
 /** An install that is cancelled or refused halfway puts back the kept copy of the applet that it erased. */
-export async function deploy(talk: WasefireTalk, install: Install, options: DeployOptions): Promise<Deployed> {
+export async function deploy(
+  connection: WasefireAppletConnection,
+  install: Install,
+  options: DeployOptions,
+): Promise<InstallOutcome> {
   const { type, heap, timers, watchdogMs } = install.options;
   if ([type, heap, timers, watchdogMs].some((option) => option !== undefined))
     throw new DockError('bad-usage', 'The type, heap, timers and watchdog are WAMR’s.', 'Leave them out for Wasefire.');
-  await talk.client.installService(talk.wait);
-  const before = await currentApplet(talk);
-  const previous = before && talk.device.installs.restorable(before.name);
+  await connection.client.installService(connection.wait);
+  const before = await currentApplet(connection);
+  const previous = before && connection.device.installs.restorable(before.name);
   let started = false;
-  return watchingCrashes(talk, async (crashes) => {
+  return watchingCrashes(connection, async (crashes) => {
     try {
-      await send(talk, install, options, () => {
+      await send(connection, install, options, () => {
         started = true;
       });
     } catch (error) {
       if (!started || !(hasCode(error, 'device-refused') || hasCode(error, 'cancelled'))) throw error;
-      const regardless = { ...talk, wait: { timeoutMs: talk.wait.timeoutMs } };
+      const regardless = { ...connection, wait: { timeoutMs: connection.wait.timeoutMs } };
       await (previous ? send(regardless, previous, { report: () => {} }) : uninstall(regardless));
       throw before && !previous ? withLoss(error, before.name) : error;
     }
@@ -183,6 +197,6 @@ export async function deploy(talk: WasefireTalk, install: Install, options: Depl
       };
     }
     options.report({ phase: 'verifying' });
-    return verify(talk, install.applet, crashes);
+    return verify(connection, install.applet, crashes);
   });
 }

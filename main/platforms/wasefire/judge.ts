@@ -5,10 +5,10 @@ import { SideTableOverflow, withSideTable } from '../../protocols/wasefire/side-
 import { judgeModule } from '../../protocols/wasefire/verdict.ts';
 import type { WasmModule } from '../../wasm/module.ts';
 import { codeOf } from '../../wasm/strip.ts';
-import type { JudgeFor } from '../platform.ts';
+import type { TargetDevice } from '../platform.ts';
 
 /** The verdict on a module as it would be sent, which is with its side table. */
-export function judgeWasefire(module: WasmModule, build: WasmBuild, target: JudgeFor): Finding[] {
+export function judgeWasefire(module: WasmModule, build: WasmBuild, target: TargetDevice): Finding[] {
   const locate = (functionIndex: number, offset: number): string => {
     const { symbols } = build;
     // The outermost is the function that holds the instruction. The ones inlined into it are often a library's.

@@ -4,15 +4,15 @@ import { formatDuration } from '../../../shared/units.ts';
 import { waitForReboot } from '../../firmware/reboot.ts';
 import { isRefusal } from '../../protocols/wasefire/caller.ts';
 import type { PlatformCommands } from '../driver.ts';
-import { reconnected, type WasefireTalk } from './install.ts';
+import { reconnected, type WasefireAppletConnection } from './install.ts';
 import { timedAnswer } from './request.ts';
 
 /** A board takes a moment to show up on USB again. */
-function infoAfterReboot(talk: WasefireTalk): Promise<PlatformInfo> {
-  const { device, wait } = talk;
+function infoAfterReboot(connection: WasefireAppletConnection): Promise<PlatformInfo> {
+  const { device, wait } = connection;
   return waitForReboot({
     wait,
-    read: async () => (await reconnected(talk)).client.info(wait),
+    read: async () => (await reconnected(connection)).client.info(wait),
     isStillDown: () => true,
     notBack: () =>
       new DockError(
@@ -23,7 +23,7 @@ function infoAfterReboot(talk: WasefireTalk): Promise<PlatformInfo> {
   });
 }
 
-async function lock({ client, device, wait }: WasefireTalk): Promise<void> {
+async function lock({ client, device, wait }: WasefireAppletConnection): Promise<void> {
   await client.call('platformLock', null, wait);
   const isLocked = await client.call('apiVersion', null, wait).then(
     () => false,
@@ -36,17 +36,17 @@ async function lock({ client, device, wait }: WasefireTalk): Promise<void> {
   device.appletsChanged.emit();
 }
 
-export function platformCommandsOf(talk: WasefireTalk): PlatformCommands {
-  const { client, device, wait } = talk;
+export function platformCommandsOf(connection: WasefireAppletConnection): PlatformCommands {
+  const { client, device, wait } = connection;
   return {
     info: () => client.info(wait),
     reboot: () =>
       device.management.run(async () => {
         device.recorder.mark('Rebooting');
         await client.reboot(wait);
-        return infoAfterReboot(talk).finally(() => device.appletsChanged.emit());
+        return infoAfterReboot(connection).finally(() => device.appletsChanged.emit());
       }),
-    lock: () => lock(talk),
+    lock: () => lock(connection),
     async clearStore(minKey) {
       await client.call('platformClearStore', minKey, wait);
     },

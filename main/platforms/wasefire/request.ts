@@ -6,7 +6,7 @@ import type { Inputs } from '../../../shared/schemas.ts';
 import { isRefusal } from '../../protocols/wasefire/caller.ts';
 import { hasLiveConsole, settle, watchingCrashes } from '../deploying.ts';
 import type { AppletRequest } from '../driver.ts';
-import { currentApplet, endedBadly, reconnected, type WasefireTalk } from './install.ts';
+import { currentApplet, endedBadly, reconnected, type WasefireAppletConnection } from './install.ts';
 
 /** An RPC has no status: any answer is one. */
 export async function timedAnswer(ask: () => Promise<Uint8Array>): Promise<AppletResponse> {
@@ -33,12 +33,12 @@ export function encodeRequest({ url, payload }: Partial<AppletRequest>): Uint8Ar
 }
 
 export function request(
-  talk: WasefireTalk,
+  connection: WasefireAppletConnection,
   { url, payload, tunnel }: Inputs['applets.request'],
 ): Promise<AppletResponse> {
-  const { client, device, wait } = talk;
+  const { client, device, wait } = connection;
   const bytes = encodeRequest({ url, payload });
-  return watchingCrashes(talk, async (crashes) => {
+  return watchingCrashes(connection, async (crashes) => {
     const crashed = new AbortController();
     const stopListening = device.recorder.crashed.on(() => crashed.abort());
     try {
@@ -50,15 +50,15 @@ export function request(
       const mayHaveEnded =
         isRefusal(error, 'World:NotFound') || crashed.signal.aborted || (tunnel && hasCode(error, 'no-answer'));
       const applet = mayHaveEnded
-        ? await reconnected(talk)
+        ? await reconnected(connection)
             .then(currentApplet)
             .catch(() => null)
         : null;
       if (!applet || !hasCrashed(applet)) throw error;
       device.appletsChanged.emit();
-      if (hasLiveConsole(talk)) await settle();
+      if (hasLiveConsole(connection)) await settle();
       const [crash] = await crashes();
-      if (crash || !hasLiveConsole(talk)) throw endedBadly('handler-crashed', applet, crash);
+      if (crash || !hasLiveConsole(connection)) throw endedBadly('handler-crashed', applet, crash);
       throw new DockError(
         'handler-crashed',
         `${applet.name} had already ${applet.status}.`,

@@ -1,7 +1,7 @@
 import type { Wait } from '../../../shared/async.ts';
 import { describeBytes } from '../../../shared/model/messages.ts';
 import type { WasefireClient } from '../../protocols/wasefire/client.ts';
-import type { Answer, SteppedDriver } from '../driver.ts';
+import type { RequestResult, SteppedDriver } from '../driver.ts';
 import { prepareTransfer } from './install.ts';
 import { encodeRequest } from './request.ts';
 
@@ -13,7 +13,7 @@ export function steppedDriver(connect: () => Promise<WasefireClient>, wait: Wait
   };
   // A run that is cancelled still uninstalls its applet.
   const uncancellable = { timeoutMs: wait.timeoutMs };
-  let answer: Answer | null = null;
+  let answer: RequestResult | null = null;
   let isAwaited = false;
   return {
     install: (applet) =>

@@ -3,7 +3,7 @@ import { existsSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { DockError } from '../../../shared/errors.ts';
 import { Database, databaseFiles, type SqlValue } from '../database.ts';
 import { MIGRATIONS } from '../migrations.ts';
-import { type Column, expectedTables, type Table } from '../schema.ts';
+import { expectedTables, type SchemaColumn, type SchemaTable } from '../schema.ts';
 import { readPages, userVersionOf } from './pages.ts';
 import { type LeafRow, leafRows } from './records.ts';
 
@@ -20,7 +20,7 @@ function isJson(text: string): boolean {
 }
 
 /** A row lacks the columns that were added after it was written. */
-function fitsColumn({ kind, isNullable }: Column, value: SqlValue | undefined): boolean {
+function fitsColumn({ kind, isNullable }: SchemaColumn, value: SqlValue | undefined): boolean {
   if (kind === 'rowid') return value === null;
   if (value === null || value === undefined) return isNullable;
   if (kind === 'integer') return typeof value === 'number';
@@ -28,11 +28,11 @@ function fitsColumn({ kind, isNullable }: Column, value: SqlValue | undefined): 
 }
 
 /** A leaf does not name its table, but no two of our tables have the same types in the same order. */
-function fitsTable({ columns }: Table, { values }: LeafRow): boolean {
+function fitsTable({ columns }: SchemaTable, { values }: LeafRow): boolean {
   return values.length <= columns.length && columns.every((column, index) => fitsColumn(column, values[index]));
 }
 
-function insert(database: Database, { name, columns }: Table, { rowid, values }: LeafRow): void {
+function insert(database: Database, { name, columns }: SchemaTable, { rowid, values }: LeafRow): void {
   const row = columns.map(({ kind }, index) => (kind === 'rowid' ? rowid : (values[index] ?? null)));
   database.run(`INSERT OR IGNORE INTO ${name} VALUES (${row.map(() => '?').join()})`, ...row);
 }

@@ -1,6 +1,6 @@
 /** Decodes a native fault. A dump names no function, so only the instructions at its addresses can vouch for the build. */
 import type { Frame } from '../../../shared/model/traces.ts';
-import { type Decoded, deadCodeWarning, type Fit, listFrames, printedFrame } from '../decoded.ts';
+import { type DecodedFrames, deadCodeWarning, type Fit, listFrames, printedFrame } from '../decoded.ts';
 import type { RawFrame, RawTrace } from '../traces/raw-trace.ts';
 import { callBefore, type NativeCall } from './calls.ts';
 import type { ElfSymbols } from './elf-symbols.ts';
@@ -72,7 +72,7 @@ function linkWarning({ frames }: RawTrace, sites: Site[], symbols: ElfSymbols): 
     : null;
 }
 
-export function decodeNative(trace: RawTrace, symbols: ElfSymbols): Decoded {
+export function decodeNative(trace: RawTrace, symbols: ElfSymbols): DecodedFrames {
   const sites = trace.frames.map((frame) => siteOf(frame, symbols));
   const refusal = objection(trace, sites, symbols);
   if (refusal) return { frames: trace.frames.map(printedFrame), warnings: [refusal] };

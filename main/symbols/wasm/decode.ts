@@ -1,6 +1,6 @@
 import type { Frame, SourceLocation } from '../../../shared/model/traces.ts';
 import { isCall } from '../../wasm/instructions.ts';
-import { type Decoded, deadCodeWarning, type Fit, listFrames, printedFrame } from '../decoded.ts';
+import { type DecodedFrames, deadCodeWarning, type Fit, listFrames, printedFrame } from '../decoded.ts';
 import type { Found } from '../dwarf/dwarf.ts';
 import type { RawTrace } from '../traces/raw-trace.ts';
 import { wasmFormatOf } from '../traces/registry.ts';
@@ -28,7 +28,7 @@ function fitWarning(trace: RawTrace, placement: Placement, symbols: WasmSymbols)
   return `The offsets do not fit this build (${listFrames(misfits)}), so lines are where functions are declared. The trace is from ${cause}.`;
 }
 
-export function decodeWasm(trace: RawTrace, symbols: WasmSymbols, options: DecodeOptions): Decoded {
+export function decodeWasm(trace: RawTrace, symbols: WasmSymbols, options: DecodeOptions): DecodedFrames {
   const placement = placeFrames(trace, symbols, options);
   const warnings = [fitWarning(trace, placement, symbols)];
   const [top] = placement.frames;

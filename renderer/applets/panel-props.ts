@@ -1,5 +1,5 @@
 /** What each panel that talks to an applet is given. */
-export interface TalkingProps {
+export interface AppletPanelProps {
   device: string;
   online: boolean;
   suggestions: string[];
