@@ -21,7 +21,8 @@ export async function rollOut<T>(
   work: (device: string) => Promise<T>,
   { parallel, signal, onResult }: RolloutOptions<T>,
 ): Promise<DeviceResult<T>[]> {
-  const [waiting, results] = [[...devices], new Map<string, DeviceResult<T>>()];
+  const waiting = [...devices];
+  const results = new Map<string, DeviceResult<T>>();
   const some = (status: string): boolean => [...results.values()].some((each) => each.status === status);
   const goesOn = (): boolean => waiting.length > 0 && !signal?.aborted && !some('failed');
   const takeNext = async (): Promise<void> => {

@@ -48,7 +48,9 @@ describe.each(PAGES)('%s', (page) => {
 
   if (runnable.length > 0)
     it('has commands that work, in order, in a fresh folder', { timeout: 240_000 }, async () => {
-      const [{ env }, cwd, bin] = [wasmdock(), tempFolder(), tempFolder()];
+      const { env } = wasmdock();
+      const cwd = tempFolder();
+      const bin = tempFolder();
       symlinkSync(join(ROOT, 'dist/wasmdock.cjs'), join(bin, 'wasmdock'));
       cpSync(join(ROOT, 'resources'), join(cwd, 'resources'), { recursive: true });
       // A line that is meant to fail says so.

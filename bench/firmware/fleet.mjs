@@ -28,7 +28,8 @@ export async function fleetRows(programs) {
       await page.getByRole('region', { name: 'Slots' }).waitFor();
       return performance.now() - startedAt;
     };
-    const [idle, busy] = [[], []];
+    const idle = [];
+    const busy = [];
     while (idle.length < IDLE_ROUNDS) idle.push(await timeOpening());
 
     let isUpdating = true;

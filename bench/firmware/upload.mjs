@@ -28,7 +28,8 @@ export async function uploadRows(programs) {
     ['UDP', 'smp+udp://127.0.0.1', ['--ip', '127.0.0.1']],
     ['serial', `smp+serial://${port}`, ['--port', port]],
   ]) {
-    const [ours, peers] = [[], []];
+    const ours = [];
+    const peers = [];
     for (let round = 0; round < ROUNDS; round++) {
       // The peer's image takes the spare slot, so ours is always sent in full.
       peers.push((await programs.run([smpmgr, ...peerFlags, 'image', 'upload', 'v4.bin'])).ms);

@@ -107,7 +107,9 @@ async function floodRows(programs, file) {
 }
 
 async function memoryRows(programs, file) {
-  const [{ flood, megabytes }, bytes, peaks] = [await openBench(programs), readFileSync(file), []];
+  const { flood, megabytes } = await openBench(programs);
+  const bytes = readFileSync(file);
+  const peaks = [];
   for (let millions = 1; millions <= 10; millions++) {
     await flood(bytes, millions * LINES);
     peaks.push(megabytes('VmHWM'));

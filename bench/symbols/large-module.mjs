@@ -4,7 +4,8 @@ import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node
 import { join } from 'node:path';
 import { tool } from '../lib/tools.mjs';
 
-const [UNITS, PER_UNIT] = [200, 50];
+const UNITS = 200;
+const PER_UNIT = 50;
 const FUNCTIONS = UNITS * PER_UNIT;
 /** Coprime with the number of functions, so the chain of calls visits each once and keeps changing unit. */
 const STRIDE = 3571;

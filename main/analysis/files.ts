@@ -60,7 +60,8 @@ export function openWasmBuild(given: LoadedFile, companions: Companions, onDamag
   const module = bytes === asGiven.bytes ? asGiven : new WasmModule(bytes, onDamage);
   const example = bytes.length <= MAX_EXAMPLE_BYTES ? exampleLike(bytes) : undefined;
   const search = { fileName: given.name, folder: example ? dirname(example.path) : given.folder, companions };
-  const [sourceMap, debugFile] = [findSourceMap(module, search), findDebugFile(module, search)];
+  const sourceMap = findSourceMap(module, search);
+  const debugFile = findDebugFile(module, search);
   const symbols = reading(given.name, () => new WasmSymbols(module, sourceMap, debugFile));
   return { name: given.name, bytes, folder: search.folder, sourceMap, debugFile, symbols };
 }

@@ -31,7 +31,8 @@ function isBuild(path: string): boolean {
 
 /** The modules and firmware in a build folder, known by their first bytes. Links are not followed. */
 export function findBuilds(root: string): string[] {
-  const [folders, builds]: [string[], string[]] = [[root], []];
+  const folders: string[] = [root];
+  const builds: string[] = [];
   let seen = 0;
   for (const folder of folders) {
     let entries: Dirent[] = [];

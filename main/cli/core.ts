@@ -24,7 +24,8 @@ export function targetOf({ options }: AnyInvocation): { device: string | undefin
 
 /** Keeps the device's links open from one call to the next. */
 export async function holding<T>(api: Api, invocation: AnyInvocation, work: () => Promise<T>): Promise<T> {
-  const [done, begun] = [new AbortController(), deferred()];
+  const done = new AbortController();
+  const begun = deferred();
   const held = api('devices.hold', targetOf(invocation), { signal: done.signal, onEvent: () => begun.resolve() });
   await Promise.race([held, begun.promise]);
   try {

@@ -96,7 +96,9 @@ export class LogPrinter {
         gaps.push(...page.gaps);
         this.noteDropped(linesBetween(this.from ?? [], stored.first));
         if (bytes.length > 0) await stream(bytes);
-        [this.from, style.heading, isDone] = [scanned.end, false, done];
+        this.from = scanned.end;
+        style.heading = false;
+        isDone = done;
         this.sawLines = linesBetween([], stored.end) > 0;
       }
       if (gaps.length > 0) warnOf(describeGaps(gaps));

@@ -40,7 +40,8 @@ export function prepareApplets(
   const applets = new Map<string, PreparedModule>();
   for (const file of files) {
     const prepared = prepareModule(file, target);
-    const [{ report }, name] = [prepared, names[applets.size] ?? prepared.defaultName];
+    const { report } = prepared;
+    const name = names[applets.size] ?? prepared.defaultName;
     if (!force || report.kind !== 'wasm') refuseIfBlocked(report);
     // That a build has no lines is said under its stack, if it comes to that.
     warnOfFindings({ ...report, findings: report.findings.filter(({ code }) => code !== 'no-debug-info') });

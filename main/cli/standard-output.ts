@@ -15,6 +15,7 @@ export function watchStandardOutput(onEnd: (failure: DockError | null) => void):
       'file-unwritable',
       `Standard output cannot be written (${messageOf(error)}), so the result is not whole.`,
       'Check that the disk has room, then run the command again.',
+      { cause: error },
     );
     onEnd(READER_LEFT_CODES.includes(error.code ?? '') ? null : failure);
   });

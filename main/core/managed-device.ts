@@ -148,7 +148,8 @@ export class ManagedDevice {
 
   private closeSession(): Promise<void> {
     const { session } = this;
-    [this.session, this.consoleLostAt] = [undefined, null];
+    this.session = undefined;
+    this.consoleLostAt = null;
     if (session) this.closing = session.close().then(() => this.recorder.reader.flush());
     this.onStatus();
     return this.closing;

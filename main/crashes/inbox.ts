@@ -29,7 +29,8 @@ const MAX_OCCURRENCES = 200;
 
 /** Lines and other numbers are left out, so that a crash stays in its group as the code and the data change. */
 function signatureOf(trace: DecodedTrace, applet: string | null): string {
-  const [rows, own] = [stackRows(trace), culprit(trace)];
+  const rows = stackRows(trace);
+  const own = culprit(trace);
   // Every panic has the same frames on top.
   const start = rows.findIndex(({ location }) => location === own?.location);
   const top = rows

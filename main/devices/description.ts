@@ -53,7 +53,8 @@ function platformOf(record: DeviceRecord): Platform | null {
 
 export function describeDevice(record: DeviceRecord, stateOf?: (role: LinkRole) => LinkState): Device {
   const { name, definition } = record;
-  const [addresses, roles] = [addressesOf(record), rolesOf(record)];
+  const addresses = addressesOf(record);
+  const roles = rolesOf(record);
   const links = roles.map((role, index): LinkInfo => {
     const address = addresses[index];
     const state = stateOf?.(role) ?? { status: 'idle', problem: null };

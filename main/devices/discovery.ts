@@ -27,9 +27,11 @@ function watchDeviceFiles(onChange: () => void): () => void {
 export async function discover(mdns: boolean, signal: AbortSignal, report: (found: Discovered) => void): Promise<void> {
   const changed = new Emitter();
   const look = (): void => changed.emit();
-  const [settling, polling] = [setTimeout(look, SETTLING_MS), setInterval(look, POLL_MS)];
+  const settling = setTimeout(look, SETTLING_MS);
+  const polling = setInterval(look, POLL_MS);
   const onPlug = (): void => void settling.refresh();
-  let [last, problem] = ['', null as ErrorData | null];
+  let last = '';
+  let problem: ErrorData | null = null;
   const onFailure = (error: unknown): void => {
     problem = toErrorData(error);
     look();

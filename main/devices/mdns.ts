@@ -22,6 +22,7 @@ export function browseNetwork(onChange: () => void, onFailure: (error: DockError
         'no-permission',
         `mDNS cannot be used (${messageOf(error)}).`,
         'Check that the network is up, and that UDP port 5353 may be shared.',
+        { cause: error },
       ),
     );
   const bonjour = new Bonjour({}, fail);

@@ -204,5 +204,6 @@ function withHalfMarkedNote(error: unknown, marked: ImageTarget[]): unknown {
     error.code,
     `${error.message} Image ${first.index} is marked and the rest is not, so a reset now would mix old and new.`,
     `Run \`wasmdock firmware finish\`, or take the mark away with \`wasmdock firmware erase --image ${first.index}\`.`,
+    { cause: error },
   );
 }

@@ -16,7 +16,8 @@ export class ProgressMeter {
   ) {}
 
   begin(phase: Phase, detail: string = ''): void {
-    [this.phase, this.detail] = [phase, detail];
+    this.phase = phase;
+    this.detail = detail;
     this.since = { time: performance.now(), sent: this.sent };
     this.send();
   }

@@ -92,12 +92,14 @@ function explained(error: unknown, plan: ErasePlan, before: SlotState | undefine
       'device-refused',
       `${device} does not let a pending image be erased: its firmware lacks CONFIG_MCUMGR_GRP_IMG_ALLOW_ERASE_PENDING.`,
       '`wasmdock firmware reset` boots it. If it then runs on trial, a second reset brings the old firmware back.',
+      { cause: error },
     );
   if (isInUse)
     return new DockError(
       'device-refused',
       `${device} says that ${slotName(plan)} is in use, as it is when the next reset would boot from it.`,
       '`wasmdock firmware status` shows its slots, and `wasmdock firmware reset` boots what is next.',
+      { cause: error },
     );
   const isMissing = [ImageError.flashOpenFailed, ImageError.badSlot].some((rc) => isRefusal(error, Group.image, rc));
   if (isMissing && !before)
@@ -105,6 +107,7 @@ function explained(error: unknown, plan: ErasePlan, before: SlotState | undefine
       'not-found',
       `${device} has no ${slotName(plan)}.`,
       '`wasmdock firmware status` shows its slots.',
+      { cause: error },
     );
   return error;
 }

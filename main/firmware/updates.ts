@@ -73,7 +73,9 @@ async function runJournalled(
     const { code, message } = toErrorData(error);
     journal.end(id, OUTCOMES[code] ?? 'failed', message);
     if (code !== 'cancelled') throw error;
-    throw new DockError(code, 'The update was cancelled part of the way.', finishAdvice(update.plan.kind));
+    throw new DockError(code, 'The update was cancelled part of the way.', finishAdvice(update.plan.kind), {
+      cause: error,
+    });
   } finally {
     appletsChanged.emit();
   }

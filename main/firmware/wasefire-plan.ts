@@ -110,7 +110,8 @@ export interface WasefirePlan {
 }
 
 export function planWasefire(firmware: NamedFirmware, target: WasefireTarget, rules: UpdateRules): WasefirePlan {
-  const [{ fileName, sides }, { device, board, capacity, side, running, opposite }] = [firmware, target];
+  const { fileName, sides } = firmware;
+  const { device, board, capacity, side, running, opposite } = target;
   const { name, version } = board === 'host' ? identifyRunner(firmware) : identifyBoardImage(firmware, board);
   const hasNames = Boolean(name && running.name);
   if (hasNames && name !== running.name)

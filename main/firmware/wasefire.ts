@@ -120,7 +120,8 @@ export class WasefireUpdater implements Updater {
   }
 
   private async identify(): Promise<WasefireTarget> {
-    const [state, client] = [await this.read(), await this.connect()];
+    const state = await this.read();
+    const client = await this.connect();
     const service = await client.choose(this.wait, 'platformUpdate', 'platformUpdate0');
     const { chunkSize, pages } = await startTransfer(client, service, { ...this.wait, dryRun: true }).catch((error) => {
       const lacksIt = (['World:NotImplemented', 'User:NotImplemented', 'World:NotEnough'] as const).some((name) =>

@@ -160,11 +160,12 @@ function readOne({ name, bytes }: Upload): McubootFirmware | WasefireFirmware | 
   } catch (error) {
     if (!(error instanceof FormatError)) throw error;
     if (error instanceof FirmwareProblem)
-      throw new DockError('malformed-file', `${name} cannot be used: ${error.message}.`, error.hint);
+      throw new DockError('malformed-file', `${name} cannot be used: ${error.message}.`, error.hint, { cause: error });
     throw new DockError(
       'malformed-file',
       `${name} is not valid firmware: ${error.message}.`,
       'Build it again, or copy it again in binary mode.',
+      { cause: error },
     );
   }
 }

@@ -49,7 +49,8 @@ function readPieces(text: string): Piece[] {
 export function parseIntelHex(text: string, limit: number): Uint8Array[] {
   const groups: { start: number; end: number; pieces: Piece[] }[] = [];
   for (const piece of readPieces(text).sort((a, b) => a.address - b.address)) {
-    const [last, end] = [groups.at(-1), piece.address + piece.data.length];
+    const last = groups.at(-1);
+    const end = piece.address + piece.data.length;
     if (last && piece.address < last.end) throw new FormatError(`it gives the address ${hex(piece.address)} twice`);
     if (last && piece.address - last.end <= MAX_GAP_BYTES) Object.assign(last, { end }).pieces.push(piece);
     else groups.push({ start: piece.address, end, pieces: [piece] });

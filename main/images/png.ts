@@ -2,7 +2,8 @@ import { crc32, deflateSync } from 'node:zlib';
 import type { Pixels } from '../../shared/model/board.ts';
 
 const SIGNATURE = Buffer.from('89504e470d0a1a0a', 'hex');
-const [BITS_PER_CHANNEL, RGBA] = [8, 6];
+const BITS_PER_CHANNEL = 8;
+const RGBA = 6;
 
 function word(value: number): Buffer {
   const bytes = Buffer.alloc(4);

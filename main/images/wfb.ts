@@ -6,7 +6,8 @@ import { FormatError, Reader } from '../wasm/reader.ts';
 import { encodeName, encodeUleb } from '../wasm/sections.ts';
 
 const MAGIC = [0x3a, 0x5e, 0xf1, 0x2e];
-const [PLATFORM, APPLET] = [0, 1];
+const PLATFORM = 0;
+const APPLET = 1;
 
 interface Labelled {
   name: string;

@@ -17,6 +17,7 @@ export function matchBounded<T>(pattern: RegExp, work: () => T): T {
       'bad-usage',
       `The pattern ${pattern} is too slow.`,
       'Avoid one repetition inside another, as in (a+)+.',
+      { cause: error },
     );
   } finally {
     context.work = null;

@@ -64,7 +64,8 @@ export class ConsoleReader {
   /** Delivers what is unfinished too, and resolves when all of it has been. */
   flush(isLast: boolean = true): Promise<void> {
     clearTimeout(this.quiet);
-    [this.quiet, this.lineBeganAt] = [undefined, null];
+    this.quiet = undefined;
+    this.lineBeganAt = null;
     this.take(this.splitter.flush(isLast));
     this.deliver([], this.scanner.flush());
     return this.settled();

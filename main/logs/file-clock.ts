@@ -12,12 +12,14 @@ export class FileClock {
 
   date(lines: readonly Uint8Array[], now: number): Run[] {
     const stated = lines.map((line) => readLineFacts(textOfLine(line), now).deviceTime);
-    const [runs, first] = [[] as Run[], stated.find(Boolean)];
+    const runs: Run[] = [];
+    const first = stated.find(Boolean);
     this.latest ??= first ? Date.parse(first) : null;
     lines.forEach((line, index) => {
       const date = stated[index];
       if (date) this.latest = Date.parse(date);
-      const [time, run] = [this.latest ?? now, runs.at(-1)];
+      const time = this.latest ?? now;
+      const run = runs.at(-1);
       if (run?.time === time) run.lines.push(line);
       else runs.push({ time, lines: [line] });
     });

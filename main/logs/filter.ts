@@ -11,7 +11,9 @@ function compile({ source, ignoreCase }: NonNullable<LogFilter['pattern']>): Reg
   try {
     return new RegExp(source, ignoreCase ? 'gi' : 'g');
   } catch (error) {
-    throw new DockError('bad-usage', `${messageOf(error)}.`, 'Correct the pattern, or search for plain text.');
+    throw new DockError('bad-usage', `${messageOf(error)}.`, 'Correct the pattern, or search for plain text.', {
+      cause: error,
+    });
   }
 }
 
@@ -38,7 +40,8 @@ export class LineMatcher {
     const isPlain = /^[ -~]*$/.test(filter.text ?? '') && !segment.includes(ESCAPE);
     const text = isPlain ? segment.toString('latin1') : stripEscapes(segment.toString());
     const found: number[] = [];
-    let [index, next] = [-1, 0];
+    let index = -1;
+    let next = 0;
     for (needle.lastIndex = 0; needle.test(text); needle.lastIndex = next) {
       for (; next < needle.lastIndex; index++) next = text.indexOf('\n', next) + 1 || text.length;
       found.push(index);
@@ -64,7 +67,8 @@ export class LineMatcher {
     if (source && !`/${entry.source ?? ''}/`.toLowerCase().includes(`/${source}/`)) return false;
     for (const search of [needle, pattern]) {
       if (!search) continue;
-      const [text, found] = [stripEscapes(entry.text), [] as [number, number][]];
+      const text = stripEscapes(entry.text);
+      const found: [number, number][] = [];
       search.lastIndex = 0;
       if (text.search(search) < 0) return false;
       for (const { 0: match, index } of text.matchAll(search))

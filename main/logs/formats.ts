@@ -10,7 +10,8 @@ const HEADINGS: Partial<Record<LogFormat, string>> = {
   csv: 'time,device,line,kind,level,source,device_time,uptime,text\r\n',
   values: 'time,device,field,value\r\n',
 };
-const [DIM, RED] = [2, 31];
+const DIM = 2;
+const RED = 31;
 
 export function plainText({ crash, text }: LogEntry): string {
   return printable(crash ? crashLines(crash).join('\n') : text);

@@ -1,7 +1,8 @@
 import { fromUtf8, NO_BYTES } from '../../shared/bytes.ts';
 import { LIMITS } from '../../shared/limits.ts';
 
-const [LINE_FEED, CARRIAGE_RETURN] = [0x0a, 0x0d];
+const LINE_FEED = 0x0a;
+const CARRIAGE_RETURN = 0x0d;
 /** The start of an escape sequence or of a UTF-8 character, at the end of Latin-1 text. */
 // biome-ignore lint/suspicious/noControlCharactersInRegex: escape sequences are what this matches
 const CUT_SHORT = /(?:\x1b(?:\[[0-?]*)?|[\xc2-\xdf]|[\xe0-\xef][\x80-\xbf]?|[\xf0-\xf4][\x80-\xbf]{0,2})$/;
@@ -57,7 +58,8 @@ export class LineSplitter {
   }
 
   push(bytes: Uint8Array): Uint8Array[] {
-    const [all, lines] = [Buffer.concat([this.held, bytes]), [] as Uint8Array[]];
+    const all = Buffer.concat([this.held, bytes]);
+    const lines: Uint8Array[] = [];
     let { hasText, afterReturn } = this;
     let start = 0;
     for (let at = this.held.length; at < all.length; at++) {
@@ -77,7 +79,9 @@ export class LineSplitter {
       afterReturn = hasText && byte === CARRIAGE_RETURN;
       hasText ||= !isEnding(byte);
     }
-    [this.held, this.hasText, this.afterReturn] = [all.subarray(start), hasText, afterReturn];
+    this.held = all.subarray(start);
+    this.hasText = hasText;
+    this.afterReturn = afterReturn;
     return lines;
   }
 
@@ -86,7 +90,8 @@ export class LineSplitter {
     const line = isLast && this.hasText ? this.held : this.unfinished;
     if (line.length === 0) return [];
     this.held = this.held.subarray(line.length);
-    [this.hasText, this.afterReturn] = [this.held.length > 0, false];
+    this.hasText = this.held.length > 0;
+    this.afterReturn = false;
     return [line];
   }
 }

@@ -21,7 +21,9 @@ function lineAt(log: StoredLog, time: number): number {
 
 /** Takes entries in order of time, until a log runs out that has more to be read: what follows could come before it. */
 function merge(scans: Scan[], backward: boolean, limit: number): { entries: LogEntry[]; reached: LogCursor } {
-  const [direction, taken, entries] = [backward ? -1 : 1, scans.map(() => 0), [] as LogEntry[]];
+  const direction = backward ? -1 : 1;
+  const taken = scans.map(() => 0);
+  const entries: LogEntry[] = [];
   while (entries.length < limit) {
     let next = -1;
     let soonest = Infinity;

@@ -8,7 +8,8 @@ import { textOfLine, textOfLineIn } from './line-splitter.ts';
 
 export type EntryKind = LogEntry['kind'];
 
-const [LINE_FEED, SPACE] = [0x0a, 0x20];
+const LINE_FEED = 0x0a;
+const SPACE = 0x20;
 const SIGNS = { output: 0x7c, mark: 0x2d, crash: 0x21 };
 /** `+` in place of `|`: output whose line feed is the record's, and not the device's. */
 const UNENDED = 0x2b;
@@ -61,7 +62,8 @@ export class Records {
   }
 
   contents(index: number): Buffer {
-    const [sign, end] = [this.signAt(index), this.offsets[index + 1] as number];
+    const sign = this.signAt(index);
+    const end = this.offsets[index + 1] as number;
     return this.bytes.subarray(sign + 2, this.bytes[sign] === SIGNS.output ? end : end - 1);
   }
 

@@ -49,6 +49,7 @@ export async function recordInstall(
       'link-lost',
       `The link to ${client.link.name} was lost while installing ${install.applet}.`,
       lostHint,
+      { cause: error },
     );
   } finally {
     device.installing = null;
@@ -100,5 +101,6 @@ export function withLoss(error: unknown, name: string): unknown {
     error.code,
     error.message,
     `${error.hint} The ${name} that was there is gone, and wasmdock had no copy to put back.`,
+    { cause: error },
   );
 }

@@ -117,7 +117,8 @@ function checkLanguage(platform: Platform, language: Language): void {
 export function createProject(folder: string, platform: Platform, language: Language): Project {
   checkLanguage(platform, language);
   checkFolder(folder);
-  const [name, { needs, build, ignored, files: own }] = [nameFor(folder), TOOLCHAINS[language]];
+  const name = nameFor(folder);
+  const { needs, build, ignored, files: own } = TOOLCHAINS[language];
   const commands = [
     build,
     ...['scenario', 'crash'].map((scenario) => `wasmdock run ${name}.wasm --scenario ${scenario}.yaml`),

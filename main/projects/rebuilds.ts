@@ -27,10 +27,13 @@ export async function* rebuildsOf(paths: readonly string[], signal: AbortSignal)
   const stamp = (): string => [...paths, ...paths.map((path) => `${path}.map`)].map(stampOf).join();
   const isWritten = async (): Promise<boolean> =>
     (await Promise.all(paths.map(holdersOf))).flat().some(({ isWriting }) => isWriting);
-  let [taken, seen, quietPolls] = ['', '', 0];
+  let taken = '';
+  let seen = '';
+  let quietPolls = 0;
   for (; !signal.aborted; await sleep(POLL_MS, signal)) {
     const now = stamp();
-    [seen, quietPolls] = [now, now === seen ? quietPolls + 1 : 0];
+    quietPolls = now === seen ? quietPolls + 1 : 0;
+    seen = now;
     if (now === taken || quietPolls < QUIET_POLLS || !paths.every(stampOf)) continue;
     if (await isWritten()) {
       quietPolls = 0;

@@ -71,10 +71,8 @@ function matching(field: Field): (lines: string[]) => boolean[] {
 
 /** Text must be equal. Of attributes, only those that are named are compared. */
 function bodyTest({ data, hex }: Partial<Record<'data' | 'hex', Field>>): (body: Body) => boolean {
-  const [wantedHex, attributes] = [
-    hex && toHex(hexIn(hex)),
-    data?.isMapping ? Object.entries(JSON.parse(data.json())) : null,
-  ];
+  const wantedHex = hex && toHex(hexIn(hex));
+  const attributes = data?.isMapping ? Object.entries(JSON.parse(data.json())) : null;
   const text = attributes ? undefined : data?.text();
   return ({ payload, hex: actualHex }) =>
     (wantedHex ?? actualHex) === actualHex &&
@@ -91,7 +89,8 @@ function responseCheck(field: Field): Check {
   const { status, ...body } = field.isMapping
     ? field.fields(['status', 'data', 'hex'])
     : { status: undefined, data: field };
-  const [wantedStatus, fits] = [status?.integer(255), bodyTest(body)];
+  const wantedStatus = status?.integer(255);
+  const fits = bodyTest(body);
   return {
     test({ answer }) {
       if (!answer) return 'nothing has answered';
@@ -109,7 +108,8 @@ function eventCheck(field: Field, platform: Platform): Check {
     );
   const { key, ...body } = field.isMapping ? field.fields(['key', 'data', 'hex']) : { key: field };
   if (!key) throw field.fault('An event needs its key.', 'Add a line such as key: tick.');
-  const [eventKey, fits] = [someText(key), bodyTest(body)];
+  const eventKey = someText(key);
+  const fits = bodyTest(body);
   return {
     eventKey,
     test({ events }) {

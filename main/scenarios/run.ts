@@ -111,7 +111,8 @@ export async function runApplets(plan: RunPlan, listener: ConsoleListener): Prom
     await simulator.stop();
     throw error;
   });
-  let [played, timeline]: [StepResult[], Timeline] = [[], { events: [], now: 0, forgotten: 0 }];
+  let played: StepResult[] = [];
+  let timeline: Timeline = { events: [], now: 0, forgotten: 0 };
   try {
     const driver = await openDriver(simulator, plan);
     const player = new Player({ control, driver, watcher, seen, plan });

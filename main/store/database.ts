@@ -249,6 +249,7 @@ export class Database {
       'store-unusable',
       `The database ${this.path} cannot be opened (${messageOf(error)}).`,
       'Check the folder, or set WASMDOCK_HOME to another. The file was left as it is.',
+      { cause: error },
     );
   }
 

@@ -19,7 +19,7 @@ export function unreadable(path: string, error: unknown): DockError {
     `cannot be read (${messageOf(error)})`,
     'Check the path and the disk.',
   ];
-  return new DockError('file-unreadable', `${path} ${problem}.`, hint);
+  return new DockError('file-unreadable', `${path} ${problem}.`, hint, { cause: error });
 }
 
 export function unwritable(path: string, error: unknown): DockError {
@@ -27,6 +27,7 @@ export function unwritable(path: string, error: unknown): DockError {
     'file-unwritable',
     `${path} cannot be written (${messageOf(error)}).`,
     'Check that the disk has room, and that you may write there.',
+    { cause: error },
   );
 }
 

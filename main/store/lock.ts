@@ -42,6 +42,6 @@ export function tryLock(path: string): (() => void) | null {
     if (sqliteCodeOf(error) === SQLITE.busy) return null;
     if (error instanceof DockError) throw error;
     const hint = 'Check that you may write to it and its folder, or set WASMDOCK_HOME to another folder.';
-    throw new DockError('store-unusable', `${path} cannot be locked (${messageOf(error)}).`, hint);
+    throw new DockError('store-unusable', `${path} cannot be locked (${messageOf(error)}).`, hint, { cause: error });
   }
 }

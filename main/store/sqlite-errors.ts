@@ -67,12 +67,14 @@ export function explainSqliteError(path: string, error: unknown): DockError | nu
         'store-unusable',
         `${path} cannot be opened (${messageOf(error)}).`,
         'Check that you may read and write it and its folder, or set WASMDOCK_HOME to another folder.',
+        { cause: error },
       );
     case SQLITE.busy:
       return new DockError(
         'store-unusable',
         `Another program has locked ${path}.`,
         'Close that program, such as a database browser, then try again.',
+        { cause: error },
       );
     // A disk that fills while the write-ahead log grows gives an I/O error.
     case SQLITE.full:
@@ -81,6 +83,7 @@ export function explainSqliteError(path: string, error: unknown): DockError | nu
         'file-unwritable',
         `Nothing can be saved in ${path}: ${messageOf(error)}.`,
         'Make room on that disk, or check it for faults, then try again.',
+        { cause: error },
       );
     default:
       return null;

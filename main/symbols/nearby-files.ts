@@ -27,7 +27,8 @@ function fileWithin(folder: string, parts: readonly string[]): string | null {
 
 /** Looks in `to` for a recorded path that starts with `from`. Slashes of either kind, and letter case, do not matter. */
 export function findRemappedFile(recorded: string, { from, to }: { from: string; to: string }): string | null {
-  const [parts, prefix] = [partsOf(recorded), partsOf(from)];
+  const parts = partsOf(recorded);
+  const prefix = partsOf(from);
   const matches = prefix.every((part, index) => part.toLowerCase() === parts[index]?.toLowerCase());
   return matches ? fileWithin(to, parts.slice(prefix.length)) : null;
 }

@@ -60,5 +60,7 @@ function diagnose(messages: string[]): Diagnosis {
 /** `needed` ends the phrase "which ...", as in "serial ports need". */
 export function explainLoadFailure(name: string, needed: string, error: unknown): DockError {
   const { cause, fix } = diagnose(messagesOf(error));
-  return new DockError('native-module', `The native module ${name}, which ${needed}, does not load: ${cause}.`, fix);
+  return new DockError('native-module', `The native module ${name}, which ${needed}, does not load: ${cause}.`, fix, {
+    cause: error,
+  });
 }

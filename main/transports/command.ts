@@ -15,7 +15,8 @@ const KILL_AFTER_MS = 2000;
 
 /** Holds half a line back for a moment, so that the other stream's lines do not land inside it. */
 function pipeWholeLines(source: Readable, merged: PassThrough): void {
-  let [half, timer] = [Buffer.alloc(0), undefined as NodeJS.Timeout | undefined];
+  let half = Buffer.alloc(0);
+  let timer: NodeJS.Timeout | undefined;
   const release = (length: number = half.length): void => {
     if (length > 0 && merged.writable && !merged.write(half.subarray(0, length))) source.pause();
     half = half.subarray(length);
@@ -39,9 +40,10 @@ export async function openCommand(command: string): Promise<Link> {
   await once(child, 'spawn').catch((error) => {
     const hint =
       'Give its whole path, since PATH is that of the wasmdock that started first; and quotes around a word that has spaces.';
-    throw new DockError('no-device', `${program} cannot be started (${messageOf(error)}).`, hint);
+    throw new DockError('no-device', `${program} cannot be started (${messageOf(error)}).`, hint, { cause: error });
   });
-  const [output, exited] = [new PassThrough(), once(child, 'close')];
+  const output = new PassThrough();
+  const exited = once(child, 'close');
   for (const source of [child.stdout, child.stderr]) pipeWholeLines(source, output);
   child.stdin.on('error', () => {});
   const stream = new Duplex({

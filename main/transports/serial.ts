@@ -32,16 +32,16 @@ async function explain(error: unknown, path: string): Promise<DockError> {
   // Windows says "Access denied" for a port that is in use.
   if (/cannot lock port|busy|access denied/i.test(reason)) {
     const message = `${path} is in use by ${describeHolders(await holdersOf(path))}.`;
-    return new DockError('port-busy', message, 'Close that program, then try again.');
+    return new DockError('port-busy', message, 'Close that program, then try again.', { cause: error });
   }
   if (/permission denied/i.test(reason)) {
     const hint = 'Join the group that owns the port, then log in again. `wasmdock doctor` gives the command.';
-    return new DockError('no-permission', `You are not allowed to open ${path}.`, hint);
+    return new DockError('no-permission', `You are not allowed to open ${path}.`, hint, { cause: error });
   }
   const hint = 'Plug the device in; `wasmdock devices` lists the ports.';
   return /no such file|not found/i.test(reason)
-    ? new DockError('no-device', `There is no serial port at ${path}.`, hint)
-    : new DockError('no-device', `${path} does not open as a serial port (${reason}).`, hint);
+    ? new DockError('no-device', `There is no serial port at ${path}.`, hint, { cause: error })
+    : new DockError('no-device', `${path} does not open as a serial port (${reason}).`, hint, { cause: error });
 }
 
 function optionsFor({
@@ -123,7 +123,7 @@ class SerialLink extends StreamLink {
   async pulseReset(): Promise<void> {
     await this.setLines({ dtr: false, rts: true }).catch((error) => {
       const message = `${this.name} has no DTR and RTS lines (${reasonOf(error)}).`;
-      throw new DockError('unsupported', message, 'Reset the board by its button.');
+      throw new DockError('unsupported', message, 'Reset the board by its button.', { cause: error });
     });
     await sleep(RESET_PULSE_MS);
     // Both fall first: DTR without RTS would hold an Espressif board in its boot loader.

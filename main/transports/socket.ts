@@ -40,19 +40,25 @@ export function explainSocketError(error: unknown, name: string): DockError {
         'connection-refused',
         `${name} refused the connection.`,
         'Check that the device is running, and that it listens at that address.',
+        { cause: error },
       );
     case 'EADDRINUSE':
-      return new DockError('port-busy', `Another program listens on ${name}.`, 'Stop it, or choose another port.');
+      return new DockError('port-busy', `Another program listens on ${name}.`, 'Stop it, or choose another port.', {
+        cause: error,
+      });
     case 'EACCES':
     case 'EPERM':
       return notAllowed(name);
     case 'ENOENT':
-      return new DockError('no-device', `There is no socket at ${name}.`, 'Start the device, or check the path.');
+      return new DockError('no-device', `There is no socket at ${name}.`, 'Start the device, or check the path.', {
+        cause: error,
+      });
     default:
       return new DockError(
         'no-device',
         `${name} cannot be reached (${messageOf(error)}).`,
         'Check the address, and that this computer is on the same network.',
+        { cause: error },
       );
   }
 }

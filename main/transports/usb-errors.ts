@@ -42,7 +42,7 @@ export async function explainUsbError(error: unknown, found: FoundDevice): Promi
   if (/busy|exclusive access|errno 16\b|\(error 5\)/i.test(reason)) return inUse(found, name);
   if (/permission|errno (1|13)\b/i.test(reason)) return notAllowed(found, name);
   if (/disconnected|device not found|errno (2|19)\b/i.test(reason))
-    return new DockError('no-device', `${name} was unplugged.`, 'Plug it in again.');
+    return new DockError('no-device', `${name} was unplugged.`, 'Plug it in again.', { cause: error });
   const hint = process.platform === 'win32' ? 'Check that it has the WinUSB driver.' : 'Plug it in again.';
-  return new DockError('no-device', `${name} cannot be opened (${reason}).`, hint);
+  return new DockError('no-device', `${name} cannot be opened (${reason}).`, hint, { cause: error });
 }

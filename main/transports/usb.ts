@@ -69,7 +69,7 @@ class UsbLink implements Link {
   private end(cause?: unknown): void {
     if (cause instanceof PacketError) {
       const message = `${this.name} does not speak Wasefire's protocol: ${cause.message}.`;
-      this.ending.abort(new DockError('bad-reply', message, 'Restart the device.'));
+      this.ending.abort(new DockError('bad-reply', message, 'Restart the device.', { cause }));
     }
     this.ending.abort(linkLost(this.name));
     this.requestSent.abort();

@@ -13,7 +13,9 @@ const HEADER_BYTES = 8;
  * The size of the target's section tells WAMR 1 from WAMR 2, which may give the same version. See `AOTTargetInfo` in
  * https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-2.0.0/core/iwasm/aot/aot_runtime.h
  */
-const [SHORT_TARGET_BYTES, LONG_TARGET_BYTES, NAME_BYTES] = [36, 48, 16];
+const SHORT_TARGET_BYTES = 36;
+const LONG_TARGET_BYTES = 48;
+const NAME_BYTES = 16;
 const RELEASES: Record<number, string> = { 3: 'WAMR 2.0 to 2.2', 4: 'WAMR 2.3.0 to 2.4.0', 5: 'WAMR 2.4.1 to 2.4.5' };
 const FEATURES = ['SIMD', 'bulk memory', 'threads', 'reference types', 'GC', 'exceptions'];
 const EXECUTE_IN_PLACE = 4;
@@ -32,8 +34,10 @@ function runtimeOf(version: number, hasLongTarget: boolean): string {
 function readTarget(version: number, section: Uint8Array): AotTarget {
   if (section.length !== SHORT_TARGET_BYTES && section.length !== LONG_TARGET_BYTES)
     throw new FormatError(`its target takes ${plural(section.length, 'byte')}, which no known wamrc writes`);
-  const [view, isLong] = [viewOf(section), section.length === LONG_TARGET_BYTES];
-  const [objectType, featureBits] = [view.getUint16(0, true), view.getUint32(16, true)];
+  const view = viewOf(section);
+  const isLong = section.length === LONG_TARGET_BYTES;
+  const objectType = view.getUint16(0, true);
+  const featureBits = view.getUint32(16, true);
 
   return {
     version,
@@ -54,8 +58,10 @@ export function readAot(bytes: Uint8Array): { target: AotTarget; sections: Secti
   while (!reader.done) {
     const paddingToWord = -reader.offset & 3;
     reader.skip(paddingToWord);
-    const [id, size] = [reader.u32(), reader.u32()];
-    const [name, missing] = [id === CUSTOM_SECTION ? 'custom' : SECTION_NAMES[id], reader.offset + size - bytes.length];
+    const id = reader.u32();
+    const size = reader.u32();
+    const name = id === CUSTOM_SECTION ? 'custom' : SECTION_NAMES[id];
+    const missing = reader.offset + size - bytes.length;
     if (missing > 0) throw new FormatError(`it is cut short: section ${id} lacks ${plural(missing, 'byte')}`);
     if (size === 0 || !name)
       throw new FormatError(`the section before ${hex(reader.offset)} is empty or of an unknown kind`);

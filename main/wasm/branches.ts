@@ -215,7 +215,8 @@ class Walker {
   }
 
   private resolve(source: Point, target: Point, values: number): void {
-    const [distance, entryDistance] = [target.offset - source.offset, target.entry - source.entry];
+    const distance = target.offset - source.offset;
+    const entryDistance = target.entry - source.entry;
     this.branches[source.entry] = { distance, entryDistance, values, dropped: source.height - target.height };
   }
 }

@@ -139,7 +139,9 @@ export class WasmModule {
 
   readonly imports = this.entries('import', (reader): Import => {
     const start = reader.offset;
-    const [module, name, kind] = [reader.name(), reader.name(), readKind(reader)];
+    const module = reader.name();
+    const name = reader.name();
+    const kind = readKind(reader);
     let type: string = kind;
     let limits: MemoryLimits | null = null;
     if (kind === 'tag' || kind === 'table') reader.u8();
@@ -158,7 +160,8 @@ export class WasmModule {
   private readonly bodyBounds = lazy((): Uint32Array => {
     const { start = 0, end = 0 } = this.section('code') ?? {};
     const reader = new Reader(this.bytes, start, end);
-    let [bounds, filled] = [new Uint32Array(), 0];
+    let bounds = new Uint32Array();
+    let filled = 0;
     this.tolerating(() => {
       const count = reader.done ? 0 : reader.uleb();
       bounds = new Uint32Array(2 * Math.min(count, end - start));
@@ -281,7 +284,8 @@ export class WasmModule {
 
   private entries<T>(kind: SectionKind, read: (reader: Reader) => T): () => T[] {
     return lazy(() => {
-      const [section, items]: [Section | undefined, T[]] = [this.section(kind), []];
+      const section: Section | undefined = this.section(kind);
+      const items: T[] = [];
       const reader = section && new Reader(this.bytes, section.start, section.end);
       if (reader) this.tolerating(() => reader.vector(() => items.push(read(reader))));
       return items;

@@ -16,6 +16,7 @@ export function reading<T>(fileName: string, read: () => T, what: string = 'modu
       'malformed-file',
       `${fileName} is not a valid ${what}: ${error.message}.`,
       'Build it again, or copy it again in binary mode.',
+      { cause: error },
     );
   }
 }
@@ -50,6 +51,7 @@ export function compile(bytes: Uint8Array): WebAssembly.Module {
       'malformed-file',
       `The module uses the ${feature} proposal, which wasmdock cannot check.`,
       'Compile without it. If you did, the file is damaged.',
+      { cause: error },
     );
   }
 }

@@ -24,7 +24,8 @@ export function refuseForeign({ headers: { host = '', origin } }: IncomingMessag
 
 /** Stops other users of this computer. It is not kept in a cookie, which every other local server would be sent. */
 export function refuseWithoutToken(request: IncomingMessage, token: string): Refusal | null {
-  const [given, expected] = [Buffer.from(splitUrl(request).query.get('token') ?? ''), Buffer.from(token)];
+  const given = Buffer.from(splitUrl(request).query.get('token') ?? '');
+  const expected = Buffer.from(token);
   if (given.length === expected.length && timingSafeEqual(given, expected)) return null;
   return { status: 401, reason: 'Open the whole address that wasmdock printed. Its token changes at each start.' };
 }

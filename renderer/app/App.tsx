@@ -36,7 +36,8 @@ function NoDevices(): ReactNode {
 }
 
 function OpenDialog({ device }: { device: Device | undefined }): ReactNode {
-  const [{ dialog }, { settings }] = [useNavigation(), useSettings()];
+  const { dialog } = useNavigation();
+  const { settings } = useSettings();
   const onClose = (): void => navigate({ dialog: null });
   if (dialog === null) return null;
   if (dialog === 'palette') return <Palette device={device} onClose={onClose} />;
@@ -51,7 +52,8 @@ function OpenDialog({ device }: { device: Device | undefined }): ReactNode {
 export function App(): ReactNode {
   const { screen, problem: fileProblem, advice } = useNavigation();
   const theme = usePreferences((preferences) => preferences.theme);
-  const [{ devices }, { settings }] = [useDevices(), useSettings()];
+  const { devices } = useDevices();
+  const { settings } = useSettings();
   const welcome = useQuery('devices.welcome', {});
   const problem = useStream('devices.watch', {}, (next) => useDevices.setState({ devices: next }));
   useStream('devices.discover', { mdns: settings?.mdns ?? false }, (found) => useDevices.setState({ found }));

@@ -46,7 +46,9 @@ function useItems(device: Device | undefined): Item[] {
 }
 
 export function Palette({ device, onClose }: { device: Device | undefined; onClose(): void }): ReactNode {
-  const [id, [text, setText], [place, setPlace]] = [useId(), useState(''), useState(0)];
+  const id = useId();
+  const [text, setText] = useState('');
+  const [place, setPlace] = useState(0);
   const words = text.toLowerCase().split(/\s+/);
   const items = useItems(device).filter(({ label }) => words.every((word) => label.toLowerCase().includes(word)));
   const choose = (item: Item | undefined): void => {

@@ -15,7 +15,8 @@ export function InstallElsewhere({ device, plan }: { device: string; plan: Plan 
   const others = useOthers(device, ({ platform }) => platform === report.platform);
   const [chosen, setChosen] = useState<string[]>([]);
   const [results, setResults] = useState<DeviceResult<unknown>[]>([]);
-  const [action, abort] = [useAction(), useRef(new AbortController())];
+  const action = useAction();
+  const abort = useRef(new AbortController());
   const start = async (): Promise<void> => {
     abort.current = new AbortController();
     const { signal } = abort.current;

@@ -7,7 +7,8 @@ import { Choice, Field } from '../components/Field.tsx';
 import { ErrorNotice } from '../components/Notice.tsx';
 
 export function FaultPanel({ device }: { device: string }): ReactNode {
-  const [{ data, reload }, action] = [useQuery('board.fault', { device }), useAction()];
+  const { data, reload } = useQuery('board.fault', { device });
+  const action = useAction();
   const [kind, setKind] = useState<FaultKind>('power-cut');
   const [after, setAfter] = useState('40');
   const toggle = (): Promise<unknown> =>

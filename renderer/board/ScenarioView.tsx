@@ -79,7 +79,8 @@ function Result({
 export function ScenarioView({ device }: { device: string }): ReactNode {
   const recorded = useQuery('scenarios.record', { device, withoutCsv: true });
   const [outcome, setOutcome] = useState<Operations['scenarios.run']['output']>();
-  const [running, abort] = [useAction(), useRef(new AbortController())];
+  const running = useAction();
+  const abort = useRef(new AbortController());
   const run = (source: Promise<Source | null>): Promise<void> =>
     running.run(async () => {
       const given = await source;

@@ -9,7 +9,8 @@ const SLIDER_STEPS = 200;
 function Slider({ sensor: { name, range, values }, act }: { sensor: Sensor } & Pick<PanelProps, 'act'>): ReactNode {
   // It follows the hand, and not the device's echo, which comes a moment later.
   const [held, setHeld] = useState<number | null>(null);
-  const [[min, max], [value = 0]] = [range ?? [0, 1], Object.values(values)];
+  const [min, max] = range ?? [0, 1];
+  const [value = 0] = Object.values(values);
   useOnChange(value === held, () => value === held && setHeld(null));
   return (
     <input

@@ -35,7 +35,8 @@ export function Chart({
   range,
   format = String,
 }: ChartProps): ReactNode {
-  const [host, plot] = [useRef<HTMLElement>(null), useRef<UPlot>(null)];
+  const host = useRef<HTMLElement>(null);
+  const plot = useRef<UPlot>(null);
   const data = (): UPlot.AlignedData => [times, ...series.map(({ values }) => values)];
   const create = useEffectEvent((element: HTMLElement): UPlot => {
     const colour = (token: string) => (): string => colourOf(element, token);

@@ -38,7 +38,8 @@ interface LinesProps {
 
 /** A list that is typed, an item on each line. */
 export function LinesField({ label, help, lines, onChange }: LinesProps): ReactNode {
-  const [id, [text, setText]] = [useId(), useState(lines.join('\n'))];
+  const id = useId();
+  const [text, setText] = useState(lines.join('\n'));
   const change = (next: string): void => {
     setText(next);
     onChange(next.split('\n').flatMap((line) => line.trim() || []));

@@ -42,10 +42,8 @@ export function SymbolsPanel(): ReactNode {
     (path) => add([{ module: { path } }]),
   );
   const drop = useDrop((files) => void action.run(async () => add(await toBuilds(files))));
-  const [count, decoded] = [
-    added.flatMap(({ builds }) => builds).length,
-    added.reduce((sum, each) => sum + each.decoded, 0),
-  ];
+  const count = added.flatMap(({ builds }) => builds).length;
+  const decoded = added.reduce((sum, each) => sum + each.decoded, 0);
   const error = action.error ?? kept.error;
   return (
     <div className="column grow" {...drop}>

@@ -24,7 +24,8 @@ export function FirmwareScreen({
 }: {
   device: Device;
 }): ReactNode {
-  const [flow, action] = [useFlow(name), useAction()];
+  const flow = useFlow(name);
+  const action = useAction();
   const { data: status, error, reload } = useQuery('firmware.status', { device: name });
   const others = useOthers(name, (other) => other.firmware === firmware);
   const isUpdating = flow?.step === 'updating';

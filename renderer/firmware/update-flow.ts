@@ -39,7 +39,8 @@ export function setFlow(owner: string, flow: Flow | null): void {
 }
 
 export async function review(owner: string, request: UpdateRequest): Promise<void> {
-  const [{ devices, ...input }, waiting] = [request, { step: 'review', request, verdicts: null } as const];
+  const { devices, ...input } = request;
+  const waiting = { step: 'review', request, verdicts: null } as const;
   setFlow(owner, waiting);
   const judge = (device: string): Promise<Verdict> =>
     api('firmware.plan', { ...input, device }).then(

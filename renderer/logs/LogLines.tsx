@@ -30,7 +30,8 @@ function PositionSlider({ devices, log, top }: { devices: string[]; log: Log; to
   const [dragged, setDragged] = useState<number | null>(null);
   const { first = [], end = [] } = log.state?.stored ?? {};
   const sizes = end.map((line, index) => line - (first[index] ?? 0));
-  const [own, longest] = [devices.indexOf(top?.device ?? ''), sizes.indexOf(Math.max(...sizes))];
+  const own = devices.indexOf(top?.device ?? '');
+  const longest = sizes.indexOf(Math.max(...sizes));
   const share = log.following ? 1 : ((top?.line ?? 0) - (first[own] ?? 0)) / (sizes[own] || 1);
   const moveTo = (step: number): void => {
     const line = (first[longest] ?? 0) + Math.floor((step / SLIDER_STEPS) * (sizes[longest] ?? 0));
@@ -58,10 +59,8 @@ export function LogLines({ snapshot, ...props }: LinesProps & { snapshot: LogSna
   const { entries, scanned } = snapshot;
   const { following, setFollowing, target, extend } = log;
   const stored = log.state?.stored ?? snapshot.stored;
-  const [hasEarlier, hasLater] = [
-    linesBetween(stored.first, scanned.first) > 0,
-    linesBetween(scanned.end, stored.end) > 0,
-  ];
+  const hasEarlier = linesBetween(stored.first, scanned.first) > 0;
+  const hasLater = linesBetween(scanned.end, stored.end) > 0;
   const dropped = hasEarlier ? 0 : linesBetween([], stored.first);
   const scroller = useRef<HTMLDivElement>(null);
   /** The row at the top, which must stay there as pages come and go. */

@@ -15,7 +15,8 @@ function tabulate(
   entries: readonly LogEntry[],
   withDevice: boolean,
 ): { times: number[]; columns: Map<string, (number | null)[]> } {
-  const [times, columns] = [[] as number[], new Map<string, (number | null)[]>()];
+  const times: number[] = [];
+  const columns = new Map<string, (number | null)[]>();
   for (const entry of entries) {
     const fields = fieldsByEntry.get(entry) ?? (entry.kind === 'output' ? numericFields(entry.text) : []);
     fieldsByEntry.set(entry, fields);

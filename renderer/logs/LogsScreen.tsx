@@ -66,7 +66,8 @@ export function LogsScreen({ device }: { device: Device }): ReactNode {
   const [shows, setShows] = useState({ filters: false, hex: false, plot: false });
   const [chosen, setChosen] = useState<string[]>([]);
   const [copied, setCopied] = useState(false);
-  const [copying, exporting] = [useAction(), useAction()];
+  const copying = useAction();
+  const exporting = useAction();
   const others = useOthers(device.name, hasLog);
   const merged = chosen.filter((name) => others.includes(name));
   const settled = useSettled(filterState, TYPING_MS);

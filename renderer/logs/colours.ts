@@ -33,7 +33,8 @@ function penAfter(before: TextStyle, codes: number[]): TextStyle {
     else pen.color = colour;
   };
   for (let code = codes.shift(); code !== undefined; code = codes.shift()) {
-    const [tens, digit] = [Math.floor(code / 10), code % 10];
+    const tens = Math.floor(code / 10);
+    const digit = code % 10;
     if (code === 0) pen = {};
     else if (code === 1 || code === 22) pen.fontWeight = code === 1 ? 'bold' : undefined;
     else if (code === 38 || code === 48)
@@ -46,7 +47,8 @@ function penAfter(before: TextStyle, codes: number[]): TextStyle {
 /** `found` are ranges of the text without its escape sequences, in order. */
 export function runsOf(line: string, found: readonly [number, number][] = []): Run[] {
   const runs: Run[] = [];
-  let [pen, start] = [{} as TextStyle, 0];
+  let pen: TextStyle = {};
+  let start = 0;
   line.split(COLOUR_CODE).forEach((part, index) => {
     if (index % 2) {
       pen = penAfter(pen, part.slice(2, -1).split(';').map(Number));

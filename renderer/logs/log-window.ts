@@ -57,11 +57,10 @@ export class LogWindow {
     let target: LogEntry | undefined;
     await this.request('jump', async () => {
       const cursor = await locate();
-      const [before, after] = [
-        await this.gather({ end: cursor, backward: true }),
-        await this.gather({ first: cursor }),
-      ];
-      [this.pages, target] = [[before], after.entries[0] ?? before.entries.at(-1)];
+      const before = await this.gather({ end: cursor, backward: true });
+      const after = await this.gather({ first: cursor });
+      this.pages = [before];
+      target = after.entries[0] ?? before.entries.at(-1);
       this.add(after, 'end');
     });
     return target;
@@ -89,8 +88,11 @@ export class LogWindow {
 
   /** With a filter, a page of matches can take many reads. */
   private async gather(span: Omit<Parameters<Read>[0], 'limit'>): Promise<LogSnapshot> {
-    const [pages, { backward }] = [[] as LogPage[], span];
-    for (let [rest, left] = [span, PAGE_LINES]; ; ) {
+    const pages: LogPage[] = [];
+    const { backward } = span;
+    let rest = span;
+    let left = PAGE_LINES;
+    for (;;) {
       const page = await this.read({ ...rest, limit: left });
       pages.splice(backward ? 0 : pages.length, 0, page);
       left -= page.entries.length;
@@ -102,7 +104,8 @@ export class LogWindow {
   }
 
   private add(page: LogSnapshot, side: 'start' | 'end'): void {
-    const [{ pages }, { stored }] = [this, page];
+    const { pages } = this;
+    const { stored } = page;
     const last = pages.at(-1);
     if (side === 'start') pages.unshift(page);
     else if (last && last.entries.length < PAGE_LINES) pages[pages.length - 1] = join([last, page], stored);

@@ -32,7 +32,8 @@ export function useLog(choice: LogChoice, start?: LogPlace): Log {
   useStream('logs.watch', { devices: choice.devices }, setState);
 
   const reader = useMemo(() => {
-    const [[query], abort] = [JSON.parse(key) as [LogChoice], new AbortController()];
+    const [query] = JSON.parse(key) as [LogChoice];
+    const abort = new AbortController();
     const { signal } = abort;
     const window = new LogWindow(
       (span) => api('logs.read', { ...query, ...span }, { signal }),

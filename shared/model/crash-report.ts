@@ -12,7 +12,8 @@ function fenceFor(text: string, shortest: number): string {
 }
 
 function inline(text: string): string {
-  const [plain, fence] = [printable(text).replaceAll('\n', ' '), fenceFor(text, 1)];
+  const plain = printable(text).replaceAll('\n', ' ');
+  const fence = fenceFor(text, 1);
   return fence.length > 1 ? `${fence} ${plain} ${fence}` : fence + plain + fence;
 }
 

@@ -130,7 +130,8 @@ describe('sim start', () => {
   });
 
   it('keeps applets in a state folder, which one device uses at a time', async () => {
-    const [cli, state] = [wasmdock(), tempFolder()];
+    const cli = wasmdock();
+    const state = tempFolder();
     const first = await cli.simStart('--state', state);
     await cli.json('applet', 'install', example('echo'), '-d', first.applets);
     expect((await cli.failure(3, 'sim', 'start', '--platform', 'wamr', '--state', state)).code).toBe('port-busy');

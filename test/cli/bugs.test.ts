@@ -44,7 +44,8 @@ it('leaves logs, sources, passwords and the user’s folder out of a report, unl
   await cli.failure(3, 'applet', 'request', '/crash');
   await cli.json('devices', 'add', 'probe', 'console+exec://ssh lab --password hunter2');
   await cli.json('settings', 'symbol-servers', 'http://lab:hunter2@127.0.0.1:1');
-  const [logLine, sourceLine] = ['crasher: attempt 1', '19 |     __builtin_trap();'];
+  const logLine = 'crasher: attempt 1';
+  const sourceLine = '19 |     __builtin_trap();';
 
   const { stdout: plain } = await cli.run('doctor', '--report');
   expect(plain).toMatch(/^demo: simulated wamr$.*console\+exec:\/\/ssh …/ms);

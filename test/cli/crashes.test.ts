@@ -38,7 +38,8 @@ it.each(['cpp-O2-dwarf5-wamr', 'as-sourcemap-wamr', 'c-O0-wamr-old-format', ARM]
 );
 
 it('decodes the crashes that came before their symbols, from a build folder', async () => {
-  const [cli, project] = [wasmdock(), tempFolder()];
+  const cli = wasmdock();
+  const project = tempFolder();
   await record(cli, `boot\nspinning up\n${textOfCase(ARM)}again\n${textOfCase(ARM)}`, 2);
   expect((await cli.json('crashes', 'list')).crashes).toMatchObject([{ count: 2, line: null }]);
 
@@ -111,7 +112,8 @@ describe('a symbol server', () => {
   }
 
   it('is asked once for the build that a log names, after one that is down', async () => {
-    const [cli, { url, asked }] = [wasmdock(), await serve({ [`/buildid/${ID}/debuginfo`]: WITH_ID })];
+    const cli = wasmdock();
+    const { url, asked } = await serve({ [`/buildid/${ID}/debuginfo`]: WITH_ID });
     cli.env.DEBUGINFOD_URLS = `http://127.0.0.1:${await freePort()} ${url}/`;
     const log = tempFile('log.txt', `Build ID: ${ID.toUpperCase()}\n${CRASHER_TRACE}`);
     for (const _ of [1, 2]) {
@@ -122,7 +124,8 @@ describe('a symbol server', () => {
   });
 
   it('gives the lines of an applet that was installed stripped', async () => {
-    const [cli, { url }] = [await withDemo(), await serve({ [`/buildid/${ID}/debuginfo`]: WITH_ID })];
+    const cli = await withDemo();
+    const { url } = await serve({ [`/buildid/${ID}/debuginfo`]: WITH_ID });
     await cli.json('settings', 'symbol-servers', url);
     await cli.json('applet', 'install', tempFile('crasher.wasm', stripped(WITH_ID)));
     expect(places((await cli.failure(3, 'applet', 'request', '/crash')).crash.trace)).toEqual(CRASHER_STACK);

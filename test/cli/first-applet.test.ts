@@ -40,7 +40,8 @@ describe('new', () => {
 
 describe('install --watch', () => {
   async function watching() {
-    const [cli, path] = [await withDemo(), tempFile('app.wasm', readFileSync(example('echo')))];
+    const cli = await withDemo();
+    const path = tempFile('app.wasm', readFileSync(example('echo')));
     const watch = cli.start('applet', 'install', path, '--watch', '--json');
     const kinds = () => jsonLines(watch.output.stdout).map(({ kind }) => kind);
     await expect.poll(kinds).toEqual(['installed']);
@@ -80,14 +81,16 @@ describe('install --watch', () => {
 });
 
 it('writes through a link, and leaves it one', async () => {
-  const [target, link] = [tempFile('old.wfb', ''), join(tempFolder(), 'link.wfb')];
+  const target = tempFile('old.wfb', '');
+  const link = join(tempFolder(), 'link.wfb');
   symlinkSync(target, link);
   await wasmdock().json('bundle', example('blink'), '-o', link);
   expect([lstatSync(link).isSymbolicLink(), readFileSync(target).length > 100]).toEqual([true, true]);
 });
 
 it('completes commands, flags, choices and devices in bash', async () => {
-  const [cli, bin] = [await withDemo(), tempFolder()];
+  const cli = await withDemo();
+  const bin = tempFolder();
   await cli.json('sim', 'create', 'desk lamp', '--platform', 'wamr');
   symlinkSync(join(ROOT, 'dist/wasmdock.cjs'), join(bin, 'wasmdock'));
   const offers = async (line) => {

@@ -180,7 +180,8 @@ it('replays a Wasefire session with its store and its random bytes', async () =>
         (drop (call $rb (i32.const 16) (i32.const 8))) (drop (call $si (call $sk (i32.const 8)) (i32.const 16) (i32.const 8))))`,
     },
   );
-  const [cli, path] = [await withDemo('wasefire'), tempFile('dice.wasm', dice)];
+  const cli = await withDemo('wasefire');
+  const path = tempFile('dice.wasm', dice);
   await cli.serve();
   await cli.json('applet', 'install', path);
   await cli.json('sim', 'input', 'button', '0');

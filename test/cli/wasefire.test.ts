@@ -112,7 +112,8 @@ it('does not ask for the name of an applet whose storage another tool has erased
 it('runs an applet in virtual time, the same way each time', async () => {
   const cli = wasmdock();
   const run = () => cli.run('run', example('blink'), '--for', '1h', '--verbose');
-  const [first, second] = [await run(), await run()];
+  const first = await run();
+  const second = await run();
   expect([first.code, first.stdout.match(/is on/g).length]).toEqual([0, 3_600_000 / 300 + 1]);
   expect(second).toEqual(first);
   expect((await cli.failure(1, 'run', testApplet('floaty'), '--force')).code).toBe('start-failed');
@@ -151,7 +152,8 @@ it('drops its copy of an applet that another tool has replaced', async () => {
 });
 
 it('leaves a tunnel in which the applet has trapped', async () => {
-  const [cli, saved] = [wasmdock(), await withDemo('wasefire')];
+  const cli = wasmdock();
+  const saved = await withDemo('wasefire');
   const { applets: address } = await cli.simStart('--platform', 'wasefire');
   await cli.json('applet', 'install', example('divider'), '-d', address);
   expect((await cli.pipe('1/0\n', 'applet', 'tunnel', '--timeout', '2s', '-d', address)).stderr).toContain('trapped');

@@ -127,7 +127,8 @@ test('an image on trial reverts unless it is confirmed, and blocks another', asy
 });
 
 test('a rollout has a canary, a bound, and stops at a failure', async () => {
-  const [active, together] = [new Set(), []];
+  const active = new Set();
+  const together = [];
   const work = async (device) => {
     together.push(active.add(device).size);
     await new Promise((resolve) => setImmediate(resolve));

@@ -9,7 +9,8 @@ const newPage = sharedBrowser();
 
 /** The interface in Chromium, with a bridge like the preload script's. */
 async function pageOnDesktop(cli, opened: string) {
-  const [page, core] = [await newPage(), new CoreClient(cli.home)];
+  const page = await newPage();
+  const core = new CoreClient(cli.home);
   const callee = new Callee(
     core.relay,
     (message) => void page.evaluate((each) => globalThis.toPage(each), message).catch(() => {}),

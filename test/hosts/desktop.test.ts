@@ -157,7 +157,8 @@ it("serves the interface's own files with a policy, and no others", async () => 
 it('carries the main job over IPC', async () => {
   const { api, bridge } = await launchShell();
   await api('devices.welcome', {});
-  const [device, phases] = ['wamr-simulator', []];
+  const device = 'wamr-simulator';
+  const phases = [];
   await api(
     'applets.install',
     { device, module: { path: bridge.pathOf({ path: example('crasher') }) } },
@@ -202,7 +203,8 @@ it('passes menu commands to the page', async () => {
 
 it('passes on the files that the system opens, those from before the page was there too', async () => {
   const { electron, bridge } = await launchShell();
-  const [opened, event] = [[], { preventDefault: vi.fn() }];
+  const opened = [];
+  const event = { preventDefault: vi.fn() };
   electron.app.emit('open-file', event, '/early.wasm');
   bridge.onOpened((path) => opened.push(path));
   electron.app.emit('second-instance', {}, [], '/', { files: ['/late.wfb'] });

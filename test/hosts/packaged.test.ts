@@ -18,7 +18,8 @@ const PLACEHOLDER = `#!/bin/sh
 
 it('packs an app whose own command runs the main job', { timeout: 300_000 }, async () => {
   // With a placeholder for Electron, packaging needs no download and still writes the real archive.
-  const [electron, output] = [tempFolder(), tempFolder()];
+  const electron = tempFolder();
+  const output = tempFolder();
   mkdirSync(join(electron, 'resources'));
   writeFileSync(join(electron, 'electron'), PLACEHOLDER, { mode: 0o755 });
   const args = ['--linux', '--x64', '--dir', `-c.electronDist=${electron}`, `-c.directories.output=${output}`];

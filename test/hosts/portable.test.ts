@@ -9,7 +9,9 @@ import { expectMainJob } from '../support/main-job.ts';
 it('does the main job', () => expectMainJob(wasmdock(), ROOT));
 
 it('shares one core between two spellings of the data folder', async () => {
-  const [one, other, link] = [wasmdock(), wasmdock(), join(tempFolder(), 'link')];
+  const one = wasmdock();
+  const other = wasmdock();
+  const link = join(tempFolder(), 'link');
   symlinkSync(one.home, link, 'junction');
   other.env.WASMDOCK_HOME = link;
   await one.json('sim', 'create', 'demo', '--platform', 'wamr');

@@ -40,7 +40,8 @@ it('shows markup in a log line, an applet’s name and a function’s name as te
 });
 
 it('reads no source outside the chosen folders, whatever path the debug information has', async () => {
-  const [cli, outer] = [await withDemo(), tempFolder()];
+  const cli = await withDemo();
+  const outer = tempFolder();
   writeFileSync(join(outer, 'keys.c'), 'secret\n'.repeat(50));
   await cli.json('new', join(outer, 'app'));
   const module = join(outer, 'app/a.wasm');
@@ -111,7 +112,8 @@ describe('each limit refuses, in processes that are ended if they take 250 MB', 
   });
 
   it('and a log line with no end is split, with nothing dropped', async () => {
-    const [cli, size] = [wasmdock(), 20 * 2 ** 20];
+    const cli = wasmdock();
+    const size = 20 * 2 ** 20;
     const { stdout } = await launch(
       'sh',
       [

@@ -72,7 +72,8 @@ describe('a file that is dropped anywhere', () => {
     const cli = wasmdock();
     const { page, button } = await openApp(cli, newPage);
     await button('Install crasher').waitFor();
-    const [brand, main] = [page.locator('.sidebar-brand'), page.getByRole('main')];
+    const brand = page.locator('.sidebar-brand');
+    const main = page.getByRole('main');
     const shows = async (path, ...texts) => {
       await dropFiles(brand, path);
       for (const text of texts) await textOf(main).toMatch(text);
@@ -92,7 +93,8 @@ describe('a file that is dropped anywhere', () => {
 });
 
 it('reinstalls on each rebuild while the switch is on, whichever screen is shown', async () => {
-  const [cli, path] = [wasmdock(), join(tempFolder(), 'app.wasm')];
+  const cli = wasmdock();
+  const path = join(tempFolder(), 'app.wasm');
   const { page, button, tab } = await openApp(cli, newPage);
   copyFileSync(example('echo'), path);
   const watch = page.getByLabel('Reinstall on each rebuild').first();

@@ -41,7 +41,8 @@ it('takes a new user from a dropped applet to its crash, beside the highlighted 
   const colours = () =>
     marked.locator('span').evaluateAll((spans) => new Set(spans.map((span) => getComputedStyle(span).color)).size);
   await expect.poll(colours).toBeGreaterThan(1);
-  const [left, right] = [await stack.boundingBox(), await marked.boundingBox()];
+  const left = await stack.boundingBox();
+  const right = await marked.boundingBox();
   expect(right.x).toBeGreaterThanOrEqual(left.x + left.width);
 
   await stack.getByRole('button', { name: /take_order/ }).click();

@@ -140,7 +140,8 @@ it('opens a gzipped log in the encoding that was set, and filters it by typed ti
 });
 
 it('offers a port that is found, keeps its line settings, and diagnoses it when it is gone', async () => {
-  const [cli, port] = [wasmdock(), await serialPort()];
+  const cli = wasmdock();
+  const port = await serialPort();
   const plugged = fakeUdev(cli);
   plugged([{ path: port.path, serial: 'A1' }]);
   const { page, button } = await openApp(cli, newPage);

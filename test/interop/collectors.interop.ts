@@ -22,7 +22,8 @@ async function rsyslog(input, port, action) {
 }
 
 it.each(['udp', 'tcp'])('forwards a decoded crash to rsyslog over %s', async (transport) => {
-  const [port, file] = [await freePort(), join(tempFolder(), 'out')];
+  const port = await freePort();
+  const file = join(tempFolder(), 'out');
   const template = 'template(name="t" type="string" string="%hostname%|%syslogseverity-text%|%msgid%|%msg%\\n")';
   await rsyslog(transport, port, `${template}\naction(type="omfile" file="${file}" template="t")`);
   await crashTowards(`syslog+${transport}://127.0.0.1:${port}`);
@@ -36,7 +37,9 @@ it.each(['udp', 'tcp'])('forwards a decoded crash to rsyslog over %s', async (tr
 it.each(['RSYSLOG_SyslogProtocol23Format', 'RSYSLOG_TraditionalForwardFormat', 'RSYSLOG_ForwardFormat'])(
   'reads what rsyslog sends as %s',
   async (template) => {
-    const [cli, ours, theirs] = [wasmdock(), await freePort(), await freePort()];
+    const cli = wasmdock();
+    const ours = await freePort();
+    const theirs = await freePort();
     const follow = cli.start('logs', '-f', '--json', '-d', `syslog+udp://127.0.0.1:${ours}`);
     await rsyslog('udp', theirs, `action(type="omfwd" target="127.0.0.1" port="${ours}" template="${template}")`);
     await sleep(1000);

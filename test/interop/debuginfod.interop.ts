@@ -12,7 +12,8 @@ import { peer } from './peers.ts';
 const CASE = 'native-arm-zephyr';
 
 it('decodes a stripped firmware’s fault with symbols from the real debuginfod, and then from the cache', async () => {
-  const [folder, cli] = [tempFolder(), wasmdock()];
+  const folder = tempFolder();
+  const cli = wasmdock();
   copyFileSync(buildOf(CASE), join(folder, 'motor.elf'));
   // It listens on every interface, so it gets a network of its own, and is reached through a Unix socket.
   const script = 'ip link set lo up; socat UNIX-LISTEN:socket,fork TCP:127.0.0.1:8002 & "$0" -F -d :memory: .';

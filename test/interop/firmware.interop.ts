@@ -16,7 +16,8 @@ const saved = ({ name, bytes }) => tempFile(name, bytes);
 const imgtool = (...args: string[]) => execFileSync(peer('IMGTOOL'), args);
 
 test('our client updates Zephyr and MCUboot under QEMU', { timeout: 600_000 }, async () => {
-  const [cli, port] = [wasmdock(), await freePort()];
+  const cli = wasmdock();
+  const port = await freePort();
   const console = `socket,id=con,host=127.0.0.1,port=${port},server=on,wait=off`;
   const machine = ['-cpu', 'cortex-m0', '-machine', 'microbit', '-nographic', '-monitor', 'none'];
   launch(peer('QEMU_ARM'), [
@@ -84,7 +85,9 @@ test.for(['serial', 'udp'])('smpmgr updates our simulator over %s', async (link)
 test.for(['ecdsa-p256', 'ecdsa-p384', 'ed25519', 'rsa-2048', 'rsa-3072'])(
   'an image from imgtool with a fresh %s key verifies, and a tampered one does not',
   async (kind) => {
-    const [cli, key, image] = [wasmdock(), join(tempFolder(), 'key.pem'), join(tempFolder(), 'app.bin')];
+    const cli = wasmdock();
+    const key = join(tempFolder(), 'key.pem');
+    const image = join(tempFolder(), 'app.bin');
     imgtool('keygen', '-t', kind, '-k', key);
     imgtool(
       'sign',
@@ -134,7 +137,8 @@ test.for(['nordic', 'opentitan'])('the wasefire CLI updates our %s', async (boar
 });
 
 test('our client replaces the real host runner', async () => {
-  const [cli, runner] = [wasmdock(), await startRunner()];
+  const cli = wasmdock();
+  const runner = await startRunner();
   const program = Buffer.concat([Buffer.from('\x7fELF'), Buffer.alloc(20_000, 0xf5)]);
   const updating = cli.json('firmware', 'update', tempFile('runner', program), '-d', runner.address, '--yes');
   expect((await runner.ended).code).toBe(0);

@@ -10,7 +10,8 @@ describe('a project from `new`', { timeout: 300_000 }, () => {
 
   it.each(['assemblyscript', 'c'])('in %s answers on the real WAMR device', async (language) => {
     needCompilers();
-    const [module, device] = [await expectWorkingProject('wamr', language), await bootRealDevice()];
+    const module = await expectWorkingProject('wamr', language);
+    const device = await bootRealDevice();
     await device.install('app', module);
     for (let round = 0; round < 300; round++) {
       const { payload } = await device.client.request(
@@ -26,11 +27,9 @@ describe('a project from `new`', { timeout: 300_000 }, () => {
 
   it.each(['assemblyscript', 'c', 'rust'])('in %s answers on Wasefire’s real host platform', async (language) => {
     needCompilers();
-    const [module, { address }, cli] = [
-      await expectWorkingProject('wasefire', language),
-      await startRunner(),
-      wasmdock(),
-    ];
+    const module = await expectWorkingProject('wasefire', language);
+    const { address } = await startRunner();
+    const cli = wasmdock();
     await cli.json('applet', 'install', module, '-d', address);
     expect((await cli.json('applet', 'request', '--data', '4', '-d', address)).payload).toBe('3');
   });

@@ -37,9 +37,13 @@ it.each(readdirSync(folder))('agrees with llvm-symbolizer on every call in %s', 
       .trim()
       .split('\n')
       .map((line) => JSON.parse(line).Symbol);
-  const [mangled, demangled, ours] = [ask('--no-demangle'), ask(), symbols.locate(calls)];
+  const mangled = ask('--no-demangle');
+  const demangled = ask();
+  const ours = symbols.locate(calls);
 
-  let [withLines, names, spelledAlike] = [0, 0, 0];
+  let withLines = 0;
+  let names = 0;
+  let spelledAlike = 0;
   calls.forEach(({ offset }, index) => {
     const { locations } = ours[index];
     const theirs = mangled[index].map(({ FileName, Line, Column }) => [

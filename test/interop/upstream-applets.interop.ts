@@ -45,7 +45,8 @@ async function observe(device, applets: string[], urls: string[]) {
     await device.install(nameOf(applet), join(peer('WAMR_SAMPLE_APPLETS'), `${applet}.wasm`));
     await sleep(100);
   }
-  const [responses, events] = [[], new Set()];
+  const responses = [];
+  const events = new Set();
   await device.client.subscribe(
     'alert/overheat',
     ({ payload }) => events.add(Buffer.from(payload).toString('hex')),

@@ -79,7 +79,9 @@ describe('the GUI', () => {
 });
 
 it('installs an AOT file from wamrc on the real device, which runs it', async () => {
-  const [cli, aot, { address }] = [wasmdock(), join(tempFolder(), 'echo.aot'), await startListeningDevice()];
+  const cli = wasmdock();
+  const aot = join(tempFolder(), 'echo.aot');
+  const { address } = await startListeningDevice();
   execFileSync(peer('WAMRC'), ['--disable-simd', '-o', aot, example('echo')]);
   expect((await cli.json('inspect', aot)).target).toMatchObject({
     architecture: 'x86_64',

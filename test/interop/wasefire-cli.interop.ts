@@ -48,7 +48,8 @@ it.each([
   ['simulated-host', () => simulated('host')],
   ['simulated-nordic', () => simulated('nordic')],
 ])('the real CLI manages the %s, as recorded', async (name, boot) => {
-  const [folder, { port, exchanges }] = [await bundled(), await recording(await boot())];
+  const folder = await bundled();
+  const { port, exchanges } = await recording(await boot());
   for (const [step, [args, input, printed]] of STEPS.entries()) {
     // It does not flush an RPC's answer to standard output, and at times exits without it.
     const answer = args[0] === 'applet-rpc' ? join(folder, `answer-${step}`) : null;

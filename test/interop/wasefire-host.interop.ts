@@ -28,7 +28,8 @@ it('is managed by our CLI, as recorded', async () => {
 });
 
 it('comes back from a reboot with its applet and its store', async () => {
-  const [cli, first] = [wasmdock(), await startRunner()];
+  const cli = wasmdock();
+  const first = await startRunner();
   await cli.json('applet', 'install', example('counter'), '-d', first.address);
   const rebooting = cli.json('platform', 'reboot', '-d', first.address);
   expect((await first.ended).code).toBe(0);

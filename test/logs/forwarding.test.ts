@@ -33,7 +33,8 @@ function collectorAt(address) {
 }
 
 it('forwards a decoded crash over OTLP before the command ends, with the headers that are set', async () => {
-  const [cli, { address, records, requests }] = [await withDemo(), await otlpServer()];
+  const cli = await withDemo();
+  const { address, records, requests } = await otlpServer();
   cli.env.OTEL_EXPORTER_OTLP_HEADERS = 'authorization=Bearer%20key';
   await cli.json('settings', 'collectors', address);
   await cli.json('applet', 'install', example('crasher'));
@@ -151,7 +152,8 @@ it('keeps the latest within its limit while a collector is away, and tells it of
 });
 
 it('says that a syslog collector is away, and sends it what waited, framed, when it comes', async () => {
-  const [{ cli, print }, port] = [await tcpConsole(), await freePort()];
+  const { cli, print } = await tcpConsole();
+  const port = await freePort();
   expect((await cli.failure(2, 'settings', 'collectors', 'syslog://x')).hint).toMatch('syslog+tcp://');
   await cli.json('settings', 'collectors', `syslog+tcp://127.0.0.1:${port}`);
   const follow = cli.start('logs', '-f');

@@ -55,7 +55,8 @@ describe('lines', () => {
   });
 
   it.each(['€', '😀', '\x1b[31m'])('are not cut inside %j by a pause', (whole) => {
-    const [splitter, bytes] = [new LineSplitter(), Buffer.from(`a${whole}b\n`)];
+    const splitter = new LineSplitter();
+    const bytes = Buffer.from(`a${whole}b\n`);
     const lines = [
       ...splitter.push(bytes.subarray(0, 3)),
       ...splitter.flush(false),

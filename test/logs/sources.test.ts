@@ -121,7 +121,8 @@ describe('a console', () => {
 
 describe('syslog', () => {
   async function listening(scheme) {
-    const [cli, port] = [wasmdock(), await freePort()];
+    const cli = wasmdock();
+    const port = await freePort();
     await cli.json('devices', 'add', 'dock', `${scheme}://127.0.0.1:${port}`);
     const watch = cli.start('devices', '--watch', '--json');
     await watch.waitFor(/"online"/);
@@ -188,7 +189,8 @@ describe('a command', () => {
   });
 
   it('ends though it leaves a child behind, and gives its log to the device that it becomes a link of', async () => {
-    const [cli, address] = [wasmdock(), 'console+exec://sh -c "sleep 100 & echo done"'];
+    const cli = wasmdock();
+    const address = 'console+exec://sh -c "sleep 100 & echo done"';
     expect(await cli.run('logs', '-f', '-d', address)).toMatchObject({ code: 0, stdout: 'done\n' });
     await cli.json('devices', 'add', 'rtt', 'console+exec://true');
     await cli.json('devices', 'link', 'rtt', address);
@@ -206,14 +208,16 @@ describe('a file or a pipe', () => {
   const LOG = '2026-03-01T10:00:00Z I (1) app: é\nno date\n2026-03-01T09:00:00Z E (2) app: earlier\n';
 
   it.each(SAVED_FORMS)('is read when saved %s, by its own times, and leaves no device', async (_, save) => {
-    const [cli, path] = [wasmdock(), tempFile('a.log', save(LOG))];
+    const cli = wasmdock();
+    const path = tempFile('a.log', save(LOG));
     expect(await cli.run('logs', path)).toEqual({ code: 0, stdout: LOG, stderr: '' });
     expect((await cli.run('logs', path, '--since', '2026-03-01T09:30Z', '--tail', '1')).stdout).toBe('no date\n');
     expect((await cli.json('devices')).devices).toEqual([]);
   });
 
   it('has its crash decoded in place, and filed once however often it is opened', async () => {
-    const [cli, folder] = [wasmdock(), fixture('traces/c-O0-dwarf4-wamr')];
+    const cli = wasmdock();
+    const folder = fixture('traces/c-O0-dwarf4-wamr');
     await cli.json('symbols', 'add', join(folder, 'module.wasm'));
     const open = async () =>
       jsonLines((await cli.run('logs', join(folder, 'trace.txt'), '--json')).stdout).find(({ crash }) => crash).crash;
@@ -253,8 +257,10 @@ describe('a file or a pipe', () => {
   });
 
   it('fails if it is interrupted, unless by its reader leaving', async () => {
-    const [cli, path] = [wasmdock(), tempFile('big.log', 'a line\n'.repeat(2_000_000))];
-    const [interrupted, left] = [cli.start('logs', path), cli.start('logs', path)];
+    const cli = wasmdock();
+    const path = tempFile('big.log', 'a line\n'.repeat(2_000_000));
+    const interrupted = cli.start('logs', path);
+    const left = cli.start('logs', path);
     await Promise.all([interrupted.waitFor(/a line/), left.waitFor(/a line/)]);
     left.child.stdout.destroy();
     expect([(await interrupted.stop('SIGINT')).code, (await left.ended).code]).toEqual([1, 0]);

@@ -133,7 +133,8 @@ describe('several logs', () => {
   });
 
   it('are each found at the time of a line of one', () => {
-    const [a, b] = [newLog(), newLog()];
+    const a = newLog();
+    const b = newLog();
     for (const time of [10, 20, 30]) a.add(time, 'a\n');
     for (const time of [5, 15, 25]) b.add(time, 'b\n');
     expect(cursorAt([a.log.stored, b.log.stored], 0, 1)).toEqual([1, 2]);

@@ -5,7 +5,9 @@ import { play, run, SAVED_FORMS } from '../support/scenarios.ts';
 import { wat } from '../support/simulator.ts';
 
 const BUS = 'port = 0, baud = 4000000';
-const [ABC, ABCD, ONE_TO_FOUR] = ['[0xaa, 0xbb, 0xcc]', '[0xaa, 0xbb, 0xcc, 0xdd]', '[0x11, 0x22, 0x33, 0x44]'];
+const ABC = '[0xaa, 0xbb, 0xcc]';
+const ABCD = '[0xaa, 0xbb, 0xcc, 0xdd]';
+const ONE_TO_FOUR = '[0x11, 0x22, 0x33, 0x44]';
 
 /** Upstream's four standard tests, each as the kinds and fields of its ops. */
 const STANDARD = {

@@ -79,7 +79,8 @@ describe('the heap checker', () => {
       const step = fc.tuple(fc.constantFrom('allocate', 'allocate', 'free', 'reallocate'), fc.nat(900), fc.nat());
       fc.assert(
         fc.property(fc.array(step, { maxLength: 80, size: 'max' }), (steps) => {
-          const [memory, errors] = [new GuestMemory(new WebAssembly.Memory({ initial: 1 }), null), []];
+          const memory = new GuestMemory(new WebAssembly.Memory({ initial: 1 }), null);
+          const errors = [];
           const heap = new CheckedHeap(
             new BestFit({ start: 1024, size: 8192 }),
             memory,

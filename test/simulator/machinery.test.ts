@@ -56,7 +56,8 @@ describe('the scheduler', () => {
 
   it('drops what does not fit a mailbox', () => {
     const { scheduler, run } = withTimers();
-    const [mailbox, seen] = [new Mailbox(scheduler, 2), []];
+    const mailbox = new Mailbox(scheduler, 2);
+    const seen = [];
     for (const item of [1, 2, 3]) mailbox.post('', () => seen.push(item));
     run(1);
     expect(seen).toEqual([1, 2]);

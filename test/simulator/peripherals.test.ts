@@ -117,7 +117,8 @@ describe('connections', () => {
 
   it('reaches nothing that was not granted, and says why', async () => {
     let arrivals = 0;
-    const [{ port }, closed] = [await serveSockets(() => arrivals++), await freePort()];
+    const { port } = await serveSockets(() => arrivals++);
+    const closed = await freePort();
     const { ask, printed } = await withDialer(`tcp:127.0.0.1:${closed}`, `udp:127.0.0.1:${closed}`);
     expect([await ask('TCP', place(port)), await ask('TCP', place(closed))]).toEqual([-1, -1]);
     expect([await ask('UDP', { 'bind port': { uint16: port } }), await ask('UART', { device: '/nowhere' })]).toEqual([
@@ -134,7 +135,8 @@ describe('connections', () => {
     const peer = createSocket('udp4', (bytes, sender) => peer.send(`re:${bytes}`, sender.port, sender.address));
     await once(peer.bind(0, '127.0.0.1'), 'listening');
     onTestFinished(() => void peer.close());
-    const [own, { port }] = [listens ? await freePort() : 0, peer.address()];
+    const own = listens ? await freePort() : 0;
+    const { port } = peer.address();
     const { ask, printed } = await withDialer(`udp:127.0.0.1:${port}`, ...(listens ? [`udp-listen:${own}`] : []));
     expect([
       await ask('UDP', { 'bind port': { uint16: own } }),

@@ -29,7 +29,8 @@ it.each(RECORDINGS)("answers host_tool's bytes in $name with the real device's",
   const device = await bootSimulator();
   for (const { sent, received } of runs) {
     const link = await device.connect();
-    const [decoder, heard] = [new FrameDecoder(), []];
+    const decoder = new FrameDecoder();
+    const heard = [];
     link.receive(
       (bytes) => void heard.push(...[...decoder.push(bytes)].map((frame) => Buffer.from(encodeFrame(frame)))),
     );

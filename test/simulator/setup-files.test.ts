@@ -133,7 +133,8 @@ steps:
 });
 
 it('writes each action in words that read back as it', () => {
-  const [small, pin] = [fc.nat(255), fc.nat(255)];
+  const small = fc.nat(255);
+  const pin = fc.nat(255);
   const action = fc.oneof(
     fc.record({ type: fc.constant('button'), index: small, pressed: fc.boolean() }),
     fc.record({ type: fc.constant('pin'), index: pin, level: fc.constantFrom(true, false, null) }),
@@ -195,7 +196,8 @@ describe('AOT files', () => {
       features: null,
     });
     const long = Buffer.concat([real.subarray(0, 32), Buffer.from('0a'.padEnd(32, '0'), 'hex'), real.subarray(36)]);
-    [long[4], long[12]] = [5, 48];
+    long[4] = 5;
+    long[12] = 48;
     expect(readAot(long).target).toMatchObject({
       runtime: 'WAMR 2.4.1 to 2.4.5',
       architecture: 'thumbv7em',

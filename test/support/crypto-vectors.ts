@@ -66,10 +66,8 @@ export function describeCrypto(boot) {
 
   it('NIST SP 800-38A, F.2.5: AES-256-CBC', async () => {
     const { result, outputs } = await start();
-    const [key, iv] = [
-      '603deb1015ca71be2b73aef0857d77811f352c073b6108d72d9810a30914dff4',
-      '000102030405060708090a0b0c0d0e0f',
-    ];
+    const key = '603deb1015ca71be2b73aef0857d77811f352c073b6108d72d9810a30914dff4';
+    const iv = '000102030405060708090a0b0c0d0e0f';
     const clear = '6bc1bee22e409f96e93d7e117393172aae2d8a571e03ac9c9eb76fac45af8e51';
     const cipher = 'f58c4c04d6e5f1ba779eabfb5f7bfbd69cfc4e967edb808d679f777bc6702c7d';
     expect((await outputs('cbe', key, iv, clear, 32))[2]).toBe(cipher);
@@ -98,7 +96,9 @@ export function describeCrypto(boot) {
   // No vector is published for Wasefire's fixed nonce prefix and associated data.
   it.each([0, 1, 16, 17, 251])('AES-128-CCM of %i bytes agrees with OpenSSL', async (length) => {
     const { result, outputs } = await start();
-    const [key, iv, clear] = ['c0c1c2c3c4c5c6c7c8c9cacbcccdcecf', 'a0a1a2a3a4a5a6a7', '5a'.repeat(length)];
+    const key = 'c0c1c2c3c4c5c6c7c8c9cacbcccdcecf';
+    const iv = 'a0a1a2a3a4a5a6a7';
+    const clear = '5a'.repeat(length);
     const oracle = createCipheriv('aes-128-ccm', Buffer.from(key, 'hex'), Buffer.from(room(5) + iv, 'hex'), {
       authTagLength: 4,
     });
@@ -118,7 +118,8 @@ export function describeCrypto(boot) {
     [1, P384],
   ])('RFC 6979, A.2.5 and A.2.6: ECDSA on curve %i', async (curve, { key, x, y, r, s }) => {
     const { result, outputs, digest } = await start();
-    const [hash, out] = [await digest(curve, 'sample'), room(size(key))];
+    const hash = await digest(curve, 'sample');
+    const out = room(size(key));
     expect(await outputs('ceb', curve, key, out, out)).toEqual([key, x, y]);
     expect((await outputs('cdp', curve, key, out + out))[1]).toBe(x + y);
     for (const sign of ['cei', 'cdi'])

@@ -32,7 +32,8 @@ export function versionText(board: string, version: number) {
 /** A core with one simulated device, which it keeps running. */
 export async function heldDevice(board: string, settings = {}) {
   const core = openCore(tempFolder());
-  const [ending, held] = [new AbortController(), deferred()];
+  const ending = new AbortController();
+  const held = deferred();
   const call = async (name, input = {}, { signal = ending.signal, onEvent = (_) => {} } = {}) =>
     core.dispatch(name, input, { signal, emit: onEvent });
   await call('devices.simulate', {

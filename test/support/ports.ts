@@ -50,7 +50,8 @@ export async function freePort() {
 /** A pseudo-terminal whose far end is a socat address; by default, a second one. */
 export async function serialPort(farEnd?: string) {
   const folder = tempFolder();
-  const [path, farPath] = [join(folder, 'near'), join(folder, 'far')];
+  const path = join(folder, 'near');
+  const farPath = join(folder, 'far');
   const socat = launch('socat', [`pty,raw,echo=0,link=${path}`, farEnd ?? `pty,raw,echo=0,link=${farPath}`]);
   await expect.poll(() => existsSync(farEnd ? path : farPath)).toBe(true);
   return { path, farPath, unplug: () => socat.stop() };

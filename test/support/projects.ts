@@ -36,7 +36,8 @@ export async function expectWorkingProject(platform: string, language: keyof typ
         .map((word) => (word.includes('.') ? join(folder, word) : word)),
       '--json',
     );
-  const [passing, crashing] = [await run(commands[1]), await run(commands[2])];
+  const passing = await run(commands[1]);
+  const crashing = await run(commands[2]);
   expect([passing.code, crashing.code], passing.stdout).toEqual([0, 4]);
   const line = lineOf(join(folder, SOURCES[language]), platform === 'embedded-wasm' ? '/ degrees' : '/ people');
   const { crash } = jsonLines(crashing.stdout).find(({ kind }) => kind === 'crash');

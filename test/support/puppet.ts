@@ -9,7 +9,8 @@ const ARITIES = Object.fromEntries([...IMPORTS].map(([name, { type }]) => [name,
 const NAMES = Object.keys(ARITIES);
 
 /** A request is the import's number, eight arguments and then the buffers. It comes back with what `alloc` gave. */
-const [REQUEST, HEADER] = [1024, 40];
+const REQUEST = 1024;
+const HEADER = 40;
 const word = (index: number) => `(i32.load (i32.const ${REQUEST + 4 * index}))`;
 
 const PUPPET = applet(ARITIES, {
@@ -59,7 +60,8 @@ export async function installPuppet(device) {
       const response = Buffer.from(
         await device.client.rpc(Buffer.concat([new Uint8Array(header.buffer), unhex(body)]), WAIT),
       );
-      const [result, after] = [response.readInt32LE(0), hex(response.subarray(HEADER))];
+      const result = response.readInt32LE(0);
+      const after = hex(response.subarray(HEADER));
       return {
         result: result < 0 ? errorName(result) : result,
         buffers: spans.map((span) => after.slice(...span)),

@@ -38,7 +38,8 @@ export async function copiesFiles(cli) {
 
 export async function refusesBadFiles(cli) {
   const folder = tempFolder();
-  const [empty, some] = [tempFile('empty', ''), tempFile('some', 'text')];
+  const empty = tempFile('empty', '');
+  const some = tempFile('some', 'text');
   const messageOf = async (...args: string[]) => (await cli.failure(1, 'files', ...args)).message;
   expect(await messageOf('download', '/lfs1/absent', folder)).toContain('no such file');
   expect(await messageOf('download', '/lfs1', folder)).toContain('is a folder');

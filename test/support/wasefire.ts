@@ -80,7 +80,8 @@ export async function scriptedWasefire(
 
 /** Trades raw messages in hex. The answer is null if the device hangs up instead. */
 export async function rawConnection(endpoint) {
-  const [link, framing] = [await openLink(endpoint, WAIT), new SocketFraming()];
+  const link = await openLink(endpoint, WAIT);
+  const framing = new SocketFraming();
   onTestFinished(() => link.close());
   let deliver: (answer: string | null) => void = () => {};
   link.receive((bytes) => {

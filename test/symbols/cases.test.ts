@@ -42,7 +42,8 @@ describe('never a confident wrong line', () => {
   it('finds that no case fits the code of another', async () => {
     const codeOfCase = (name) => (name.startsWith('native') ? name : String(codeOf(symbolsOf(name).module).bytes));
     for (const name of CASES) {
-      const [trace, own] = [await traceOf(name), codeOfCase(name)];
+      const trace = await traceOf(name);
+      const own = codeOfCase(name);
       const exact = CASES.filter((other) => codeOfCase(other) !== own && fitOf(trace, symbolsOf(other), {}) === 2);
       expect(exact, name).toEqual([]);
     }
@@ -64,7 +65,8 @@ describe('never a confident wrong line', () => {
   it.each(['c-O0-dwarf4-wamr', 'cpp-O2-dwarf5-stripped-v8', 'native-riscv-esp-idf'])(
     '%s, cut at any point, gives true lines or a warning',
     async (name) => {
-      const [text, symbols] = [textOfCase(name), symbolsOf(name)];
+      const text = textOfCase(name);
+      const symbols = symbolsOf(name);
       const whole = decodeTrace(await traceOf(name), symbols).frames;
       for (let end = 0; end < text.length; end++) {
         for (const trace of await scanTraces([Buffer.from(text.slice(0, end))], name).catch(() => [])) {

@@ -36,7 +36,8 @@ describe('damaged DWARF', () => {
   it('cut off at any point after the code gives the true lines or none, and says where it ends', async () => {
     const { module, decode } = await load('c-O0-dwarf4-wamr');
     const lines = ({ frames }) => frames.map(({ locations }) => locations[0].line);
-    const [whole, starts] = [lines(decode(module.bytes)), module.sections.map(({ header }) => header)];
+    const whole = lines(decode(module.bytes));
+    const starts = module.sections.map(({ header }) => header);
     let salvaged = 0;
     for (let end = module.section('code').end + 1; end < module.bytes.length; end += 7) {
       if (starts.includes(end)) continue;
@@ -103,7 +104,8 @@ describe('demangling', () => {
 
 it('finds a recorded path inside the allowed folders, and nowhere else', () => {
   const root = tempFolder();
-  const [project, secret] = [join(root, 'project'), join(root, 'secret.c')];
+  const project = join(root, 'project');
+  const secret = join(root, 'secret.c');
   mkdirSync(join(project, 'src'), { recursive: true });
   for (const path of [secret, join(project, 'a.c'), join(project, 'src/a.c')]) writeFileSync(path, '');
   symlinkSync(secret, join(project, 'link.c'));

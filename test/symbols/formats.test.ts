@@ -22,7 +22,8 @@ import {
   textOfCase,
 } from '../support/traces.ts';
 
-const [ARM, ESP] = ['native-arm-zephyr', 'native-riscv-esp-idf'];
+const ARM = 'native-arm-zephyr';
+const ESP = 'native-riscv-esp-idf';
 const sample = (name: string) => readFileSync(fixture('symbols', name), 'utf8');
 const decode = async (text: string, path: string) => decodeTrace(await onlyTrace(text), symbolsAt(path));
 const linesOf = ({ frames }) => frames.map(({ locations }) => locations[0].line);
@@ -71,10 +72,10 @@ describe('symbol files', () => {
   });
 
   it('follows external_debug_info to a file with no code, unless that is from another build', async () => {
-    const [folder, [own, other]] = [
-      tempFolder(),
-      [2, 3].map((version) => new WasmModule(readFileSync(fixture('symbols', `crasher-dwarf${version}.wasm`)))),
-    ];
+    const folder = tempFolder();
+    const [own, other] = [2, 3].map(
+      (version) => new WasmModule(readFileSync(fixture('symbols', `crasher-dwarf${version}.wasm`))),
+    );
     const path = join(folder, 'app.wasm');
     writeFileSync(
       path,

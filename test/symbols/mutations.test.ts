@@ -24,7 +24,8 @@ const open = (bytes) => openSymbols({ bytes, sourceMap: null, debugFile: null })
 /** Counts the inputs that were decoded, so that a test cannot pass by refusing them all. */
 function survives(inputs, decode) {
   const before = process.memoryUsage.rss();
-  let [decoded, peak] = [0, 0];
+  let decoded = 0;
+  let peak = 0;
   const check = (input) => {
     try {
       for (const [trace, symbols] of decode(input)) {
@@ -47,10 +48,8 @@ function survives(inputs, decode) {
 function builds(names: string[], part: (bytes) => [number?, number?], pathOf = buildOf) {
   return fc.oneof(
     ...names.map((name) => {
-      const [bytes, [trace]] = [
-        readFileSync(pathOf(name)),
-        scan(textOfCase(CASES.includes(name) ? name : 'native-arm-zephyr')),
-      ];
+      const bytes = readFileSync(pathOf(name));
+      const [trace] = scan(textOfCase(CASES.includes(name) ? name : 'native-arm-zephyr'));
       return damaged(bytes, ...part(bytes)).map((copy) => [trace, copy]);
     }),
   );

@@ -30,7 +30,10 @@ vi.mock('bonjour-service', async () => {
 
 describe('a serial adapter', () => {
   it('is followed to its new port, with its settings and its log, and its old port is left alone', async () => {
-    const [cli, first, second, stranger] = [wasmdock(), await serialPort(), await serialPort(), await serialPort()];
+    const cli = wasmdock();
+    const first = await serialPort();
+    const second = await serialPort();
+    const stranger = await serialPort();
     const plugged = fakeUdev(cli);
     plugged([
       { path: first.path, serial: 'A1', port: '02' },
@@ -83,7 +86,9 @@ describe('a serial adapter', () => {
   });
 
   it('leaves no handle or process behind after 200 unplugs, many of them while data flows', async () => {
-    const [core, path, over] = [openCore(tempFolder()), join(tempFolder(), 'port'), new AbortController()];
+    const core = openCore(tempFolder());
+    const path = join(tempFolder(), 'port');
+    const over = new AbortController();
     const call = (name, input) => core.dispatch(name, input, { signal: over.signal, emit: () => {} });
     await call('devices.add', { name: 'board', addresses: [`serial://${path}`] });
     const keeping = call('devices.keepConnected', {});
@@ -123,7 +128,8 @@ describe('a serial adapter', () => {
     const simulator = await cli.simStart();
     let printed = 0;
     const { port } = await serveSockets((wire) => {
-      const [device, decoder] = [connect(simulator.port, '127.0.0.1').on('error', () => {}), new FrameDecoder()];
+      const device = connect(simulator.port, '127.0.0.1').on('error', () => {});
+      const decoder = new FrameDecoder();
       const chatter = setInterval(() => wire.write(`line ${printed++}\r\n`), 2);
       wire.on('close', () => clearInterval(chatter)).pipe(device);
       device.on('data', (bytes) => [...decoder.push(bytes)].map((frame) => wire.write(encodeFrame(frame))));
@@ -145,7 +151,8 @@ describe('a serial adapter', () => {
 
 describe('doctor', () => {
   it('names who holds a port, and a missing udevadm', async () => {
-    const [cli, { path }] = [wasmdock(), await serialPort()];
+    const cli = wasmdock();
+    const { path } = await serialPort();
     cli.env.PATH = tempFolder();
     const diagnose = async () => {
       const { code, stdout } = await cli.run('doctor', '--json', '-d', `serial://${path}`);

@@ -4,7 +4,9 @@ import { deferred, sleep } from '../../shared/async.ts';
 import { tempFolder } from '../support/files.ts';
 
 test.each(['cancelled', 'removed'])('a device with no links is held until it is %s', async (ending) => {
-  const [core, cancel, held] = [openCore(tempFolder()), new AbortController(), deferred()];
+  const core = openCore(tempFolder());
+  const cancel = new AbortController();
+  const held = deferred();
   onTestFinished(() => core.close());
   const call = async (name, input, emit = () => {}) => core.dispatch(name, input, { signal: cancel.signal, emit });
   const { name } = await call('logs.open', { name: 'boot.log', live: false });

@@ -6,7 +6,9 @@ import { fixture } from '../support/files.ts';
 import { bootWasefire, rawConnection, scriptedWasefire } from '../support/wasefire.ts';
 import { manageHostPlatform } from '../support/wasefire-session.ts';
 
-const [INFO, POLL, NOT_YET] = ['13', '02', '0000'];
+const INFO = '13';
+const POLL = '02';
+const NOT_YET = '0000';
 
 function exchangesOf(name: string) {
   return readFileSync(fixture(`wasefire/${name}.txt`), 'utf8')
@@ -16,7 +18,8 @@ function exchangesOf(name: string) {
 }
 
 it('our CLI sends what the real host platform accepted, and understands its answers', async () => {
-  const [exchanges, sent] = [exchangesOf('our-cli-real-host'), []];
+  const exchanges = exchangesOf('our-cli-real-host');
+  const sent = [];
   const { address } = await scriptedWasefire((request) => exchanges[sent.push(request) - 1]?.[1] ?? null);
   await manageHostPlatform(wasmdock(), address);
   expect(sent).toEqual(exchanges.map(([request]) => request));

@@ -84,7 +84,8 @@ it('carries ports, pins and buttons to the applet', async () => {
 
 it('reads wired pins through their drivers and pulls', async () => {
   const { result } = await installPuppet(await bootWasefire({ wire: [0, 1] }));
-  const [PULL_UP, OPEN_DRAIN_HIGH] = [3, 0x010100];
+  const PULL_UP = 3;
+  const OPEN_DRAIN_HIGH = 0x010100;
   await result('gf', 0, PULL_UP);
   await result('gf', 1, OPEN_DRAIN_HIGH);
   expect(await result('gr', 0)).toBe(1);

@@ -38,7 +38,8 @@ function describe({ devices, ports, network }: Omit<Discovered, 'problem'> & { d
 }
 
 async function watchDevices(api: Api, { options: { json }, signal }: Listing, mdns: boolean): Promise<void> {
-  let [devices, found] = [undefined as Device[] | undefined, undefined as Discovered | undefined];
+  let devices: Device[] | undefined;
+  let found: Discovered | undefined;
   const show = (): void => {
     if (!devices || !found || signal.aborted) return;
     const all = { devices, ports: found.ports, network: found.network };

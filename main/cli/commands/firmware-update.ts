@@ -37,7 +37,8 @@ interface Options {
 function showPhases(prefix: string): (progress: UpdateProgress) => void {
   let last = '';
   return (progress) => {
-    const [step, text] = [progress.phase + progress.detail, prefix + describeProgress(progress)];
+    const step = progress.phase + progress.detail;
+    const text = prefix + describeProgress(progress);
     if (step !== last) note(text);
     else if (process.stderr.isTTY && !prefix) process.stderr.write(`\x1b[A\r\x1b[K${printable(text)}\n`);
     last = step;

@@ -33,7 +33,8 @@ async function printLive(
   watch: Inputs['logs.watch'],
   meanwhile: (signal: AbortSignal) => Promise<void>,
 ): Promise<void> {
-  const [grew, over] = [new Emitter(), new AbortController()];
+  const grew = new Emitter();
+  const over = new AbortController();
   const signal = AbortSignal.any([interrupted, over.signal]);
   let known: string[] = [];
   const onEvent = ({ problems }: LogState): void => {
@@ -74,7 +75,8 @@ async function borrowLog(api: Api, name: string, live: boolean): Promise<string>
 /** Records a file or a pipe: into the device that was named, or else into a log that lasts as long as the command. */
 async function printFed(api: Api, invocation: Logs, path: string): Promise<void> {
   const { devices, options, signal } = invocation;
-  const [live, feed] = [isPipe(path), randomUUID()];
+  const live = isPipe(path);
+  const feed = randomUUID();
   if (devices.length > 1) throw new DockError('bad-usage', 'A file goes into one log.', 'Give at most one --device.');
   if (options.follow && !live)
     throw new DockError(

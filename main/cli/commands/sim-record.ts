@@ -6,7 +6,8 @@ import type { Invocation } from '../invocation.ts';
 import { report } from '../output.ts';
 
 export default async function saveScenario(invocation: Invocation<unknown, [string]>): Promise<void> {
-  const [path, { device }] = [resolve(invocation.operands[0]), targetOf(invocation)];
+  const path = resolve(invocation.operands[0]);
+  const { device } = targetOf(invocation);
   const { scenario, files } = await withCore(invocation, (api) =>
     api('scenarios.record', { device, fileName: basename(path) }),
   );

@@ -19,7 +19,8 @@ function describe({ simulation: { sensors, mock, mcuboot, ...rest } }: { simulat
 export default function setUp(
   invocation: Invocation<SimulatorFlags & { clear?: (keyof Simulation)[] }>,
 ): Promise<void> {
-  const [{ options }, { device }] = [invocation, targetOf(invocation)];
+  const { options } = invocation;
+  const { device } = targetOf(invocation);
   const cleared: Partial<Simulation> = Object.fromEntries(options.clear?.map((key) => [key, undefined]) ?? []);
   const given = simulationOf(options);
   return withCore(invocation, async (api) => {

@@ -21,7 +21,8 @@ function describe({ time, kind, applet, name, detail, duration }: TimelineEvent)
 export default function showTimeline(
   invocation: Invocation<{ follow?: boolean; kind?: TimelineKind[]; last?: number; trace?: string }>,
 ): Promise<void> {
-  const [{ options, signal }, { device }] = [invocation, targetOf(invocation)];
+  const { options, signal } = invocation;
+  const { device } = targetOf(invocation);
   return withCore(invocation, (api) =>
     holding(api, invocation, async () => {
       let query = { device, kinds: options.kind, limit: options.last, after: 0 };

@@ -97,7 +97,9 @@ export class CoreClient {
       forget();
       if (error instanceof DockError) throw error;
       const hint = 'Check its permissions, or set WASMDOCK_HOME to another folder.';
-      throw new DockError('store-unusable', `The data folder ${home} cannot be used (${messageOf(error)}).`, hint);
+      throw new DockError('store-unusable', `The data folder ${home} cannot be used (${messageOf(error)}).`, hint, {
+        cause: error,
+      });
     } finally {
       clearTimeout(slow);
     }

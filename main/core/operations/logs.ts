@@ -74,7 +74,9 @@ export function logOperations(services: Services, fleet: Fleet): HandlersFor<`${
       logReader.call('locate', { logs: await storedOf(devices), which, line }),
 
     async 'logs.watch'({ devices: names, mustConnect = false, passive }, { signal, emit }) {
-      const [devices, changed, over] = [await select(names), new Emitter(), new AbortController()];
+      const devices = await select(names);
+      const changed = new Emitter();
+      const over = new AbortController();
       const until = AbortSignal.any([signal, over.signal, ...devices.map(({ retired }) => retired)]);
       const sources = [forwarder.problemsChanged, ...devices.map(({ recorder }) => recorder.log.changed)];
       const stops = sources.map((source) => source.on(() => changed.emit()));

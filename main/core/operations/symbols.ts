@@ -12,7 +12,8 @@ function describe({ id, kind, buildId, fileName, size, debugInfo, keptAt }: Buil
 
 export function symbolOperations({ symbols, analyst, symbolicator }: Services): HandlersFor<`symbols.${string}`> {
   const keepFolder = async (folder: string, signal: AbortSignal): Promise<{ builds: Build[]; skipped: string[] }> => {
-    const [builds, skipped]: [Build[], string[]] = [[], []];
+    const builds: Build[] = [];
+    const skipped: string[] = [];
     for (const path of await analyst.call('findBuilds', folder)) {
       throwIfCancelled(signal);
       try {

@@ -94,7 +94,8 @@ export class Collector {
   }
 
   private take(bytes: number): Batch[] {
-    const [taken, goal] = [[] as Batch[], Math.max(0, this.queuedBytes - bytes)];
+    const taken: Batch[] = [];
+    const goal = Math.max(0, this.queuedBytes - bytes);
     while (this.queuedBytes > goal) {
       const batch = this.queue.shift() as Batch;
       this.queuedBytes -= sizeOf(batch);
@@ -116,7 +117,8 @@ export class Collector {
     const entries = Array.from({ length: records.count }, (_, at) => records.entry(at, device, firstLine + at)).filter(
       ({ text }) => text,
     );
-    const [gap, [first]] = [this.gaps.get(device), entries];
+    const gap = this.gaps.get(device);
+    const [first] = entries;
     if (!gap || !first) return entries.map(this.complete);
     this.gaps.delete(device);
     const text = `${plural(gap, 'line')} could not be forwarded`;

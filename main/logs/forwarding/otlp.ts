@@ -105,7 +105,9 @@ export function otlpSender(server: HttpAddress, http: HttpClient): Sender {
         .request({ ...server, ...limits, url, headers, body: encodeOtlp(entries) })
         .catch((error) => {
           if (!hasCode(error, 'too-large')) throw error;
-          throw new DockError('device-refused', error.message, 'Check that the address is an OTLP collector’s.');
+          throw new DockError('device-refused', error.message, 'Check that the address is an OTLP collector’s.', {
+            cause: error,
+          });
         });
       if (response.status >= 300) throw failureOf(response, server);
       return readReceipt(response.body);

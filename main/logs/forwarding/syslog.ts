@@ -30,7 +30,8 @@ export function syslogSender(endpoint: Endpoint): Sender {
           link = null;
         });
       }
-      const [open, messages] = [link, entries.flatMap(messagesOf)];
+      const open = link;
+      const messages = entries.flatMap(messagesOf);
       const pieces =
         endpoint.kind === 'udp'
           ? messages

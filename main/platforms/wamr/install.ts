@@ -76,7 +76,8 @@ async function verify(
     const hint = 'It stays installed but will not run. Correct it, then install it again with --replace.';
     throw new DockError('start-failed', `${name} did not start. ${crashHeadline(crash)}.`, hint, { crash });
   }
-  const [installed, checked] = [reported(connection, listed), ['the device lists it']];
+  const installed = reported(connection, listed);
+  const checked = ['the device lists it'];
   if (watchesConsole)
     return { installed, checked: [...checked, 'its console showed no trap in on_init'], unchecked: [] };
   return { installed, checked, unchecked: ['whether on_init succeeded, which only the console tells'] };

@@ -159,7 +159,7 @@ async function send(
   onStart?.();
   await recordInstall(connection, install, LOST_HINT, transfer).catch((error) => {
     if (!hasCode(error, 'link-lost') && !hasCode(error, 'no-answer')) throw error;
-    throw new DockError(error.code, error.message, isSent ? LOST_AT_START_HINT : LOST_HINT);
+    throw new DockError(error.code, error.message, isSent ? LOST_AT_START_HINT : LOST_HINT, { cause: error });
   });
   device.installs.forgetAllBut(install.applet);
 }

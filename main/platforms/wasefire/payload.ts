@@ -39,6 +39,7 @@ export function addSideTable(name: string, plain: Uint8Array, format: SideTableF
       'unsuitable-module',
       `${name} does not fit a side table: ${error.message}.`,
       'Split it up, or optimise for size.',
+      { cause: error },
     );
   }
 }

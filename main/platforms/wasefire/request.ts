@@ -63,6 +63,7 @@ export function request(
         'handler-crashed',
         `${applet.name} had already ${applet.status}.`,
         'Restart it with `wasmdock applet restart`.',
+        { cause: error },
       );
     } finally {
       stopListening();

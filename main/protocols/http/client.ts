@@ -172,15 +172,22 @@ export class HttpClient {
         'no-answer',
         [`${host} has a certificate from an authority that is not trusted.`, ...(this.trust?.problems ?? [])].join(' '),
         'Name the root certificate of that authority in the settings, or with `wasmdock settings ca-certificates FILE`.',
+        { cause: error },
       );
     if (error.code === 'ERR_TLS_CERT_ALTNAME_INVALID')
       return new DockError(
         'no-answer',
         `${host} has a certificate for another name.`,
         'Use the name that its certificate has.',
+        { cause: error },
       );
     // A name with several addresses fails with an error that has a code and no message.
     const reason = error.message.trim() || error.code;
-    return new DockError('no-answer', `${host} cannot be reached (${reason}).`, 'Check its address, and that it runs.');
+    return new DockError(
+      'no-answer',
+      `${host} cannot be reached (${reason}).`,
+      'Check its address, and that it runs.',
+      { cause: error },
+    );
   }
 }

@@ -73,7 +73,9 @@ async function sendAndCheck(connection: SmpConnection, upload: FileUpload, wait:
 
 function withPartialFile(error: unknown, path: string): unknown {
   if (!(error instanceof DockError)) return error;
-  return new DockError(error.code, error.message, `${path} may be incomplete on the device. ${error.hint}`);
+  return new DockError(error.code, error.message, `${path} may be incomplete on the device. ${error.hint}`, {
+    cause: error,
+  });
 }
 
 /** Replaces the file at that path, and checks it. */

@@ -1,7 +1,8 @@
 /** SMP on a console: base64 lines behind a two-byte marker, among the log's own text. */
 import { concatBytes } from '../../../shared/bytes.ts';
 
-const [FIRST, NEXT] = ['\x06\x09', '\x04\x14'];
+const FIRST = '\x06\x09';
+const NEXT = '\x04\x14';
 // biome-ignore lint/suspicious/noControlCharactersInRegex: the markers are control characters
 const MARKED_LINE = /(\x06\x09|\x04\x14)([A-Za-z0-9+/=]*)(\r?\n|\r?$)?|[\x06\x04]$/g;
 /** 124 characters, which with the marker and the line feed is the 127 bytes that a device takes. */

@@ -33,6 +33,7 @@ export async function runShell(connection: SmpConnection, line: string, wait: Wa
       'no-answer',
       `${error.message} The command may have run, and was not sent again.`,
       "Give a slow command a longer --timeout. One that resets the device, or is too long for the device's buffer, gets no answer.",
+      { cause: error },
     );
   }
 }

@@ -52,7 +52,8 @@ export class FrameDecoder {
         continue;
       }
       if (head.length < HEADER_BYTES) return;
-      const [type, length] = [viewOf(head).getUint16(2), viewOf(head).getUint32(4)];
+      const type = viewOf(head).getUint16(2);
+      const length = viewOf(head).getUint32(4);
       if (length > LIMITS.frameBytes) {
         yield { kind: 'oversized', length };
         yield this.skipToNextSync();

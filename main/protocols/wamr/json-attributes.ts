@@ -90,6 +90,7 @@ function parseObject(json: string): object {
       'bad-payload',
       `The payload is not valid JSON: ${messageOf(error)}.`,
       'Correct it, or send it as raw bytes.',
+      { cause: error },
     );
   }
   if (typeof parsed === 'object' && parsed !== null && !Array.isArray(parsed)) return parsed;

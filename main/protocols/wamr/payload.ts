@@ -29,7 +29,9 @@ function jsonText({ bytes, file }: PayloadInput): { text: string; inferences: st
     return { text: decodeFile(file?.name ?? 'The payload', bytes, preferences), inferences };
   } catch (error) {
     if (!hasCode(error, 'malformed-file')) throw error;
-    throw new DockError('bad-payload', error.message, `${error.hint} If it is not JSON, send it as raw bytes.`);
+    throw new DockError('bad-payload', error.message, `${error.hint} If it is not JSON, send it as raw bytes.`, {
+      cause: error,
+    });
   }
 }
 

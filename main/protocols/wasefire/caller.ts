@@ -126,6 +126,7 @@ export class ServiceCaller {
           'device-locked',
           `${this.link.name} is locked.`,
           'It refuses everything until it is restarted by hand.',
+          { cause: error },
         );
       }
       if (!(error instanceof DockError) || !['device-refused', 'bad-reply'].includes(error.code)) throw error;

@@ -137,6 +137,7 @@ export class WasefireClient extends ServiceCaller {
         'device-refused',
         'The applet takes no requests.',
         'It has to register a handler for them, with the import ppe.',
+        { cause: error },
       );
     }
   }

@@ -12,7 +12,8 @@ const STRAIGHT = [0x01, 0x02, 0x03, 0x0b];
 
 /** The imports that a function calls before its first branch, and whether it gets to its end with none. */
 function certainCalls(module: WasmModule, index: number, calls: string[], depth: number = 0): boolean {
-  const [imported, body] = [module.importedFunctions()[index], module.body(index)];
+  const imported = module.importedFunctions()[index];
+  const body = module.body(index);
   if (imported) calls.push(imported.name);
   if (!body || depth > MAX_DEPTH || calls.length > MAX_CALLS) return Boolean(imported);
   return instructionsOf(module.bytes, body).every((instruction) => {
@@ -28,7 +29,8 @@ export function* earlyCallFindings(module: WasmModule): Generator<Finding> {
     if (typeof index === 'number') certainCalls(module, index, calls);
     return calls.find((name) => !allowed.includes(name));
   };
-  const [hint, panics] = ['Move the call into main.', 'The device would panic, and again at every boot.'];
+  const hint = 'Move the call into main.';
+  const panics = 'The device would panic, and again at every boot.';
   const inStart = firstForbidden(module.startFunction);
   if (inStart) yield finding('blocker', 'forbidden-call', `Its start function calls ${inStart}. ${panics}`, hint);
   const inInit = firstForbidden(module.exported('init', 'function')?.index, ALLOWED_IN_INIT);

@@ -26,7 +26,8 @@ function* exportFindings(module: WasmModule): Generator<Finding> {
     const actual = module.exportType(name);
     if (actual === expected) continue;
     const problem = actual ? `${name} is ${actual}, but must be ${expected}` : `It does not export ${name}`;
-    const [code, hint] = [actual ? 'export-signature' : 'missing-export', `Export ${name} as ${expected}.`];
+    const code = actual ? 'export-signature' : 'missing-export';
+    const hint = `Export ${name} as ${expected}.`;
     const users = EXPORT_USERS[name]?.filter((user) => imported.has(user));
     if (!users) yield finding('blocker', code, `${problem}. The device would panic, and again at every boot.`, hint);
     else if (users.length > 0)

@@ -13,7 +13,8 @@ export class FaultInjector {
   }
 
   arm(fault: ArmedFault | null): void {
-    [this.armed, this.isCounting] = [fault, false];
+    this.armed = fault;
+    this.isCounting = false;
     this.flash?.saveRecord(RECORD, fault);
   }
 

@@ -53,7 +53,8 @@ export class Recording {
   begin(store: StoredEntries = []): void {
     const inputs = [...this.settings.values()].map((action) => ({ action, atMs: 0 }));
     this.recorded = { seed: this.rewind(), store, inputs, lengthMs: 0, isCut: false };
-    [this.startedAt, this.payloadBytes] = [this.clock.now(), 0];
+    this.startedAt = this.clock.now();
+    this.payloadBytes = 0;
   }
 
   add(input: RecordedInput): void {

@@ -51,7 +51,8 @@ export class Screen {
   }
 
   private queueTouch(touch: Touch): void {
-    const [before, last] = [this.unread.at(-2) ?? this.touch, this.unread.at(-1)];
+    const before = this.unread.at(-2) ?? this.touch;
+    const last = this.unread.at(-1);
     const onlyMoves = last?.down === touch.down && before.down === touch.down;
     if (onlyMoves || this.unread.length >= MAX_UNREAD_TOUCHES) this.unread.pop();
     this.unread.push(touch);

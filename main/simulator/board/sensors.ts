@@ -94,6 +94,7 @@ export class Sensors {
       throw new DockError('bad-usage', `This device has no sensor "${name}" that can be set.`, hint);
     }
     const [first = 'value'] = Object.keys(sensor.values);
-    [sensor.values, sensor.isSet] = [{ ...sensor.values, [first]: value }, true];
+    sensor.values = { ...sensor.values, [first]: value };
+    sensor.isSet = true;
   }
 }

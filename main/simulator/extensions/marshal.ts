@@ -113,7 +113,8 @@ export class Marshal {
   }
 
   private input({ address, length }: Range): Uint8Array {
-    const [bytes, { short }] = [this.buffers.input(address, length), this];
+    const bytes = this.buffers.input(address, length);
+    const { short } = this;
     const isStale = short?.address === address && length > 0 && short.length > 0;
     if (isStale && this.guest.memory.unwatched(address, short.length).equals(short.contents))
       this.warn(
@@ -159,7 +160,8 @@ export class Marshal {
 
   /** Text gets a NUL behind it, which its length does not count. */
   private giveOnHeap(returned: unknown, form: 'heap' | 'heap64', lengthCell: number = 0): Value {
-    const [{ heap, memory }, bytes] = [this.guest, toBytes(returned)];
+    const { heap, memory } = this.guest;
+    const bytes = toBytes(returned);
     if (!heap) throw new Trap('the result needs a heap that the host manages, and this applet has none');
     const ending = typeof returned === 'string' ? [0] : [];
     const address = bytes ? heap.allocate(bytes.length + ending.length) : 0;

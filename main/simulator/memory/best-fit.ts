@@ -29,7 +29,8 @@ export class BestFit implements Allocator {
   private highWater = 0;
 
   constructor({ start, size }: Block) {
-    [this.start, this.capacity] = [start, size];
+    this.start = start;
+    this.capacity = size;
     this.gaps = [{ start: start + HEADER_BYTES, size: size - ALIGNMENT }];
   }
 
@@ -69,8 +70,12 @@ export class BestFit implements Allocator {
   }
 
   stats(): HeapStats {
-    let [free, largest] = [0, 0];
-    for (const { size } of this.gaps) [free, largest] = [free + size, Math.max(largest, size - HEADER_BYTES)];
+    let free = 0;
+    let largest = 0;
+    for (const { size } of this.gaps) {
+      free = free + size;
+      largest = Math.max(largest, size - HEADER_BYTES);
+    }
     return { capacity: this.capacity, free, largest, untouched: this.capacity - ALIGNMENT - this.highWater };
   }
 
@@ -85,7 +90,8 @@ export class BestFit implements Allocator {
   }
 
   private mergeWithNext(index: number): void {
-    const [gap, next] = [this.gaps[index], this.gaps[index + 1]];
+    const gap = this.gaps[index];
+    const next = this.gaps[index + 1];
     if (!gap || !next || gap.start + gap.size !== next.start) return;
     gap.size += next.size;
     this.gaps.splice(index + 1, 1);

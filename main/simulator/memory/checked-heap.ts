@@ -54,7 +54,8 @@ export class CheckedHeap implements Heap {
     const block = this.blockToFree(address);
     if (block?.isLive) {
       this.guards?.check(block);
-      [block.isLive, block.freed] = [false, this.guards && here()];
+      block.isLive = false;
+      block.freed = this.guards && here();
       this.used -= block.end - block.start;
       this.guards?.paint(block);
     }
@@ -67,7 +68,8 @@ export class CheckedHeap implements Heap {
     const { base, end, start } = block;
     // Under the full check it always moves, so that a pointer that was kept is caught.
     if (!this.guards && (address + size <= end || this.allocator.extend?.(base, size))) {
-      [block.isLive, this.used] = [false, this.used - (end - start)];
+      block.isLive = false;
+      this.used = this.used - (end - start);
       return this.enter({ ...block, size });
     }
     const moved = this.allocate(size);
@@ -83,7 +85,8 @@ export class CheckedHeap implements Heap {
   settle(): void {
     const { blocks } = this.table;
     if (this.guards && (blocks.at(-1)?.end ?? 0) - this.allocator.start <= SWEPT_BYTES) this.sweep();
-    const [now, { largest }] = [this.clock.now(), this.allocator.stats()];
+    const now = this.clock.now();
+    const { largest } = this.allocator.stats();
     if (this.recentPeak > this.used) this.history.add(now, this.recentPeak, largest);
     this.history.add(now, this.used, largest);
     this.recentPeak = 0;
@@ -116,7 +119,8 @@ export class CheckedHeap implements Heap {
   }
 
   use(): HeapUse {
-    const [{ capacity, largest }, live] = [this.allocator.stats(), this.table.live()];
+    const { capacity, largest } = this.allocator.stats();
+    const live = this.table.live();
     const map: HeapUse['map'] = [];
     for (const { start, end } of live) {
       const offset = start - this.allocator.start;
@@ -132,7 +136,8 @@ export class CheckedHeap implements Heap {
   }
 
   private enter({ base, address, size, allocated }: Pick<Block, 'base' | 'address' | 'size' | 'allocated'>): number {
-    const [start, end] = [base - this.allocator.header.bytes, base + this.allocator.capacityOf(base)];
+    const start = base - this.allocator.header.bytes;
+    const end = base + this.allocator.capacityOf(base);
     const block = { start, end, base, address, size, isLive: true, header: NO_BYTES, allocated, freed: null };
     this.memory.unwatched(start, end - start);
     for (const old of this.table.put(block)) {
@@ -141,7 +146,8 @@ export class CheckedHeap implements Heap {
     }
     this.guards?.paint(block);
     this.used += end - start;
-    [this.peak, this.recentPeak] = [Math.max(this.peak, this.used), Math.max(this.recentPeak, this.used)];
+    this.peak = Math.max(this.peak, this.used);
+    this.recentPeak = Math.max(this.recentPeak, this.used);
     return address;
   }
 
@@ -185,10 +191,8 @@ export class CheckedHeap implements Heap {
     const isFragmented = free - this.allocator.header.bytes >= size;
     const facts = `${this.used} live, ${free - untouched} freed and ${untouched} untouched; the largest piece holds ${largest}`;
     if (this.guards || (isFragmented && this.level !== 'off')) {
-      const [kind, detail] = [
-        isFragmented ? 'fragmentation' : 'exhaustion',
-        `no room for ${plural(size, 'byte')}, with ${facts}`,
-      ];
+      const kind = isFragmented ? 'fragmentation' : 'exhaustion';
+      const detail = `no room for ${plural(size, 'byte')}, with ${facts}`;
       this.report({ severity: 'warning', kind, detail, sites: [['seen', here()]] });
     }
     return 0;

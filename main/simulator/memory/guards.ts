@@ -5,7 +5,8 @@ import type { Block } from './block-table.ts';
 import { here, type Reporter } from './findings.ts';
 import type { GuestMemory } from './guest-memory.ts';
 
-const [GUARD_BYTE, FREED_BYTE] = [0xfd, 0xdd];
+const GUARD_BYTE = 0xfd;
+const FREED_BYTE = 0xdd;
 
 export function describeBlock({ size, address }: Block): string {
   return `the block of ${plural(size, 'byte')} at ${hex(address)}`;

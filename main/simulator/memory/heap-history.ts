@@ -8,14 +8,13 @@ export class HeapHistory {
   private spacing = 1000;
 
   add(time: number, used: number, largestFree: number): void {
-    const [before, last] = [this.points.at(-2), this.points.at(-1)];
+    const before = this.points.at(-2);
+    const last = this.points.at(-1);
     if (last?.used === used && last.largestFree === largestFree) return;
     // The last point is always the latest, since the chart goes on at its level.
     if (before && last && time - before.time < this.spacing) {
-      [before.used, before.largestFree] = [
-        Math.max(before.used, last.used),
-        Math.min(before.largestFree, last.largestFree),
-      ];
+      before.used = Math.max(before.used, last.used);
+      before.largestFree = Math.min(before.largestFree, last.largestFree);
       this.points.pop();
     }
     this.points.push({ time, used, largestFree });

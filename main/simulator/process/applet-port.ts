@@ -55,7 +55,8 @@ export class AppletPort {
 
   constructor(toDevice: (message: ToWorker) => void) {
     this.server = createServer({ noDelay: true }, (socket) => {
-      const [host, id] = [new Host(socket), nextHostId()];
+      const host = new Host(socket);
+      const id = nextHostId();
       this.hosts.set(id, host);
       socket.on('data', (bytes) => {
         host.heard();

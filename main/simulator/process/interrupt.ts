@@ -30,7 +30,8 @@ export async function interruptWorker(decide: (stack: number[]) => boolean): Pro
 
   const send = async (method: string, params: object = {}): Promise<void> => {
     const sessionId = await attached.promise;
-    const [id, reply] = [replies.size + 1, deferred()];
+    const id = replies.size + 1;
+    const reply = deferred();
     replies.set(id, reply);
     session.post('NodeWorker.sendMessageToWorker', { sessionId, message: JSON.stringify({ id, method, params }) });
     await reply.promise;

@@ -41,7 +41,8 @@ function workerCall<Name extends keyof WorkerOperations>(
   name: Name,
 ): (input: WorkerOperations[Name]['input']) => Promise<WorkerOperations[Name]['output']> {
   return (input) => {
-    const [id, answer] = [nextRequestId++, deferred<unknown>()];
+    const id = nextRequestId++;
+    const answer = deferred<unknown>();
     pendingRequests.set(id, answer);
     toWorker({ type: 'request', id, name, input });
     return answer.promise.finally(() => pendingRequests.delete(id)) as Promise<WorkerOperations[Name]['output']>;

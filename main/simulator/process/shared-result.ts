@@ -1,4 +1,5 @@
-const [WAITING, SUCCEEDED] = [0, -1];
+const WAITING = 0;
+const SUCCEEDED = -1;
 const TEXT_BYTES = 1024;
 
 /** How something that the main thread did for the worker went. The worker is inside an import, and so cannot take a message. */
@@ -8,7 +9,8 @@ export class SharedResult {
   private readonly text: Buffer;
 
   constructor(readonly buffer: SharedArrayBuffer = new SharedArrayBuffer(4 + TEXT_BYTES)) {
-    [this.state, this.text] = [new Int32Array(buffer, 0, 1), Buffer.from(buffer, 4)];
+    this.state = new Int32Array(buffer, 0, 1);
+    this.text = Buffer.from(buffer, 4);
   }
 
   give(failure: string | null): void {

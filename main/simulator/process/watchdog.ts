@@ -11,7 +11,8 @@ const POLL_MS = 100;
  * computer that slept does not wake up to find its applets condemned.
  */
 export async function runWatchdog(worker: Worker, heartbeat: Heartbeat): Promise<never> {
-  let [silentMs, busyMs] = [0, 0];
+  let silentMs = 0;
+  let busyMs = 0;
   for (;;) {
     const { call, beat } = heartbeat;
     await sleep(POLL_MS);

@@ -56,7 +56,8 @@ class Device {
   constructor({ settings, heartbeat: shared, consoleBacklog, doorbell, outcome }: WorkerSetup, port: MessagePort) {
     const heartbeat = new Heartbeat(shared);
     const clock = createClock(settings.clock);
-    const [scheduler, supervisor] = [new Scheduler(clock), new Supervisor(clock, heartbeat)];
+    const scheduler = new Scheduler(clock);
+    const supervisor = new Supervisor(clock, heartbeat);
     this.loop = new SchedulerLoop({
       scheduler,
       supervisor,
@@ -66,7 +67,8 @@ class Device {
       flush: () => this.flush(),
     });
     const flash = settings.stateFolder === null ? null : new Flash(settings.stateFolder);
-    const [panel, random] = [new Panel(), new Randomness(settings.seed)];
+    const panel = new Panel();
+    const random = new Randomness(settings.seed);
     const blobs = settings.blobFolder === null ? null : new Blobs(settings.blobFolder);
     const sensors = new Sensors(settings.sensors ?? [], blobs, clock, random.bytes, panel);
     const sendRequest = (request: SocketRequest): string | null => {

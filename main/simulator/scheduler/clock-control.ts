@@ -13,7 +13,9 @@ export class ClockControl {
   constructor(private readonly clock: Clock) {}
 
   set({ paused = this.paused, speed = this.speed }: { paused?: boolean; speed?: number }): void {
-    [this.paused, this.speed, this.steps] = [paused, speed, 0];
+    this.paused = paused;
+    this.speed = speed;
+    this.steps = 0;
     this.clock.setSpeed(paused ? 0 : speed);
   }
 

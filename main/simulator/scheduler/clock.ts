@@ -63,7 +63,8 @@ class RealClock implements Clock {
   }
 
   jumpTo(time: number): void {
-    [this.time, this.since] = [Math.max(this.now(), time), performance.now()];
+    this.time = Math.max(this.now(), time);
+    this.since = performance.now();
   }
 
   setSpeed(speed: number): void {

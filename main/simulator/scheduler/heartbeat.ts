@@ -1,4 +1,7 @@
-const [CALL, BEAT, LIMIT, OVERDUE_CALL] = [0, 1, 2, 3];
+const CALL = 0;
+const BEAT = 1;
+const LIMIT = 2;
+const OVERDUE_CALL = 3;
 
 /** A call that keeps calling the host is given this many times the watchdog's time, since it may be a delay loop. */
 export const BUSY_FACTOR = 3;

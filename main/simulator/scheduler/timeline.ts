@@ -27,7 +27,9 @@ export class TimelineRecorder {
     readonly clock: Clock,
     length: number,
   ) {
-    [this.isOn, this.calls, this.others] = [length > 0, new Ring(length), new Ring(length)];
+    this.isOn = length > 0;
+    this.calls = new Ring(length);
+    this.others = new Ring(length);
   }
 
   add(kind: TimelineKind, applet: string | null, name: string, detail: string): TimelineEvent | null {

@@ -23,7 +23,8 @@ function socketAddressOf(text: string): SocketAddress | null {
 
 export function parseGrant(text: string): Grant {
   const [, word = '', target = '', instead] = /^([\w-]+):(?:\/\/)?([^=]+)(?:=(.+))?$/.exec(text.trim()) ?? [];
-  const [kind, asked] = [word.toLowerCase(), socketAddressOf(target)];
+  const kind = word.toLowerCase();
+  const asked = socketAddressOf(target);
   if (kind === 'uart') return { kind, asked: target, real: instead ?? target };
   if (kind === 'tcp' && asked) return { kind, asked, real: instead ? parseHostPort(instead) : asked };
   if ((kind === 'udp' || kind === 'udp-listen') && asked && !instead) return { kind, asked };

@@ -25,7 +25,9 @@ export function keepCsv(blobs: Blobs, text: string, { numbers, ...facts }: Sampl
 
 function lost({ name, source }: SensorSetup, cause: string): DockError {
   const hint = `Give the file again, with \`wasmdock sim setup --sensor ${name}=FILE\` or under Set up.`;
-  return new DockError('store-unusable', `The sensor ${name} has lost its copy of ${source}. ${cause}`, hint);
+  return new DockError('store-unusable', `The sensor ${name} has lost its copy of ${source}. ${cause}`, hint, {
+    cause,
+  });
 }
 
 function blobOf(blobs: Blobs, sensor: SensorSetup, hash: string): Uint8Array {

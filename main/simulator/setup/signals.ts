@@ -51,7 +51,8 @@ function generated(source: string): Signal | null {
   if (constant !== null) return { range: null, at: () => ({ value: constant }) };
   const [, kind = '', low = '', high = '', period] =
     /^(\w+):(.+?)\.\.([^:]+)(?::(.+))?$/.exec(source.toLowerCase()) ?? [];
-  const [min, max] = [parseNumber(low), parseNumber(high)];
+  const min = parseNumber(low);
+  const max = parseNumber(high);
   if (min === null || max === null || min >= max) return null;
   const scaled = (level: number): { value: number } => {
     const roundedLevel = Number(level.toFixed(SIGNIFICANT_DIGITS));
@@ -60,7 +61,8 @@ function generated(source: string): Signal | null {
   };
   if (period === undefined && kind === 'slider') return { range: [min, max], at: () => scaled(0.5) };
   if (period === undefined && kind === 'noise') return { range: null, at: ({ random }) => scaled(random()) };
-  const [wave, periodMs] = [WAVES.get(kind), parseDuration(period ?? '')];
+  const wave = WAVES.get(kind);
+  const periodMs = parseDuration(period ?? '');
   return wave && periodMs ? { range: null, at: ({ ms }) => scaled(wave((ms % periodMs) / periodMs)) } : null;
 }
 

@@ -97,7 +97,8 @@ export class Dwarf {
   sourceFile(path: string): { text: string | null } | null {
     for (let unit = 0; unit < this.unitCount; unit++) {
       if (!this.fits(() => this.engine.listFiles(unit))) continue;
-      const [strings, { answers }] = [this.strings(), this];
+      const strings = this.strings();
+      const { answers } = this;
       for (let at = 1; at < 1 + 2 * (answers[0] as number); at += 2) {
         const text = answers[at + 1];
         if (strings[answers[at] as number] === path) return { text: (text && cStringAt(this.bytes, text)) || null };

@@ -35,7 +35,9 @@ function armCall(word: number): NativeCall | null {
 
 // biome-ignore format: the fields of each immediate read best on one line
 function riscvCall(word: number, next: number): NativeCall | null {
-  const [opcode, links, short] = [word & 0x7f, (word & 0xf80) !== 0, word >>> 16];
+  const opcode = word & 0x7f;
+const links = (word & 0xf80) !== 0;
+const short = word >>> 16;
   if (opcode === 0x6f && links)
     return { target: next - 4 + signExtend(gather(word, [[31, 1, 20], [21, 10, 1], [20, 1, 11], [12, 8, 12]]), 21) };
   if ((word & 0x707f) === 0x67 && links) return INDIRECT;

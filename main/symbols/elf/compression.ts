@@ -5,13 +5,17 @@ import { messageOf } from '../../../shared/errors.ts';
 import { LIMITS } from '../../../shared/limits.ts';
 import { FormatError, Reader } from '../../wasm/reader.ts';
 
-const [ZLIB, ZSTD] = [1, 2];
+const ZLIB = 1;
+const ZSTD = 2;
 /** About the most that zlib can achieve, and far more than any debug section does. */
 const MAX_RATIO = 1032;
 
 function readHeader(reader: Reader, style: 'gnu' | number): { method: number; size: number } {
   if (style === 'gnu') return { method: ZLIB, size: Number(viewOf(reader.take(12)).getBigUint64(4)) };
-  const [method, size] = [reader.uint(style) % 2 ** 32, reader.uint(style), reader.uint(style)];
+  const method = reader.uint(style) % 2 ** 32;
+  const size = reader.uint(style);
+  // Its alignment.
+  reader.uint(style);
   return { method, size };
 }
 

@@ -30,7 +30,8 @@ function depthsWhere(sites: Site[], test: (site: Site) => boolean): number[] {
 
 /** Whether a frame's call goes straight to the function of the frame inside it. Undefined if that cannot be told. */
 function entersInner(sites: Site[], depth: number, symbols: ElfSymbols): boolean | undefined {
-  const [target, inner] = [sites[depth]?.call?.target ?? null, sites[depth - 1]?.address ?? null];
+  const target = sites[depth]?.call?.target ?? null;
+  const inner = sites[depth - 1]?.address ?? null;
   const callee = inner === null ? undefined : symbols.functionAt(inner);
   return target === null || !callee ? undefined : target === callee.start;
 }
@@ -47,10 +48,8 @@ function objection(trace: RawTrace, sites: Site[], symbols: ElfSymbols): string 
   }
   if (sites.every(({ address }) => address === null))
     return "No address is in this build's code. The dump is from another build, or from ROM.";
-  const [calls, misfits] = [
-    depthsWhere(sites, ({ call }) => Boolean(call)),
-    depthsWhere(sites, ({ call }) => call === null),
-  ];
+  const calls = depthsWhere(sites, ({ call }) => Boolean(call));
+  const misfits = depthsWhere(sites, ({ call }) => call === null);
   // A scan of the stack is full of false frames, even with the right build.
   const allowed = trace.scanned && calls.length > 0 ? Infinity : calls.length;
   return misfits.length > allowed
@@ -81,10 +80,8 @@ export function decodeNative(trace: RawTrace, symbols: ElfSymbols): DecodedFrame
     const locations = located[depth]?.locations;
     return locations ? { address: raw.address, functionIndex: null, locations } : printedFrame(raw);
   });
-  const [outside, misfits] = [
-    depthsWhere(sites, ({ address }) => address === null),
-    depthsWhere(sites, ({ call }) => call === null),
-  ];
+  const outside = depthsWhere(sites, ({ address }) => address === null);
+  const misfits = depthsWhere(sites, ({ call }) => call === null);
   const warnings = [
     outside.length > 0
       ? `Not in this build's code: ${listFrames(outside)}. It is ROM, a bad jump, or a register that held no address.`

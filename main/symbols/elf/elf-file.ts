@@ -4,7 +4,10 @@ import { inflateSection } from './compression.ts';
 
 const MAGIC = [0x7f, 0x45, 0x4c, 0x46];
 const MACHINES: Record<number, Machine> = { 40: 'arm', 94: 'xtensa', 243: 'riscv' };
-const [LITTLE_ENDIAN, RELOCATABLE, FUNCTION_SYMBOL, GNU_BUILD_ID] = [1, 1, 2, 3];
+const LITTLE_ENDIAN = 1;
+const RELOCATABLE = 1;
+const FUNCTION_SYMBOL = 2;
+const GNU_BUILD_ID = 3;
 const SectionType = { symbols: 2, note: 7, noBits: 8 } as const;
 const Flag = { executable: 0x4, compressed: 0x800 } as const;
 
@@ -50,7 +53,9 @@ export class ElfFile {
     reader.skip(4 + 2 * this.wordSize);
     const table = reader.uint(this.wordSize);
     reader.skip(10);
-    const [entrySize, count, namesIndex] = [reader.u16(), reader.u16(), reader.u16()];
+    const entrySize = reader.u16();
+    const count = reader.u16();
+    const namesIndex = reader.u16();
     if (table + entrySize * count > bytes.length)
       throw new FormatError('it is cut short before its table of sections, which comes last');
     if (count === 0 || entrySize < 10 * 4) throw new FormatError('it has no table of sections');
@@ -69,7 +74,9 @@ export class ElfFile {
   get buildId(): string | null {
     for (const section of this.sections.filter(({ type }) => type === SectionType.note)) {
       for (const reader = new Reader(this.stored(section)); reader.end - reader.offset >= 16; ) {
-        const [nameSize, size, type] = [reader.u32(), reader.u32(), reader.u32()];
+        const nameSize = reader.u32();
+        const size = reader.u32();
+        const type = reader.u32();
         const isGnu = startsWith(reader.take(nameSize + (-nameSize & 3)), [0x47, 0x4e, 0x55, 0]);
         if (isGnu && type === GNU_BUILD_ID) return toHex(reader.take(size)) || null;
         reader.offset += size + (-size & 3);
@@ -108,7 +115,10 @@ export class ElfFile {
     for (const reader = new Reader(table ? this.stored(table) : NO_BYTES); !reader.done; ) {
       const nameAt = reader.u32();
       const early = this.wordSize === 4 ? [reader.u32(), reader.u32()] : null;
-      const [info, , section] = [reader.u8(), reader.u8(), reader.u16()];
+      const info = reader.u8();
+      // Its visibility.
+      reader.u8();
+      const section = reader.u16();
       const [value = 0, size = 0] = early ?? [reader.uint(8), reader.uint(8)];
       if ((info & 0xf) !== FUNCTION_SYMBOL || section === 0) continue;
       // The lowest bit marks Thumb code.

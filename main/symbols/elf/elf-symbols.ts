@@ -62,7 +62,8 @@ export class ElfSymbols {
     return addresses.map((address) => {
       if (address === null) return undefined;
       const { locations = [], contested = false } = all.get(address) ?? {};
-      const [symbol, outermost] = [this.functionAt(address), locations.at(-1) ?? { function: null, ...NOWHERE }];
+      const symbol = this.functionAt(address);
+      const outermost = locations.at(-1) ?? { function: null, ...NOWHERE };
       const named = { ...outermost, function: outermost.function ?? (symbol ? demangle(symbol.name) : null) };
       return { locations: [...locations.slice(0, -1), named], contested };
     });

@@ -44,15 +44,20 @@ export class BrowserTraceParser implements TraceParser {
     const message = MESSAGE.exec(line)?.[1];
     if (message === undefined && (!line || (this.lines.length > 0 && SCRIPT_FRAME.test(line)))) return null;
     const ended = this.flush();
-    if (message !== undefined) [this.exception, this.lines] = [message, [line]];
-    else if (line.includes('App ')) this.origin = readHeading(line) ?? UNKNOWN_ORIGIN;
+    if (message !== undefined) {
+      this.exception = message;
+      this.lines = [line];
+    } else if (line.includes('App ')) this.origin = readHeading(line) ?? UNKNOWN_ORIGIN;
     return ended;
   }
 
   flush(): RawTrace | null {
     if (this.lines.length === 0) return null;
     const { format, exception, frames, lines, origin } = this;
-    [this.frames, this.lines, this.exception, this.origin] = [[], [], null, UNKNOWN_ORIGIN];
+    this.frames = [];
+    this.lines = [];
+    this.exception = null;
+    this.origin = UNKNOWN_ORIGIN;
     return frames.length > 0 || origin.applet ? { format, exception, frames, lines, origin } : null;
   }
 }

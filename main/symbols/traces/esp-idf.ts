@@ -35,7 +35,8 @@ export class EspIdfTraceParser implements TraceParser {
 
   push(line: string): RawTrace | null {
     if (!this.dump && !KEYWORDS.test(line)) return null;
-    const [start, pc] = [START.exec(line), PC.exec(line)];
+    const start = START.exec(line);
+    const pc = PC.exec(line);
     const entries = line.includes('Backtrace:') ? [...line.matchAll(BACKTRACE_ENTRY)] : [];
     const repeats =
       start || (pc && this.dump?.registers.length) || ((pc || entries.length > 0) && this.dump?.backtrace);

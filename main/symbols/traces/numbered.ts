@@ -55,7 +55,9 @@ export class NumberedTraceParser implements TraceParser {
 
   flush(): RawTrace | null {
     const { trace } = this;
-    [this.trace, this.lastNumber, this.linesSinceFrame] = [null, -1, 0];
+    this.trace = null;
+    this.lastNumber = -1;
+    this.linesSinceFrame = 0;
     return trace?.frames.length ? trace : null;
   }
 
@@ -72,12 +74,14 @@ export class NumberedTraceParser implements TraceParser {
     const ended = isNew ? this.begin(/^0.{5}$/.test(frame[2] ?? '') ? 'wasm3' : 'wasmtime') : null;
     this.trace?.frames.push(frameOf(frame));
     this.trace?.lines.push(line);
-    [this.lastNumber, this.linesSinceFrame] = [number, 0];
+    this.lastNumber = number;
+    this.linesSinceFrame = 0;
     return ended;
   }
 
   private addDetail({ frames, lines }: RawTrace, line: string): boolean {
-    const [frame, detail] = [frames.at(-1), DETAIL.exec(line)];
+    const frame = frames.at(-1);
+    const detail = DETAIL.exec(line);
     if (!frame || !detail) return false;
     const [, file = null, row, column, host] = detail;
     frame.printed ??= [{ function: frame.name, ...NOWHERE }];

@@ -77,12 +77,14 @@ export class TraceScanner {
 
   /** Returns a message once it is clear that no trace belongs to it. */
   private followMessage(line: string): Message | null {
-    const [earlier, next] = [this.message, readMessage(line)];
+    const earlier = this.message;
+    const next = readMessage(line);
     const inTrace = earlier && this.parsers.some(({ active }) => active);
     if (next) {
       // A host that catches a panic often repeats it in its own error.
       if (inTrace && next.place.line === earlier.place.line) return null;
-      [this.message, this.linesSinceMessage] = [next, 0];
+      this.message = next;
+      this.linesSinceMessage = 0;
       return earlier;
     }
     if (!earlier || inTrace) return null;

@@ -70,7 +70,8 @@ export class WamrTraceParser implements TraceParser {
   }
 
   private noteOrigin(line: string): void {
-    const [request, failed] = [GOT_REQUEST.exec(line), readHeading(line)];
+    const request = GOT_REQUEST.exec(line);
+    const failed = readHeading(line);
     if (request) {
       this.running = { applet: request[1] ?? null, handler: 'on_request', request: request[2] ?? null, guessed: true };
     } else if (failed) {
@@ -94,7 +95,10 @@ export class WamrTraceParser implements TraceParser {
         : this.running;
     const lines = line === undefined ? this.lines : [...this.lines, line];
     const trace: RawTrace = { format: 'wamr', exception, frames: this.frames, lines, origin };
-    [this.frames, this.lines, this.lastNumber, this.running] = [[], [], -1, UNKNOWN_ORIGIN];
+    this.frames = [];
+    this.lines = [];
+    this.lastNumber = -1;
+    this.running = UNKNOWN_ORIGIN;
     return trace;
   }
 }

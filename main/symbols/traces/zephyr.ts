@@ -36,19 +36,26 @@ export class ZephyrTraceParser implements TraceParser {
 
   push(line: string): RawTrace | null {
     if (!this.dump && !OPENING.test(line)) return null;
-    const [start, pc, entry] = [START.exec(line), PC.exec(line), CALL_TRACE_ENTRY.exec(line)];
+    const start = START.exec(line);
+    const pc = PC.exec(line);
+    const entry = CALL_TRACE_ENTRY.exec(line);
     const link = entry ? null : LINK.exec(line);
     const cause = start && /fault|error|trap/i.test(start[1] ?? 'fault') ? (start[1] ?? start[2]) : undefined;
     const ended = this.dump?.pc && (cause || pc) ? this.flush() : null;
-    if (cause || pc || link || entry)
-      [this.dump, this.linesSinceField] = [this.dump ?? { lines: [], causes: [], callTrace: [] }, 0];
+    if (cause || pc || link || entry) {
+      this.dump = this.dump ?? { lines: [], causes: [], callTrace: [] };
+      this.linesSinceField = 0;
+    }
     const { dump } = this;
     if (!dump) return ended;
     if (dump.lines.length < 1000) dump.lines.push(line);
     const detail = cause ?? DETAIL.exec(line)?.[1];
     const end = END.exec(line)?.[1];
     if (end ? dump.causes.length === 0 : detail) dump.causes.push((end ?? detail) as string);
-    if (pc) [dump.pc, dump.machine] = [nativeFrame(pc[2], 'fault'), pc[1]?.startsWith('(') ? 'arm' : 'riscv'];
+    if (pc) {
+      dump.pc = nativeFrame(pc[2], 'fault');
+      dump.machine = pc[1]?.startsWith('(') ? 'arm' : 'riscv';
+    }
     if (link) dump.link = nativeFrame(link[1], 'link');
     if (entry) {
       // Entry 0 is the faulting instruction, whatever its label.

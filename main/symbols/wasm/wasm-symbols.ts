@@ -72,7 +72,8 @@ export class WasmSymbols {
 
   /** For each position, its source: innermost first, and never empty. With no offset, where its function is declared. */
   locate(positions: readonly Position[]): Found[] {
-    const [exact, declared]: [number[], number[]] = [[], []];
+    const exact: number[] = [];
+    const declared: number[] = [];
     for (const position of positions) (position.offset === null ? declared : exact).push(this.addressOf(position));
     const lines = this.dwarf()?.find(exact, 'lines');
     const declarations = declared.length > 0 ? this.dwarf()?.find(declared, 'declarations') : undefined;

@@ -40,7 +40,9 @@ class ProgramSlot {
     board.announce({ applet: name, bytes });
     beforeRunning();
     this.stop(() => {
-      [this.program, this.bytes, this.waiting] = [program, bytes, []];
+      this.program = program;
+      this.bytes = bytes;
+      this.waiting = [];
       engine.reset();
       board.recording.begin(engine instanceof SimulatedBuses ? engine.stored : []);
       board.scheduler.post(() => program.run(() => this.ended()));
@@ -49,7 +51,8 @@ class ProgramSlot {
 
   remove(then: () => void): void {
     this.stop(() => {
-      [this.program, this.bytes] = [null, null];
+      this.program = null;
+      this.bytes = null;
       then();
     });
   }
@@ -74,7 +77,8 @@ class ProgramSlot {
 }
 
 function serve(request: Request, slot: ProgramSlot, router: Router, { flash }: Board): void {
-  const [{ action, url, payload }, { program }] = [request, slot];
+  const { action, url, payload } = request;
+  const { program } = slot;
   const name = queryValue(url, 'name');
   if (action === Action.PUT && name) {
     slot.start(name, payload, () => flash?.save(FLASH_NAME, name, payload));
@@ -100,7 +104,8 @@ function serve(request: Request, slot: ProgramSlot, router: Router, { flash }: B
 
 /** A device that runs one WASI program. It is managed as a WAMR one is, except that an install replaces. */
 export const bootEmbeddedWasm: BootPlatform = (board) => {
-  const [slot, router] = [new ProgramSlot(board), new Router(board)];
+  const slot = new ProgramSlot(board);
+  const router = new Router(board);
   router.serve('/applet', (request) => {
     try {
       serve(request, slot, router, board);

@@ -77,7 +77,8 @@ export class SimulatedBuses implements Engine {
         meaning: `${verb} ${fields.state ?? (level ? 'high' : 'low')}`,
       };
     }
-    const [received, loops] = [new Uint8Array(wanted), this.parts.some(({ at }) => at === bus)];
+    const received = new Uint8Array(wanted);
+    const loops = this.parts.some(({ at }) => at === bus);
     if (bus === 'spi') {
       // With nothing to drive it, the data line idles high, as it does while a program only reads.
       received.fill(0xff).set(loops && sent ? sent.subarray(0, wanted) : []);
@@ -103,7 +104,8 @@ export class SimulatedBuses implements Engine {
   }
 
   private open({ bus, fields }: BusCall): BusReply {
-    const [port, pin] = [Number(fields.port), Number(fields.pin ?? 0)];
+    const port = Number(fields.port);
+    const pin = Number(fields.pin ?? 0);
     if (bus === 'gpio' && !(port >= 0 && port < GPIO_PORTS && pin >= 0 && pin < PINS_PER_PORT))
       return { errno: Errno.invalidArgument, meaning: `there are ${GPIO_PORTS} ports of ${PINS_PER_PORT} pins` };
     if (this.handles.size >= MAX_HANDLES) return { errno: Errno.failed, meaning: `${MAX_HANDLES} handles are open` };
@@ -122,11 +124,13 @@ export class SimulatedBuses implements Engine {
 
   private exchange({ fields, sent, wanted }: BusCall): BusReply {
     const address = Number(fields.addr);
-    const [part, setup] = [this.i2c.get(address), this.parts.find(({ at }) => at === address)];
+    const part = this.i2c.get(address);
+    const setup = this.parts.find(({ at }) => at === address);
     if (address > MAX_I2C_ADDRESS) return { errno: Errno.invalidArgument, meaning: 'an address has 7 bits, unshifted' };
     if (!part?.isReady()) return { errno: Errno.failed, meaning: part ? `${setup?.kind}: busy` : 'no acknowledge' };
     const received = new Uint8Array(wanted ?? 0);
-    const [wrote, read] = [sent ? part.write(sent) : '', wanted ? part.read(received) : ''];
+    const wrote = sent ? part.write(sent) : '';
+    const read = wanted ? part.read(received) : '';
     return { received, meaning: `${setup?.kind}: ${read || wrote || 'acknowledged'}` };
   }
 

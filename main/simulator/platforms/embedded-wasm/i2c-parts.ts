@@ -10,7 +10,8 @@ export interface I2cPart {
 }
 
 const REGISTER_NAMES = ['reading', 'configuration', 'low limit', 'high limit'];
-const [TEMPERATURE, CONFIGURATION] = [0, 1];
+const TEMPERATURE = 0;
+const CONFIGURATION = 1;
 const STEPS_PER_DEGREE = 16;
 
 /** Registers as a TMP102 has them, in its 12-bit mode. */
@@ -52,7 +53,9 @@ export class TemperatureSensor implements I2cPart {
   }
 }
 
-const [EEPROM_BYTES, PAGE_BYTES, WRITE_MICROSECONDS] = [256, 8, 5000];
+const EEPROM_BYTES = 256;
+const PAGE_BYTES = 8;
+const WRITE_MICROSECONDS = 5000;
 
 /** As a 24C02: a write wraps within its page, and the part is deaf while it lasts. */
 export class Eeprom implements I2cPart {

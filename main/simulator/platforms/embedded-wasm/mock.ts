@@ -42,7 +42,8 @@ export class Mock implements Engine {
   }
 
   reset(): void {
-    [this.used, this.failure] = [0, null];
+    this.used = 0;
+    this.failure = null;
   }
 
   serve({ bus, verb, fields, sent, wanted }: BusCall): BusReply {

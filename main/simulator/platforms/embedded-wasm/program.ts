@@ -150,10 +150,8 @@ export class Program implements WasiProcess {
     }
     // Upstream's libraries take only a negative status for a failure.
     // https://github.com/embedded-wasm/hal_rs/blob/778bda4e8e52/src/gpio.rs
-    const [run, sign] = [
-      peripherals[name as PeripheralCall] as ImportedFunction,
-      this.board.settings.positiveErrors ? 1 : -1,
-    ];
+    const run = peripherals[name as PeripheralCall] as ImportedFunction;
+    const sign = this.board.settings.positiveErrors ? 1 : -1;
     return (...values) => (sign * Number(run(...values))) | 0;
   }
 

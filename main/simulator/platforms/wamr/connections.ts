@@ -78,7 +78,8 @@ export class Connections {
   }
 
   choosePeer(owner: ConnectionClient, handle: number, settings: Settings): boolean {
-    const [connection, peer] = [this.find(owner, handle), addressIn(settings)];
+    const connection = this.find(owner, handle);
+    const peer = addressIn(settings);
     if (connection?.peer === undefined) return false;
     if (!this.granted('udp', peer)) {
       this.warnNotGranted(owner, `udp:${peer.host}:${peer.port}`);
@@ -137,7 +138,8 @@ export class Connections {
   private planUdp(handle: number, port: number): [grant: string, SocketRequest | null] {
     const places = (kind: 'udp' | 'udp-listen'): SocketAddress[] =>
       this.grants.flatMap((grant) => (grant.kind === kind ? [grant.asked] : []));
-    const [peers, listener] = [places('udp'), places('udp-listen').find((place) => place.port === port)];
+    const peers = places('udp');
+    const listener = places('udp-listen').find((place) => place.port === port);
     if (port !== 0)
       return [`udp-listen:${port}`, listener ? { type: 'bind', handle, ...listener, onlyFrom: null } : null];
     const host = peers.every((peer) => peer.host.startsWith('127.')) ? '127.0.0.1' : '0.0.0.0';

@@ -89,7 +89,8 @@ export class Instance {
           throw new Trap(`failed to call unlinked import function (${entry.module}, ${entry.name})`);
         };
       }
-      const [run, readsClock] = [functions[name], CLOCK_IMPORTS.includes(name)];
+      const run = functions[name];
+      const readsClock = CLOCK_IMPORTS.includes(name);
       return (a, b, c, d) => {
         supervisor.hostCall(readsClock);
         return run(a >>> 0, b >>> 0, c >>> 0, d >>> 0);

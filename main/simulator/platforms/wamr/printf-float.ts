@@ -2,7 +2,8 @@
 
 /** `value` × 10^`places`, exactly, rounded to the nearest integer with ties to even. */
 function scaled(value: number, places: number): bigint {
-  let [whole, halvings] = [value, 0n];
+  let whole = value;
+  let halvings = 0n;
   for (; !Number.isInteger(whole); whole *= 2) halvings++;
   const numerator = BigInt(whole) * 10n ** BigInt(Math.max(places, 0));
   const denominator = 2n ** halvings * 10n ** BigInt(Math.max(-places, 0));

@@ -81,7 +81,9 @@ export class WasefirePlatform implements RunningPlatform {
     this.kill();
     this.install.abandon();
     this.update.abandon();
-    [this.mode, this.metadata, this.bootedAt] = [{ kind: 'normal' }, null, this.board.scheduler.clock.now()];
+    this.mode = { kind: 'normal' };
+    this.metadata = null;
+    this.bootedAt = this.board.scheduler.clock.now();
     this.hardware.reset();
     this.board.console.routine(`Wasefire is running, as the ${this.hardware.name} board.`);
     this.restart(() => {});
@@ -114,7 +116,8 @@ export class WasefirePlatform implements RunningPlatform {
       this.board.console.line(messageOf(error));
       throw fail('World:Generic');
     }
-    [this.stored, this.briefBoots] = [payload, 0];
+    this.stored = payload;
+    this.briefBoots = 0;
   }
 
   /** Starts the stored applet, once the one before it has unwound. `then` is told when `main` is under way, or why not. */
@@ -187,7 +190,8 @@ export class WasefirePlatform implements RunningPlatform {
 
   private retire(applet: WasefireApplet, fault: GuestFault | null): void {
     applet.end(fault ? 'trapped' : 'exited');
-    [this.current, this.lastStatus] = [null, applet.status];
+    this.current = null;
+    this.lastStatus = applet.status;
     this.hardware.fingerprint.operation = null;
     this.hardware.touch();
     reportEnd(applet, fault, this.board.console);

@@ -101,7 +101,8 @@ export class Sides {
 
   /** OpenTitan then tries the new side once, and stays with it unless it is older. */
   finish(): void {
-    const [side, { images }] = [otherSide(this.running), this.saved];
+    const side = otherSide(this.running);
+    const { images } = this.saved;
     this.saved.tryOnce = side;
     if ((images[side]?.version ?? '') >= (images[this.running]?.version ?? '')) this.saved.primary = side;
   }

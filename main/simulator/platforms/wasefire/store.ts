@@ -73,7 +73,8 @@ export class Store {
     this.findFragments(keys);
     check(value.length <= keys.length * MAX_VALUE_BYTES, 'User:InvalidArgument');
     const updates = keys.flatMap((key, index): Update[] => {
-      const [old, fragment] = [this.find(key), value.subarray(index * MAX_VALUE_BYTES, (index + 1) * MAX_VALUE_BYTES)];
+      const old = this.find(key);
+      const fragment = value.subarray(index * MAX_VALUE_BYTES, (index + 1) * MAX_VALUE_BYTES);
       if (fragment.length === 0) return old ? [[key, null]] : [];
       return old && Buffer.compare(old, fragment) === 0 ? [] : [[key, fragment]];
     });

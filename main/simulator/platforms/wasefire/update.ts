@@ -33,7 +33,9 @@ export class Update extends FlashTransfer {
 
   override start(dryRun: boolean, erase: boolean): void {
     super.start(dryRun, erase);
-    [this.isDry, this.hasHeader, this.isDamaged] = [dryRun, false, false];
+    this.isDry = dryRun;
+    this.hasHeader = false;
+    this.isDamaged = false;
     if (erase && !dryRun) this.sides.write(NO_BYTES, false);
   }
 

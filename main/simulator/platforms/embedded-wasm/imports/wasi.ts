@@ -6,10 +6,14 @@ type WasiFunction = (a: number, b: number, c: number, d: number) => number;
 
 export const WasiErrno = { success: 0, badFile: 8, invalid: 28, notImplemented: 52 } as const;
 
-const [STDIN, STDOUT, STDERR] = [0, 1, 2];
+const STDIN = 0;
+const STDOUT = 1;
+const STDERR = 2;
 const CHARACTER_DEVICE = 2;
-const [WALL_CLOCK, LAST_CLOCK] = [0, 3];
-const [SUBSCRIPTION_BYTES, EVENT_BYTES] = [48, 32];
+const WALL_CLOCK = 0;
+const LAST_CLOCK = 3;
+const SUBSCRIPTION_BYTES = 48;
+const EVENT_BYTES = 32;
 
 /** Offsets in WASI's `subscription` and `event`. Both start with the caller's own data. */
 const SUBSCRIPTION_FIELDS = { type: 8, clock: 16, timeout: 24, flags: 40 };

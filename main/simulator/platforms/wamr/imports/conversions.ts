@@ -14,7 +14,8 @@ function matching(pattern: RegExp): (code: number) => boolean {
   return (code) => code < 0x80 && pattern.test(String.fromCharCode(code));
 }
 
-const [isUpper, isLower] = [matching(/[A-Z]/), matching(/[a-z]/)];
+const isUpper = matching(/[A-Z]/);
+const isLower = matching(/[a-z]/);
 
 /** Base 0 asks for the one that the digits show: a leading zero means octal. */
 function baseOf(askedBase: number, firstDigit: string | undefined): number {
@@ -35,7 +36,8 @@ function parseInteger(text: string, askedBase: number, signed: boolean): { value
   const hexPrefix = (askedBase === 0 || askedBase === 16) && /^0x[\da-f]/i.test(text.slice(lead.length));
   const base = hexPrefix ? 16 : baseOf(askedBase, text[lead.length]);
   const start = lead.length + (hexPrefix ? 2 : 0);
-  let [magnitude, end] = [0n, start];
+  let magnitude = 0n;
+  let end = start;
   for (; end < text.length; end++) {
     const digit = Number.parseInt(text.charAt(end), base);
     if (Number.isNaN(digit)) break;

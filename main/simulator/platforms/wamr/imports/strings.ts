@@ -26,7 +26,8 @@ export function stringImports({ memory }: WamrImportContext): WamrImports<Name> 
   const spanWhile =
     (inSet: boolean): HostFunction =>
     (text, set) => {
-      const [characters, members] = [memory.string(text), memory.string(set)];
+      const characters = memory.string(text);
+      const members = memory.string(set);
       let length = 0;
       while (length < characters.length && members.includes(characters.charAt(length)) === inSet) length++;
       return length;

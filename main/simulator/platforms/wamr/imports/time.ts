@@ -17,7 +17,8 @@ export function timeImports({ applet: { timers }, board, memory }: WamrImportCon
     wasm_get_sys_tick_ms: () => Math.floor(clock.now() / 1000),
     clock: () => BigInt(clock.now()) * 1000n,
     clock_gettime(_clockId, result) {
-      const [timespec, now] = [memory.bytes(result, 12), clock.now()];
+      const timespec = memory.bytes(result, 12);
+      const now = clock.now();
       timespec.writeBigInt64LE(BigInt(Math.floor(now / 1e6)));
       timespec.writeInt32LE((now % 1e6) * 1000, 8);
       return 0;

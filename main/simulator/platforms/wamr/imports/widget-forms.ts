@@ -2,7 +2,8 @@ import { type CallForm, parseCallForm } from '../../../loader/call-text.ts';
 
 const CREATE = 'create(parent, copy)';
 const TEXT = 'widget, text:string, length';
-const [GET_TEXT, GET_LENGTH] = ['get_text(widget, to:address, capacity)', 'get_text_length(widget)'];
+const GET_TEXT = 'get_text(widget, to:address, capacity)';
+const GET_LENGTH = 'get_text_length(widget)';
 const INKS = ['in', 'wait', 'out'];
 
 /** By the kind of widget, and then by function id. */
@@ -32,7 +33,8 @@ export function widgetCallForm(kind: keyof typeof FORMS): CallForm {
     title: `wgl.${kind}`,
     arity: 3,
     describe(memory, [id, argv, argc]) {
-      const [form, address] = [forms.get(Number(id)), Number(argv) >>> 0];
+      const form = forms.get(Number(id));
+      const address = Number(argv) >>> 0;
       if (!form || form.arity !== argc || address + 4 * form.arity > memory.size) return `function=${id}, argc=${argc}`;
       const values = Array.from({ length: form.arity }, (_, index) =>
         memory.unwatched(address + 4 * index, 4).readInt32LE(),

@@ -52,7 +52,8 @@ function heightOf(nodes: readonly Node[], gap: number): number {
 function placeInParent(node: Node, { width }: Size): { x: number; y: number } {
   const { parent } = node;
   if (parent?.kind !== 'button' && parent?.kind !== 'list') return node;
-  const [outer, above] = [sizeOf(parent), parent.children.slice(0, parent.children.indexOf(node))];
+  const outer = sizeOf(parent);
+  const above = parent.children.slice(0, parent.children.indexOf(node));
   const x = Math.trunc((outer.width - width) / 2);
   if (parent.kind === 'list') return { x, y: LIST.padding + heightOf(above, LIST.padding) - parent.scroll };
   const spare = outer.height - (heightOf(parent.children, BUTTON.gap) - BUTTON.gap);
@@ -63,7 +64,8 @@ function placeInParent(node: Node, { width }: Size): { x: number; y: number } {
 export function boxOf(node: Node | null): Box {
   if (!node) return { x: 0, y: 0, ...WIDGET_SCREEN };
   const { width, height } = sizeOf(node);
-  const [outer, { x, y }] = [boxOf(node.parent), placeInParent(node, { width, height })];
+  const outer = boxOf(node.parent);
+  const { x, y } = placeInParent(node, { width, height });
   return { x: outer.x + x, y: outer.y + y, width, height };
 }
 
@@ -94,7 +96,9 @@ function offsetFor(where: string | undefined, base: number, own: number): number
 
 /** It is moved once, and does not follow the base afterwards. */
 export function alignTo(node: Node, base: Node | null, mode: number, dx: number, dy: number): void {
-  const [target, outer, own] = [boxOf(base ?? node.parent), boxOf(node.parent), sizeOf(node)];
+  const target = boxOf(base ?? node.parent);
+  const outer = boxOf(node.parent);
+  const own = sizeOf(node);
   node.x = target.x - outer.x + offsetFor(MODES[mode]?.[0], target.width, own.width) + dx;
   node.y = target.y - outer.y + offsetFor(MODES[mode]?.[1], target.height, own.height) + dy;
 }

@@ -5,7 +5,9 @@ export interface WidgetOwner {
 }
 
 /** A button's state is these two bits, or else inactive. */
-export const [PRESSED, TOGGLED, INACTIVE] = [1, 2, 4];
+export const PRESSED = 1;
+export const TOGGLED = 2;
+export const INACTIVE = 4;
 
 export interface Node {
   id: number;

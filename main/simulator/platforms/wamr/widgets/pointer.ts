@@ -21,7 +21,8 @@ const Event = {
  * `lv_task_handler_thread_routine` in
  * https://github.com/bytecodealliance/wasm-micro-runtime/blob/WAMR-1.3.3/core/app-framework/wgl/native/wgl_obj_wrapper.c
  */
-const [READ_MICROSECONDS, LONG_PRESS_READS] = [100_000, 4];
+const READ_MICROSECONDS = 100_000;
+const LONG_PRESS_READS = 4;
 const DRAG_PIXELS = 10;
 
 /** The topmost that takes presses. A label lets them through. */
@@ -53,7 +54,8 @@ export class Pointer {
   ) {}
 
   move(x: number, y: number, down: boolean): void {
-    const [node, wasDown] = [nodeAt(this.roots(), x, y), this.isDown];
+    const node = nodeAt(this.roots(), x, y);
+    const wasDown = this.isDown;
     this.isDown = down;
     if (!down) {
       if (wasDown && !this.grip?.isDragged) this.release();

@@ -7,7 +7,8 @@ import { INACTIVE, type Node, PRESSED, TOGGLED, type WidgetOwner } from './node.
 import { Pointer } from './pointer.ts';
 
 /** A real device runs out of memory far sooner. */
-const [MAX_WIDGETS, MAX_DEPTH] = [500, 32];
+const MAX_WIDGETS = 500;
+const MAX_DEPTH = 32;
 const DEFAULT_TEXT: Partial<Record<Node['kind'], string>> = { label: 'Text', checkbox: 'Check box' };
 
 function lineageOf(node: Node | null): Node[] {
@@ -42,7 +43,8 @@ export class Widgets {
     if (this.nodes.size >= MAX_WIDGETS || lineageOf(parent).length >= MAX_DEPTH)
       throw new Trap(`the display holds at most ${MAX_WIDGETS} widgets, ${MAX_DEPTH} deep`);
     const fresh = { x: 0, y: 0, state: 0, toggles: kind === 'checkbox', inkMs: [0, 0, 0], sendsEvents: false };
-    const [{ x, y, state, toggles, inkMs, sendsEvents }, id] = [copy ?? fresh, this.nextId++];
+    const { x, y, state, toggles, inkMs, sendsEvents } = copy ?? fresh;
+    const id = this.nextId++;
     const text = copy?.text ?? (() => DEFAULT_TEXT[kind] ?? '');
     const node = {
       id,

@@ -41,10 +41,8 @@ export function cipherImports({ buffers }: WasefireImportContext): WasefireImpor
       buffers.output(cipher, sealed.length).set(sealed);
     },
     ccd(key, iv, length, cipher, clear) {
-      const [opened, into] = [
-        ccmDecrypt(ccm(key, iv), copy(cipher, length + CCM_TAG_BYTES)),
-        buffers.output(clear, length),
-      ];
+      const opened = ccmDecrypt(ccm(key, iv), copy(cipher, length + CCM_TAG_BYTES));
+      const into = buffers.output(clear, length);
       check(opened, 'World:Generic');
       into.set(opened);
     },
@@ -58,7 +56,8 @@ export function cipherImports({ buffers }: WasefireImportContext): WasefireImpor
       into.set(sealed.subarray(0, length));
     },
     cgd(key, iv, aad, aadLength, tag, length, cipher, clear) {
-      const [opener, into] = [gcmFor(key, iv, aad, aadLength), buffers.output(clear, length)];
+      const opener = gcmFor(key, iv, aad, aadLength);
+      const into = buffers.output(clear, length);
       const sealed = concatBytes([cipher ? copy(cipher, length) : into, copy(tag, GCM_TAG_BYTES)]);
       into.set(orFail('World:Generic', () => opener.decrypt(sealed)));
     },

@@ -21,11 +21,9 @@ export function ed25519Imports({ buffers, hardware }: WasefireImportContext): Wa
     c2i: (key, message, length, r, s) =>
       writePair(buffers, ed25519.sign(buffers.input(message, length), buffers.input(key, SIZE)), r, s),
     c2v(key, message, length, r, s) {
-      const [point, text, signature] = [
-        buffers.input(key, SIZE),
-        buffers.input(message, length),
-        readPair(buffers, SIZE, r, s),
-      ];
+      const point = buffers.input(key, SIZE);
+      const text = buffers.input(message, length);
+      const signature = readPair(buffers, SIZE, r, s);
       orFail('User:Generic', () => ed25519.Point.fromBytes(point, true));
       return ed25519.verify(signature, text, point, { zip215: false });
     },

@@ -3,7 +3,8 @@ import { CURVES, type Curve, orFail } from './curves.ts';
 import type { HostFunction, WasefireImportContext, WasefireImports } from './group.ts';
 import { copyObject, readPair, writeLayout, writePair } from './pairs.ts';
 
-const [PUBLIC, SHARED] = [1, 2];
+const PUBLIC = 1;
+const SHARED = 2;
 
 /** ECDSA and ECDH. A private key is its scalar, a public one its point, and a shared one its x. Wrapping only copies. */
 export function keyImports({ buffers, hardware }: WasefireImportContext): WasefireImports<'ecdsa' | 'ecdh'> {

@@ -38,7 +38,10 @@ export function peripheralImports({
 
     gc: () => pins.count,
     gf(index, mode) {
-      const [at, input, output, level] = [pin(index), INPUTS[mode & 0xff], OUTPUTS[(mode >> 8) & 0xff], mode >>> 16];
+      const at = pin(index);
+      const input = INPUTS[mode & 0xff];
+      const output = OUTPUTS[(mode >> 8) & 0xff];
+      const level = mode >>> 16;
       check(input && output && level <= 1, 'User:InvalidArgument');
       changePin(at, { input, output, written: level === 1 });
     },

@@ -5,7 +5,8 @@ import { trapUnless, type WasefireImportContext, type WasefireImports } from './
 /** The first key is in the low half, and the one past the last in the high half. */
 function keysOf(range: number): number[] {
   trapUnless((range & 0xf000f000) === 0, 'the range of keys is not valid');
-  const [first, end] = [range & 0xffff, range >>> 16];
+  const first = range & 0xffff;
+  const end = range >>> 16;
   return Array.from({ length: Math.max(0, end - first) }, (_, index) => first + index);
 }
 

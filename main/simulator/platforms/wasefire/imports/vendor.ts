@@ -1,7 +1,8 @@
 import { Trap } from '../../../scheduler/faults.ts';
 import { trapUnless, type WasefireImportContext, type WasefireImports } from './group.ts';
 
-const [FOO, BAR] = ['vendor event 0', 'vendor event 1'];
+const FOO = 'vendor event 0';
+const BAR = 'vendor event 1';
 
 /**
  * Vendor calls are each board's own. These are the ones that upstream's boards offer for testing.
