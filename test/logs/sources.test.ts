@@ -96,6 +96,9 @@ describe('a console', () => {
     const { cli, print } = await tcpConsole();
     const follow = cli.start('logs', '--follow', '--grep', '000$');
     let flooding = true;
+    onTestFinished(() => {
+      flooding = false;
+    });
     const flood = (async () => {
       for (let next = 0; flooding; ) {
         await print(Array.from({ length: 500 }, () => `line ${next++}\n`).join(''));
@@ -254,6 +257,17 @@ describe('a file or a pipe', () => {
     );
     const lines = (await cli.run('logs')).stdout.trimEnd().split('\n');
     expect([lines.length, new Set(lines).size]).toEqual([40_000, 2]);
+  });
+
+  it('keeps its lines whole while its own reader pauses', async () => {
+    const reading = wasmdock().start('logs', '-');
+    reading.child.stdout.once('data', async () => {
+      reading.child.stdout.pause();
+      await sleep(1500);
+      reading.child.stdout.resume();
+    });
+    reading.child.stdin.end(`${'a'.repeat(30)}\n`.repeat(50_000));
+    expect([...new Set((await reading.ended).stdout.trimEnd().split('\n'))]).toEqual(['a'.repeat(30)]);
   });
 
   it('fails if it is interrupted, unless by its reader leaving', async () => {

@@ -14,6 +14,7 @@ import { inputName, isPipe, mayPause, readChunks, STANDARD_INPUT } from '../inpu
 import { type Invocation, READER_LEFT } from '../invocation.ts';
 import { type LogOptions, LogPrinter } from '../log-printer.ts';
 import { note, warn, warnOf } from '../output.ts';
+import { inWholeLines } from '../whole-lines.ts';
 
 type Logs = Invocation<LogOptions, [string | undefined]>;
 
@@ -90,7 +91,7 @@ async function printFed(api: Api, invocation: Logs, path: string): Promise<void>
     // A gzip stream that Ctrl-C cut off is not at fault.
     const onAdvice = (advice: Advice): void => (until.aborted ? undefined : warnOf(advice));
     const reading = { name: inputName(path), isLive: mayPause(path), keepsBytes: options.hex ?? false, onAdvice };
-    for await (const bytes of asUtf8(chunksUntil(path, until), reading)) {
+    for await (const bytes of inWholeLines(asUtf8(chunksUntil(path, until), reading))) {
       await api('logs.feed', { device, feed, bytes }, ALWAYS);
       // At the printer's pace, so that no line is past the log's limit before it is printed.
       if (options.tail === undefined) await printer.printNew();
