@@ -91,7 +91,14 @@ describe('the wire encoding', () => {
     const payload = withTrailer(unhex('aabb'), { name: 'hi', version });
     expect(payload).toEqual(unhex('aa bb 02 68 69 01 01 00 00 00 02'));
     expect(splitTrailer(payload)).toEqual({ applet: unhex('aabb'), about: { name: 'hi', version } });
-    expect(() => splitTrailer(payload.subarray(3))).toThrow(WasefireError);
+  });
+
+  it.each([
+    ['no room for the length', '00 00 00', 'User:InvalidLength'],
+    ['a length past the end', 'aa bb 00 00 00 03', 'User:InvalidState'],
+    ['no metadata behind the applet', 'aa bb 00 00 00 02', 'User:InvalidLength'],
+  ])('refuses a trailer with %s, with the error that a board gives', (_, payload, error) => {
+    expect(() => splitTrailer(unhex(payload))).toThrow(error);
   });
 });
 

@@ -15,7 +15,8 @@ export function withTrailer(applet: Uint8Array, about: Metadata): Uint8Array {
 
 export function splitTrailer(payload: Uint8Array): { applet: Uint8Array; about: Metadata } {
   const end = payload.length - 4;
-  const length = end < 0 ? Infinity : viewOf(payload).getUint32(end);
-  check(length <= end, 'User:InvalidLength');
+  check(end >= 0, 'User:InvalidLength');
+  const length = viewOf(payload).getUint32(end);
+  check(length <= end, 'User:InvalidState');
   return { applet: payload.subarray(0, length), about: decode(metadata, payload.subarray(length, end)) };
 }
