@@ -1,20 +1,16 @@
 import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { openCore } from '../../main/core/core.ts';
 import { DeviceRegistry } from '../../main/devices/registry.ts';
 import { Database } from '../../main/store/database.ts';
 import { layoutOf } from '../../main/store/paths.ts';
+import { coreAt } from '../support/core.ts';
 import { example, tempFile, tempFolder } from '../support/files.ts';
 
 const CSV = 'time_s,note,°C\r\n0,cold,3.5\r\n9,warm,30\r\n';
 const WARNING = 'walk.csv:1: The applet does not get the column "note" (text). A reading holds only numbers.';
 
 function coreIn(home) {
-  const core = openCore(home);
-  const events = [];
-  const context = { signal: new AbortController().signal, emit: (event) => events.push(event) };
-  const call = async (name, input = {}) => core.dispatch(name, input, context);
-  onTestFinished(() => core.close());
+  const { call, events } = coreAt(home);
   return {
     call,
     events,

@@ -5,12 +5,14 @@ import { openCore } from '../../main/core/core.ts';
 export function coreAt(home: string) {
   const core = openCore(home);
   const ending = new AbortController();
-  const call = async (name, input = {}) => core.dispatch(name, input, { signal: ending.signal, emit: () => {} });
+  const events = [];
+  const context = { signal: ending.signal, emit: (event) => events.push(event) };
+  const call = async (name, input = {}) => core.dispatch(name, input, context);
   const close = async () => {
     if (ending.signal.aborted) return;
     ending.abort();
     await core.close();
   };
   onTestFinished(close);
-  return { call, close };
+  return { call, close, events };
 }

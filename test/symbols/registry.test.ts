@@ -1,11 +1,11 @@
-import { spawnSync } from 'node:child_process';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { ConsoleReader } from '../../main/logs/console-reader.ts';
 import { TraceScanner } from '../../main/symbols/traces/scanner.ts';
 import { CODE_OF_FORMAT } from '../../shared/model/traces.ts';
-import { ROOT, tempFolder } from '../support/files.ts';
+import { typeErrorsIn } from '../support/compiler.ts';
+import { ROOT, tempFile } from '../support/files.ts';
 import { CASES, textOfCase } from '../support/traces.ts';
 
 it('compares no trace format with a name', () => {
@@ -24,8 +24,7 @@ it('compares no trace format with a name', () => {
   expect(sources.filter((file) => comparison.test(readFileSync(join(ROOT, file), 'utf8')))).toEqual([]);
 });
 
-it('does not compile a registry that lacks a format, or a part of one', () => {
-  const folder = tempFolder();
+it('does not compile a registry that lacks a format, or a part of one', async () => {
   const lines = [
     `import { TRACE_FORMATS as all, type TraceRegistry } from '${join(ROOT, 'main/symbols/traces/registry.ts')}';`,
     'const { biases, ...wamr } = all.wamr, { zephyr, ...others } = all;',
@@ -33,12 +32,8 @@ it('does not compile a registry that lacks a format, or a part of one', () => {
     'export const withoutPart: TraceRegistry = { ...all, wamr };',
     'export const withoutFormat: TraceRegistry = others;',
   ];
-  writeFileSync(join(folder, 'entries.mts'), lines.join('\n'));
-  const compilerOptions = { typeRoots: [join(ROOT, 'node_modules/@types')] };
-  const config = { extends: join(ROOT, 'tsconfig.json'), compilerOptions, include: ['entries.mts'] };
-  writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify(config));
-  const { stdout } = spawnSync(join(ROOT, 'node_modules/.bin/tsc'), ['-p', folder], { encoding: 'utf8' });
-  expect(stdout.match(/.*error TS.*/g)).toEqual([
+  const errors = await typeErrorsIn(tempFile('entries.mts', lines.join('\n')));
+  expect(errors.match(/.*error TS.*/g)).toEqual([
     expect.stringMatching(/entries.mts\(4,.*biases/),
     expect.stringMatching(/entries.mts\(5,.*zephyr/),
   ]);
