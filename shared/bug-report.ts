@@ -1,7 +1,7 @@
 /** What a bug report needs, as Markdown. It holds no device's log and no source text, unless those are asked for. */
 import type { Api } from './api.ts';
 import { toErrorData } from './errors.ts';
-import { crashMarkdown } from './model/crash-report.ts';
+import { crashMarkdown, fenceFor } from './model/crash-report.ts';
 import type { Device, Installation } from './model/devices.ts';
 import { culprit } from './model/traces.ts';
 import { LINE_BREAK, printable } from './text.ts';
@@ -17,8 +17,7 @@ export interface ReportChoices {
 
 /** The fence is longer than any in the text, which so stays text. */
 function fenced(text: string): string {
-  const longest = (text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2);
-  const fence = '`'.repeat(longest + 1);
+  const fence = fenceFor(text, 3);
   return `${fence}\n${printable(text).trimEnd() || '(none)'}\n${fence}`;
 }
 

@@ -10,6 +10,7 @@ import {
   describeRivals,
   hasUtf8Sequence,
   howToName,
+  inferredAdvice,
   isMeantAsUtf8,
   plausibleReadings,
   type Reading,
@@ -149,11 +150,7 @@ export class LegacyLines {
 
   private adopt(reading: Reading, line: number): void {
     this.codePage = reading.encoding;
-    this.options.onAdvice({
-      message: `${this.options.name}:${line}: It is not UTF-8, and was read as ${reading.encoding}.`,
-      hint: `If that is wrong, ${howToName('NAME')}.`,
-      isAboutEncoding: true,
-    });
+    this.options.onAdvice({ ...inferredAdvice(this.options.name, line, reading.encoding), isAboutEncoding: true });
   }
 
   private warnOfLoss(readings: Reading[], line: number): void {

@@ -50,6 +50,13 @@ export function howToName(encoding: TextEncoding | 'NAME'): string {
   return `add \`--encoding ${encoding}\`, or set the encoding in the settings`;
 }
 
+export function inferredAdvice(name: string, line: number, encoding: TextEncoding): Advice {
+  return {
+    message: `${name}:${line}: It is not UTF-8, and was read as ${encoding}.`,
+    hint: `If that is wrong, ${howToName('NAME')}.`,
+  };
+}
+
 /** Goes by the byte-order mark, or else by the zero bytes that UTF-16 and UTF-32 give ASCII. All else is `utf-8`. */
 export function detectEncoding(head: Uint8Array): TextEncoding {
   const marked = MARKS.find(([, mark]) => startsWith(head, mark));

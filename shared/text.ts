@@ -6,6 +6,7 @@ import {
   decide,
   describeRivals,
   howToName,
+  inferredAdvice,
   type TextPreferences,
   textPreferences,
 } from './text-reading.ts';
@@ -70,10 +71,7 @@ export function decodeFile(name: string, bytes: Uint8Array, preferences: TextPre
   const line = lineThatMatters(name, decision.text, decision.basis === 'doubt' ? /\ufffd/ : BEYOND_ASCII);
   if (line === 0) return decision.text;
   if (decision.basis === 'doubt') throw inDoubt(name, line, decision);
-  preferences.onInferred?.({
-    message: `${name}:${line}: It is not UTF-8, and was read as ${decision.encoding}.`,
-    hint: `If that is wrong, ${howToName('NAME')}.`,
-  });
+  preferences.onInferred?.(inferredAdvice(name, line, decision.encoding));
   return decision.text;
 }
 

@@ -70,12 +70,10 @@ export class StandardStream {
     if (!isFileOrPipe(this.stats())) void this.stream;
   }
 
-  /** False if the reader is behind, so that the stream holds some of it. */
-  write(text: string | Uint8Array): boolean {
+  write(text: string): void {
     const isDirect = !this.opened && text.length <= this.directBytesLeft && isFileOrPipe(this.stats());
-    if (!isDirect) return this.stream.write(text);
-    const rest = this.writeDirectly(Buffer.from(text));
-    return rest.length === 0 || this.stream.write(rest);
+    const rest = isDirect ? this.writeDirectly(Buffer.from(text)) : text;
+    if (rest.length > 0) this.stream.write(rest);
   }
 
   /** Returns what was not written. The stream then waits for room, or reports the failure. */

@@ -16,13 +16,6 @@ export function reserveFolderIds(database: Database, home: string): void {
   else database.run("INSERT INTO sqlite_sequence VALUES ('devices', CAST(? AS INTEGER))", highest);
 }
 
-/** Every device, saved or only ever addressed. */
-export function knownDevices(database: Database): DeviceRecord[] {
-  const sql = 'SELECT id, name, definition FROM devices ORDER BY id';
-  const rows = database.all<{ id: number; name: string; definition: string }>(sql);
-  return rows.map(({ id, name, definition }) => ({ id, name, definition: database.parse(definition) }));
-}
-
 /** The ids of the folders that belong to no device. */
 export function strayFolderIds(database: Database, home: string): number[] {
   const known = new Set(database.all<{ id: number }>('SELECT id FROM devices').map(({ id }) => id));

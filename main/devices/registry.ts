@@ -127,6 +127,11 @@ export class DeviceRegistry {
     return this.select('saved = 1');
   }
 
+  /** Every device, saved or only ever addressed. */
+  all(): DeviceRecord[] {
+    return this.select('TRUE');
+  }
+
   named(name: string): DeviceRecord {
     const device = this.saved().find((candidate) => sameName(candidate.name, name));
     if (device) return device;

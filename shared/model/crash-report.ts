@@ -7,7 +7,7 @@ import { formatStack } from './traces.ts';
 export type Reportable = Partial<Crash> & Pick<Crash, 'trace'>;
 
 /** Longer than any run of backticks inside, so that no text can end the code early. */
-function fenceFor(text: string, shortest: number): string {
+export function fenceFor(text: string, shortest: number): string {
   return '`'.repeat((text.match(/`+/g) ?? []).reduce((length, run) => Math.max(length, run.length + 1), shortest));
 }
 

@@ -1,6 +1,6 @@
 import { accessSync, constants, existsSync } from 'node:fs';
 import { looksLikeAddress } from '../../../shared/address.ts';
-import { knownDevices, restoreDevice, strayFolderIds } from '../../devices/folders.ts';
+import { restoreDevice, strayFolderIds } from '../../devices/folders.ts';
 import { deviceFolderIds, readRecordCopy } from '../../devices/record-copy.ts';
 import type { DeviceRecord } from '../../devices/registry.ts';
 import { deviceLayoutOf, layoutOf } from '../../store/paths.ts';
@@ -30,13 +30,12 @@ export const inspectPermissions: FolderInspection = ({ home }) => {
 };
 
 /** The device as it was; or only its log, if that is not known or another device has its port by now. */
-function recordToRestore({ home, registry, database }: Services, id: number): DeviceRecord {
+function recordToRestore({ home, registry }: Services, id: number): DeviceRecord {
   const copy = readRecordCopy(home, id);
   const asLog = { id, name: registry.freeName(copy?.name ?? `recovered-${id}`) };
   const logOnly = { ...asLog, definition: { opened: asLog.name, live: true } };
   if (!copy) return logOnly;
-  if (looksLikeAddress(copy.name))
-    return knownDevices(database).some(({ name }) => name === copy.name) ? logOnly : copy;
+  if (looksLikeAddress(copy.name)) return registry.all().some(({ name }) => name === copy.name) ? logOnly : copy;
   try {
     registry.check(asLog.name, copy.definition);
     return { ...copy, name: asLog.name };

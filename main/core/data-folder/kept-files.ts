@@ -2,7 +2,6 @@
 import { rmSync } from 'node:fs';
 import { hasCode } from '../../../shared/errors.ts';
 import { filesOfBuild, type KeptFile } from '../../crashes/kept-files.ts';
-import { knownDevices } from '../../devices/folders.ts';
 import type { DeviceRecord } from '../../devices/registry.ts';
 import { bytesOfNumbers, csvTextOf } from '../../simulator/setup/kept-csv.ts';
 import { readReleasedSamples } from '../../simulator/setup/samples.ts';
@@ -40,10 +39,10 @@ function filesOfSensors(blobs: Blobs, { name: device, definition }: DeviceRecord
 
 /** Builds come first, since the copy that was sent can be made again from its build. */
 export function neededFiles(services: Services, fleet: Fleet): NeededFile[] {
-  const { blobs, symbols, database } = services;
+  const { blobs, symbols, registry } = services;
   const builds = symbols.all().flatMap(filesOfBuild);
   const files: NeededFile[] = builds.map((file) => ({ ...file, blobs, remedy: 'Add it to the symbols again.' }));
-  for (const record of knownDevices(database)) {
+  for (const record of registry.all()) {
     files.push(...filesOfSensors(blobs, record));
     const { installs, journal } = fleet.get(record);
     for (const install of installs.all()) {

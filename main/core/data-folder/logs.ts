@@ -1,7 +1,6 @@
 import { existsSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { plural } from '../../../shared/units.ts';
-import { knownDevices } from '../../devices/folders.ts';
 import type { DeviceLog } from '../../logs/device-log.ts';
 import { Records } from '../../logs/segment.ts';
 import { readSegment, type SegmentSummary, segmentPath } from '../../logs/stored-log.ts';
@@ -52,9 +51,9 @@ function faultOf(device: string, log: DeviceLog, losses: Loss[]): Fault {
   };
 }
 
-export const inspectLogs: FolderInspection = async ({ database }, fleet) => {
+export const inspectLogs: FolderInspection = async ({ registry }, fleet) => {
   const faults: Fault[] = [];
-  for (const record of knownDevices(database)) {
+  for (const record of registry.all()) {
     const { log } = fleet.get(record).recorder;
     const subject = `Log of ${record.name}`;
     if (log.problem) faults.push({ subject, message: log.problem.message, fix: log.problem.hint });

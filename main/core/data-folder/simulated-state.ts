@@ -1,7 +1,6 @@
 /** What a saved simulated device keeps in its flash. */
 import { rmSync } from 'node:fs';
 import { DockError } from '../../../shared/errors.ts';
-import { knownDevices } from '../../devices/folders.ts';
 import { DamagedFlash, Flash, type FlashEntry, modulesOf } from '../../simulator/board/flash.ts';
 import { deviceLayoutOf } from '../../store/paths.ts';
 import type { SetAside } from '../../store/set-aside.ts';
@@ -74,7 +73,7 @@ async function inspectFlash(services: Services, device: ManagedDevice): Promise<
 
 export const inspectSimulatedState: FolderInspection = async (services, fleet) => {
   const faults: Fault[] = [];
-  for (const record of knownDevices(services.database).filter(({ definition }) => 'simulates' in definition))
+  for (const record of services.registry.all().filter(({ definition }) => 'simulates' in definition))
     faults.push(...(await inspectFlash(services, fleet.get(record))));
   return faults;
 };

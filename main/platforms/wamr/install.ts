@@ -16,7 +16,7 @@ import {
 } from '../deploying.ts';
 import type { AppletConnection, DeployOptions, InstallOutcome, OutgoingApplet, ReportedApplet } from '../driver.ts';
 
-type WamrAppletConnection = AppletConnection<WamrClient>;
+export type WamrAppletConnection = AppletConnection<WamrClient>;
 
 const LOST_HINT =
   'Reconnect, and list the applets. A real WAMR device that got only part of a module must be restarted first.';

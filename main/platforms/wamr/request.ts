@@ -5,14 +5,11 @@ import { type Crash, crashHeadline } from '../../../shared/model/crashes.ts';
 import type { AppletResponse, Method } from '../../../shared/model/messages.ts';
 import type { Inputs } from '../../../shared/schemas.ts';
 import { formatDuration } from '../../../shared/units.ts';
-import type { WamrClient } from '../../protocols/wamr/client.ts';
 import type { Response } from '../../protocols/wamr/packets.ts';
 import { describePayload, encodePayload, type Payload } from '../../protocols/wamr/payload.ts';
 import { isSuccess, statusText } from '../../protocols/wamr/status.ts';
-import type { AppletConnection, AppletRequest } from '../driver.ts';
-import { reported } from './install.ts';
-
-type WamrAppletConnection = AppletConnection<WamrClient>;
+import type { AppletRequest } from '../driver.ts';
+import { reported, type WamrAppletConnection } from './install.ts';
 
 interface EncodedRequest {
   method: Method;
